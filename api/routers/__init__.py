@@ -1,0 +1,1 @@
+"""One module per resource; each defines `router`, which the app picks up."""

@@ -1,0 +1,1 @@
+"""The engineering: pure functions and frozen values in SI units."""

@@ -1,0 +1,1 @@
+"""Running jobs, in the embedded process pool or through Dramatiq."""
