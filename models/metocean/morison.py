@@ -1,0 +1,124 @@
+"""Linear wave loads on a vertical pile, per metre of wave amplitude.
+
+Amplitudes are complex, for a surface elevation Re(exp(iωt)) at the pile; loads act in the
+direction in which the waves travel, from the sea bed to mean sea level.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import Field
+from scipy import constants, special
+
+from models.arrays import ComplexArray, FloatArray
+from models.definition import Definition
+
+_STRIP_LENGTH_M = 2.5
+_GAUSS_POINTS = 4
+_NEWTON_STEPS = 5
+
+
+class Hydrodynamics(Definition):
+    """The coefficients of Morison's equation."""
+
+    inertia_coefficient: float = Field(2.0, ge=0, le=4)
+    drag_coefficient: float = Field(1.0, ge=0, le=4)
+    current_m_s: float = Field(0.0, ge=0, le=5, description="Uniform, in line with the waves")
+    diffraction: bool = Field(True, description="MacCamy and Fuchs's correction for short waves")
+
+
+@dataclass(frozen=True)
+class WettedPile:
+    """The part of a beam that stands in water, as quadrature points.
+
+    `to_nodes_m` (points, nodes) turns loads per metre at the points into nodal forces with the
+    same resultant and the same moment about every node.
+    """
+
+    z_m: FloatArray
+    diameter_m: FloatArray
+    to_nodes_m: FloatArray
+    depth_m: float
+    density_kg_m3: float
+
+
+def wetted_pile(
+    node_z_m: FloatArray, outer_radius_m: FloatArray, depth_m: float, density_kg_m3: float
+) -> WettedPile:
+    """The wetted part of a beam with one outer radius per element."""
+    wet_edges = np.unique(np.clip(node_z_m, -depth_m, 0.0))
+    regular_edges = np.arange(wet_edges[-1], wet_edges[0], -_STRIP_LENGTH_M)
+    edges = np.union1d(wet_edges, regular_edges)
+    abscissae, weights = np.polynomial.legendre.leggauss(_GAUSS_POINTS)
+    half_length = np.diff(edges)[:, None] / 2
+    z_m = (edges[:-1, None] + half_length * (1 + abscissae)).ravel()
+    length_m = (half_length * weights).ravel()
+    shares = np.column_stack([np.interp(z_m, node_z_m, hat) for hat in np.eye(len(node_z_m))])
+    element = np.clip(np.searchsorted(node_z_m, z_m) - 1, 0, len(outer_radius_m) - 1)
+    diameter_m = 2 * outer_radius_m[element]
+    return WettedPile(z_m, diameter_m, shares * length_m[:, None], depth_m, density_kg_m3)
+
+
+def wave_number(frequency_hz: FloatArray, depth_m: float) -> FloatArray:
+    """The root k, in rad/m, of the dispersion relation ω² = g·k·tanh(k·h)."""
+    deep = np.maximum((2 * np.pi * frequency_hz) ** 2 * depth_m / constants.g, 1e-24)
+    relative_depth = deep / np.sqrt(np.tanh(deep))
+    for _ in range(_NEWTON_STEPS):
+        tanh = np.tanh(relative_depth)
+        relative_depth -= (relative_depth * tanh - deep) / (tanh + relative_depth * (1 - tanh**2))
+    return np.asarray(relative_depth / depth_m)
+
+
+def water_velocity(pile: WettedPile, frequency_hz: FloatArray) -> FloatArray:
+    """Airy's horizontal velocity ω·cosh k(z+h) / sinh kh, shaped (frequencies, points)."""
+    k = wave_number(frequency_hz, pile.depth_m)[:, None]
+    # Written with decaying exponentials, since cosh overflows for short waves.
+    profile = np.exp(k * pile.z_m) + np.exp(-k * (pile.z_m + 2 * pile.depth_m))
+    return np.asarray(
+        2 * np.pi * frequency_hz[:, None] * profile / -np.expm1(-2 * k * pile.depth_m)
+    )
+
+
+def inertia_load(
+    pile: WettedPile, frequency_hz: FloatArray, hydrodynamics: Hydrodynamics
+) -> ComplexArray:
+    """Density · Cm · section area · water acceleration, in N/m, shaped (frequencies, points)."""
+    acceleration = 2j * np.pi * frequency_hz[:, None] * water_velocity(pile, frequency_hz)
+    displaced_kg_per_m = pile.density_kg_m3 * np.pi * pile.diameter_m**2 / 4
+    load = hydrodynamics.inertia_coefficient * displaced_kg_per_m * acceleration
+    if hydrodynamics.diffraction:
+        kr = np.outer(wave_number(frequency_hz, pile.depth_m), pile.diameter_m / 2)
+        load = load * 2 / (np.pi * kr**2 * 1j * special.h2vp(1, kr))
+    return np.asarray(load, dtype=np.complex128)
+
+
+def drag_per_velocity(
+    pile: WettedPile, velocity_std_m_s: FloatArray, hydrodynamics: Hydrodynamics
+) -> FloatArray:
+    """The linear drag, in N/m per m/s, that fits ½·density·Cd·D·|u + U|(u + U) best.
+
+    For a Gaussian wave velocity u on a current U the slope is 2·E|u + U| (Borgman's
+    linearisation). The last axis of `velocity_std_m_s` runs over the pile's points.
+    """
+    std = np.maximum(velocity_std_m_s, 1e-12)
+    ratio = hydrodynamics.current_m_s / (np.sqrt(2) * std)
+    mean_speed = std * np.sqrt(2 / np.pi) * np.exp(-(ratio**2))
+    mean_speed += hydrodynamics.current_m_s * special.erf(ratio)
+    scale = pile.density_kg_m3 * hydrodynamics.drag_coefficient * pile.diameter_m
+    return np.asarray(scale * mean_speed)
+
+
+def nodal_wave_forces(
+    pile: WettedPile,
+    frequency_hz: FloatArray,
+    elevation_variance_m2: FloatArray,
+    hydrodynamics: Hydrodynamics,
+) -> ComplexArray:
+    """Inertia and linearised drag in N per metre of amplitude, shaped (frequencies, nodes).
+
+    `elevation_variance_m2` is the sea state's S(f)·Δf at each frequency; it sets the drag.
+    """
+    velocity = water_velocity(pile, frequency_hz)
+    drag = drag_per_velocity(pile, np.sqrt(elevation_variance_m2 @ velocity**2), hydrodynamics)
+    load = inertia_load(pile, frequency_hz, hydrodynamics) + drag * velocity
+    return np.asarray(load @ pile.to_nodes_m)
