@@ -1,5 +1,38 @@
 """Spectra, and the fatigue, extremes and signals that follow from them (Kelma 2023)."""
 
 from models.spectral.jonswap import jonswap
+from models.spectral.ranges import (
+    DEFAULT_METHOD,
+    METHODS,
+    Method,
+    RangeDistribution,
+    equivalent_range,
+    range_distribution,
+)
+from models.spectral.spectrum import Spectrum, estimate_spectrum
+from models.spectral.synthesis import (
+    Randomness,
+    Spacing,
+    discretise,
+    draw_amplitudes,
+    superpose_harmonics,
+    synthesise,
+)
 
-__all__ = ["jonswap"]
+__all__ = [
+    "DEFAULT_METHOD",
+    "METHODS",
+    "Method",
+    "Randomness",
+    "RangeDistribution",
+    "Spacing",
+    "Spectrum",
+    "discretise",
+    "draw_amplitudes",
+    "equivalent_range",
+    "estimate_spectrum",
+    "jonswap",
+    "range_distribution",
+    "superpose_harmonics",
+    "synthesise",
+]
