@@ -1,0 +1,236 @@
+"""The support structure as a user describes it. z points up from mean sea level."""
+
+import math
+from itertools import pairwise
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from models.arrays import FloatArray
+from models.definition import Definition
+
+MAX_ELEMENTS = 200
+SHORTEST_ELEMENT_M = 0.01
+_JOINT_TOLERANCE_M = 1e-6
+_STEEL_POISSON_RATIO = 0.3
+
+Height = Annotated[float, Field(ge=-500, le=500)]
+_Modulus = Annotated[float, Field(ge=1e8, le=1e14)]
+_Offset = Annotated[float, Field(ge=-100, le=100)]
+_Inertia = Annotated[float, Field(ge=0, le=1e12)]
+_InertiaProduct = Annotated[float, Field(ge=-1e12, le=1e12)]
+
+
+class Element(Definition):
+    """A uniform length of tube, by its section properties."""
+
+    z_bottom_m: Height
+    z_top_m: Height
+    youngs_modulus_pa: _Modulus
+    shear_modulus_pa: _Modulus
+    outer_radius_m: float = Field(ge=0.005, le=50)
+    area_m2: float = Field(ge=1e-6, le=1e4)
+    second_moment_m4: float = Field(ge=1e-10, le=1e7)
+    polar_moment_m4: float = Field(ge=1e-10, le=2e7)
+    mass_kg_per_m: float = Field(ge=1e-3, le=1e8)
+
+    @model_validator(mode="after")
+    def _check_proportions(self) -> Self:
+        if self.length_m < SHORTEST_ELEMENT_M:
+            raise ValueError(
+                f"z_top_m ({self.z_top_m:g}) must lie at least {SHORTEST_ELEMENT_M} m above "
+                f"z_bottom_m ({self.z_bottom_m:g})"
+            )
+        # Published tables round to three digits, hence the margins.
+        if self.area_m2 > 1.02 * math.pi * self.outer_radius_m**2:
+            raise ValueError("area_m2 is larger than a solid section of radius outer_radius_m")
+        if self.second_moment_m4 > 1.1 * self.area_m2 * self.outer_radius_m**2 / 2:
+            raise ValueError(
+                "second_moment_m4 is larger than a tube of this area_m2 and outer_radius_m can have"
+            )
+        return self
+
+    @property
+    def length_m(self) -> float:
+        return self.z_top_m - self.z_bottom_m
+
+    @property
+    def wall_thickness_m(self) -> float:
+        """The wall that gives this area: A = π·(r² - (r - t)²)."""
+        radius = self.outer_radius_m
+        return radius - math.sqrt(max(radius**2 - self.area_m2 / math.pi, 0.0))
+
+
+class TubeElement(Definition):
+    """A uniform length of tube, as on a drawing. The material defaults to steel."""
+
+    z_bottom_m: Height
+    z_top_m: Height
+    outer_diameter_m: float = Field(ge=0.01, le=100)
+    wall_thickness_m: float = Field(ge=1e-4, le=50)
+    youngs_modulus_pa: _Modulus = 210e9
+    shear_modulus_pa: _Modulus | None = None
+    density_kg_m3: float = Field(7850, ge=100, le=1e5)
+    mass_kg_per_m: float | None = Field(None, description="Replaces density times area.")
+
+    def section_properties(self) -> dict[str, float]:
+        outer = self.outer_diameter_m / 2
+        inner = outer - self.wall_thickness_m
+        if inner < 0:
+            raise ValueError("wall_thickness_m is more than half of outer_diameter_m")
+        area = math.pi * (outer**2 - inner**2)
+        second_moment = math.pi / 4 * (outer**4 - inner**4)
+        isotropic_shear_modulus = self.youngs_modulus_pa / (2 * (1 + _STEEL_POISSON_RATIO))
+        mass = self.density_kg_m3 * area if self.mass_kg_per_m is None else self.mass_kg_per_m
+        return {
+            "z_bottom_m": self.z_bottom_m,
+            "z_top_m": self.z_top_m,
+            "youngs_modulus_pa": self.youngs_modulus_pa,
+            "shear_modulus_pa": self.shear_modulus_pa or isotropic_shear_modulus,
+            "outer_radius_m": outer,
+            "area_m2": area,
+            "second_moment_m4": second_moment,
+            "polar_moment_m4": 2 * second_moment,
+            "mass_kg_per_m": mass,
+        }
+
+
+def _as_section_properties(element: Any) -> Any:
+    if isinstance(element, dict) and element.keys() & {"outer_diameter_m", "wall_thickness_m"}:
+        element = TubeElement.model_validate(element)
+    return element.section_properties() if isinstance(element, TubeElement) else element
+
+
+_AnyElement = Annotated[
+    Element, BeforeValidator(_as_section_properties, json_schema_input_type=Element | TubeElement)
+]
+
+
+class PointMass(Definition):
+    z_m: Height
+    mass_kg: float = Field(ge=0, le=1e8)
+
+
+class InertiaTensor(Definition):
+    """The tensor's own entries, in the nacelle frame, about the centre of gravity."""
+
+    xx: _Inertia = 0.0
+    yy: _Inertia = 0.0
+    zz: _Inertia = 0.0
+    xy: _InertiaProduct = 0.0
+    xz: _InertiaProduct = 0.0
+    yz: _InertiaProduct = 0.0
+
+    @model_validator(mode="after")
+    def _check_physical(self) -> Self:
+        if np.linalg.eigvalsh(self.matrix)[0] < -1e-9 * np.abs(self.matrix).max():
+            raise ValueError("the products of inertia are too large for the moments of inertia")
+        return self
+
+    @property
+    def matrix(self) -> FloatArray:
+        return np.array(
+            [[self.xx, self.xy, self.xz], [self.xy, self.yy, self.yz], [self.xz, self.yz, self.zz]]
+        )
+
+
+class RotorNacelle(Definition):
+    """A rigid body on the tower top; `cog_m` is from the top node, in the nacelle frame."""
+
+    mass_kg: float = Field(ge=0, le=1e8)
+    cog_m: tuple[_Offset, _Offset, _Offset] = (0.0, 0.0, 0.0)
+    inertia_kg_m2: InertiaTensor = InertiaTensor()
+
+
+class SoilPoint(Definition):
+    """Lateral stiffness per metre of pile; linear between points."""
+
+    z_m: Height
+    stiffness_n_per_m2: float = Field(ge=0, le=1e20)
+
+
+class Water(Definition):
+    depth_m: float = Field(ge=0.1, le=500)
+    density_kg_m3: float = Field(1027, ge=0, le=2000)
+    added_mass_coefficient: float = Field(1, ge=0, le=10)
+
+
+class StructureModel(Definition):
+    """A vertical beam from the pile's toe to the tower top, held by soil or a clamp."""
+
+    elements: tuple[_AnyElement, ...] = Field(min_length=1, max_length=MAX_ELEMENTS)
+    point_masses: tuple[PointMass, ...] = Field((), max_length=MAX_ELEMENTS)
+    rna: RotorNacelle | None = None
+    soil: tuple[SoilPoint, ...] = Field((), max_length=5 * MAX_ELEMENTS)
+    water: Water | None = None
+    clamped_toe: bool = Field(False, description="Otherwise the toe is held in heave and torsion.")
+    geometric_stiffness: bool = Field(True, description="Whether the weight above softens it.")
+    damping_ratio: float = Field(0.01, ge=0.001, le=0.2, description="Of every mode, rotor aside.")
+
+    @model_validator(mode="after")
+    def _check_joints(self) -> Self:
+        for index, (lower, upper) in enumerate(pairwise(self.elements), start=1):
+            if abs(upper.z_bottom_m - lower.z_top_m) > _JOINT_TOLERANCE_M:
+                fault = "a gap" if upper.z_bottom_m > lower.z_top_m else "an overlap"
+                raise ValueError(
+                    f"elements[{index}] starts at {upper.z_bottom_m:g} m but the one before ends "
+                    f"at {lower.z_top_m:g} m: {fault}. List elements end to end from the toe up"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _check_attachments(self) -> Self:
+        for index, mass in enumerate(self.point_masses):
+            if not self.contains(mass.z_m):
+                raise ValueError(f"point_masses[{index}] {self.outside_message(mass.z_m)}")
+        for index, point in enumerate(self.soil):
+            if point.z_m > self.elements[-1].z_top_m:
+                raise ValueError(f"soil[{index}] {self.outside_message(point.z_m)}")
+        if len({point.z_m for point in self.soil}) < len(self.soil):
+            raise ValueError("soil gives the same height twice")
+        if self.water and not self.contains(-self.water.depth_m):
+            raise ValueError(
+                f"water.depth_m: the seabed {self.outside_message(-self.water.depth_m)}"
+            )
+        if not self.clamped_toe and np.count_nonzero(self.soil_springs_n_per_m) < 2:
+            raise ValueError(
+                "the model has no support: give soil stiffness over at least two nodes, "
+                "or set clamped_toe"
+            )
+        return self
+
+    def contains(self, z_m: float) -> bool:
+        return self.elements[0].z_bottom_m <= z_m <= self.elements[-1].z_top_m
+
+    def outside_message(self, z_m: float) -> str:
+        toe, top = self.elements[0].z_bottom_m, self.elements[-1].z_top_m
+        return f"at z = {z_m:g} m is outside the structure, which spans {toe:g} to {top:g} m"
+
+    @property
+    def node_z_m(self) -> FloatArray:
+        return np.array([self.elements[0].z_bottom_m, *(each.z_top_m for each in self.elements)])
+
+    @property
+    def mudline_z_m(self) -> float | None:
+        if self.water:
+            return -self.water.depth_m
+        return max((point.z_m for point in self.soil), default=None)
+
+    @property
+    def soil_springs_n_per_m(self) -> FloatArray:
+        """Each node's spring: the stiffness there times its tributary length of embedded pile."""
+        nodes = self.node_z_m
+        if not self.soil:
+            return np.zeros_like(nodes)
+        z_m, stiffness = np.array(sorted((p.z_m, p.stiffness_n_per_m2) for p in self.soil)).T
+        edges = np.concatenate([nodes[:1], (nodes[1:] + nodes[:-1]) / 2, nodes[-1:]])
+        tributary_m = np.diff(np.clip(edges, z_m[0], z_m[-1]))
+        return np.asarray(np.interp(nodes, z_m, stiffness) * tributary_m)
+
+    def with_soil_factor(self, factor: float) -> "StructureModel":
+        soil = tuple(
+            SoilPoint(z_m=point.z_m, stiffness_n_per_m2=factor * point.stiffness_n_per_m2)
+            for point in self.soil
+        )
+        return self.model_copy(update={"soil": soil})
