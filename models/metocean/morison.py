@@ -8,14 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 from pydantic import Field
-from scipy import constants, special
+from scipy import special
 
 from models.arrays import ComplexArray, FloatArray
 from models.definition import Definition
+from models.structure import wave_number
 
 _STRIP_LENGTH_M = 2.5
 _GAUSS_POINTS = 4
-_NEWTON_STEPS = 5
 
 
 class Hydrodynamics(Definition):
@@ -31,12 +31,13 @@ class Hydrodynamics(Definition):
 class WettedPile:
     """The part of a beam that stands in water, as quadrature points.
 
-    `to_nodes_m` (points, nodes) turns loads per metre at the points into nodal forces with the
-    same resultant and the same moment about every node.
+    Each point stands for `length_m` of pile. `to_nodes_m` (points, nodes) turns loads per metre
+    into nodal forces with the same resultant and the same moment about every node.
     """
 
     z_m: FloatArray
     diameter_m: FloatArray
+    length_m: FloatArray
     to_nodes_m: FloatArray
     depth_m: float
     density_kg_m3: float
@@ -56,17 +57,7 @@ def wetted_pile(
     shares = np.column_stack([np.interp(z_m, node_z_m, hat) for hat in np.eye(len(node_z_m))])
     element = np.clip(np.searchsorted(node_z_m, z_m) - 1, 0, len(outer_radius_m) - 1)
     diameter_m = 2 * outer_radius_m[element]
-    return WettedPile(z_m, diameter_m, shares * length_m[:, None], depth_m, density_kg_m3)
-
-
-def wave_number(frequency_hz: FloatArray, depth_m: float) -> FloatArray:
-    """The root k, in rad/m, of the dispersion relation ω² = g·k·tanh(k·h)."""
-    deep = np.maximum((2 * np.pi * frequency_hz) ** 2 * depth_m / constants.g, 1e-24)
-    relative_depth = deep / np.sqrt(np.tanh(deep))
-    for _ in range(_NEWTON_STEPS):
-        tanh = np.tanh(relative_depth)
-        relative_depth -= (relative_depth * tanh - deep) / (tanh + relative_depth * (1 - tanh**2))
-    return np.asarray(relative_depth / depth_m)
+    return WettedPile(z_m, diameter_m, length_m, shares * length_m[:, None], depth_m, density_kg_m3)
 
 
 def water_velocity(pile: WettedPile, frequency_hz: FloatArray) -> FloatArray:

@@ -2,21 +2,15 @@ import numpy as np
 import pytest
 from scipy import constants, special
 
-from models.metocean import Hydrodynamics, nodal_wave_forces, wave_number, wetted_pile
+from models.metocean import Hydrodynamics, nodal_wave_forces, wetted_pile
 from models.metocean.morison import drag_per_velocity
+from models.structure import wave_number
 
 DEPTH, RADIUS, DENSITY = 28.0, 5.0, 1025.0
 NODES = np.array([-60.0, -30.0, -17.0, -4.0, 6.0, 100.0])
 PILE = wetted_pile(NODES, np.full(5, RADIUS), DEPTH, DENSITY)
 FREQUENCIES = np.array([0.03, 0.08, 0.16, 0.3, 0.5])
 CALM = np.zeros(5)
-
-
-@pytest.mark.parametrize("depth", [2.0, 30.0, 500.0])
-def test_wave_number_solves_the_dispersion_relation(depth):
-    frequency = np.geomspace(1e-3, 10, 200)
-    k = wave_number(frequency, depth)
-    assert constants.g * k * np.tanh(k * depth) == pytest.approx((2 * np.pi * frequency) ** 2)
 
 
 def test_inertia_force_and_mudline_moment_meet_their_closed_forms():

@@ -1,0 +1,126 @@
+"""The two curves of a condensation: Hs over wind speed, and Tp over Hs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import Field
+from scipy.optimize import isotonic_regression
+
+from models.arrays import FloatArray, IntArray
+from models.definition import Definition
+
+
+class CondensationSettings(Definition):
+    wind_bin_m_s: float = Field(2.0, ge=0.5, le=10)
+    hs_bin_m: float = Field(0.25, ge=0.1, le=2)
+    sectors: int = Field(12, ge=1, le=36, description="The first is centred on north")
+    hs_exponent: float = Field(2.0, ge=1, le=10, description="Of the power mean; 2 keeps energy")
+    hs_factor: float = Field(1.0, ge=0.5, le=2, description="Corrects every condensed Hs")
+    regression_share: float = Field(
+        0.02, ge=0, le=0.5, description="The share of rows, in the top bins, that a fit replaces"
+    )
+    regression_degree: int = Field(2, ge=1, le=3, description="Of Hs over wind speed")
+    lower_quantile: float = Field(0.33, ge=0, le=0.5, description="Of Tp in a bin of Hs")
+    upper_quantile: float = Field(0.66, ge=0.5, le=1)
+    natural_frequency_hz: float | None = Field(
+        None, ge=0.02, le=5, description="Tp is chosen towards it; by default the model's first"
+    )
+    frequency_tolerance: float = Field(0.05, ge=0, le=0.5, description="Half the band, relative")
+    hub_height_m: float | None = Field(None, ge=1, le=500, description="Moves the wind there")
+
+    @property
+    def period_band_s(self) -> tuple[float, float] | None:
+        if self.natural_frequency_hz is None:
+            return None
+        period_s = 1 / self.natural_frequency_hz
+        return period_s / (1 + self.frequency_tolerance), period_s / (1 - self.frequency_tolerance)
+
+
+def bin_index(values: FloatArray, width: float) -> IntArray:
+    """Bins include their lower edge, also where 0.3 / 0.1 falls a hair short of 3."""
+    return np.floor(values / width + 1e-9).astype(np.int64)
+
+
+@dataclass(frozen=True)
+class Bins:
+    """The occupied bins of a variable, ascending. `of_row` gives each row's place among them."""
+
+    index: IntArray
+    of_row: IntArray
+    rows: IntArray
+    mean: FloatArray
+
+    @classmethod
+    def of(cls, values: FloatArray, width: float) -> "Bins":
+        index, of_row, rows = np.unique(
+            bin_index(values, width), return_inverse=True, return_counts=True
+        )
+        return cls(index, of_row, rows, np.bincount(of_row, values) / rows)
+
+    def power_mean(self, values: FloatArray, exponent: float) -> FloatArray:
+        return np.asarray(
+            (np.bincount(self.of_row, values**exponent) / self.rows) ** (1 / exponent)
+        )
+
+
+def _regress_sparse_tail(
+    x: FloatArray, y: FloatArray, rows: IntArray, share: float, degree: int
+) -> FloatArray:
+    """`y`, with the top bins that hold `share` of the rows taken from a polynomial in `x`.
+
+    The fit rests on the upper half of the rows, each bin weighted by its rows, and stays within
+    the values that it rests on.
+    """
+    share_from_here_up = np.cumsum(rows[::-1])[::-1] / rows.sum()
+    base = np.cumsum(rows) > rows.sum() / 2
+    if base.sum() < degree + 2:
+        return y
+    fit = np.polynomial.Polynomial.fit(x[base], y[base], degree, w=np.sqrt(rows[base]))
+    fitted = np.clip(fit(x), y[base].min(), y[base].max())
+    return np.where(share_from_here_up <= share, fitted, y)
+
+
+def hs_over_wind(wind: Bins, hs_m: FloatArray, settings: CondensationSettings) -> FloatArray:
+    """The power mean of Hs per bin, before `hs_factor`, never falling as the wind rises."""
+    exponent = settings.hs_exponent
+    smoothed = _regress_sparse_tail(
+        wind.mean,
+        wind.power_mean(hs_m, exponent),
+        wind.rows,
+        settings.regression_share,
+        settings.regression_degree,
+    )
+    # Pooling the bins that break the order keeps the power mean; a running maximum would raise it.
+    pooled = isotonic_regression(smoothed**exponent, weights=wind.rows).x
+    return np.asarray(pooled ** (1 / exponent))
+
+
+@dataclass(frozen=True)
+class PeriodCurve:
+    """Per occupied bin of Hs: its mean Hs, three quantiles of Tp, and the Tp chosen."""
+
+    hs_m: FloatArray
+    lower_s: FloatArray
+    median_s: FloatArray
+    upper_s: FloatArray
+    chosen_s: FloatArray
+
+    def at(self, hs_m: FloatArray) -> FloatArray:
+        return np.asarray(np.interp(hs_m, self.hs_m, self.chosen_s))
+
+
+def tp_over_hs(hs_m: FloatArray, tp_s: FloatArray, settings: CondensationSettings) -> PeriodCurve:
+    """The median Tp, moved towards the natural period's band as far as the outer quantiles."""
+    bins = Bins.of(hs_m, settings.hs_bin_m)
+    levels = [settings.lower_quantile, 0.5, settings.upper_quantile]
+    grouped = np.split(tp_s[np.argsort(bins.of_row)], np.cumsum(bins.rows)[:-1])
+    quantiles = np.array([np.quantile(periods, levels) for periods in grouped]).T
+    # Waves of constant steepness have Tp ∝ √Hs.
+    smoothed = [
+        _regress_sparse_tail(np.sqrt(bins.mean), periods, bins.rows, settings.regression_share, 1)
+        for periods in quantiles
+    ]
+    lower, median, upper = np.sort(smoothed, axis=0)
+    band = settings.period_band_s
+    chosen = median if band is None else np.clip(np.clip(median, *band), lower, upper)
+    return PeriodCurve(bins.mean, lower, median, upper, chosen)

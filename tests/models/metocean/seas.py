@@ -1,0 +1,15 @@
+"""A made-up hindcast in which wind drives the waves."""
+
+import numpy as np
+
+from models.metocean import Hindcast, Sea
+
+
+def windy_hindcast(rows=3000, seed=0):
+    rng = np.random.default_rng(seed)
+    wind = 10 * rng.weibull(2.1, rows)
+    hs = (0.5 + 0.006 * wind**2) * rng.lognormal(0, 0.25, rows)
+    tp = 5.2 * np.sqrt(hs) * rng.lognormal(0.1, 0.15, rows)
+    wind_from = rng.normal(250, 60, rows) % 360
+    waves_from = (wind_from + rng.normal(0, 15, rows)) % 360
+    return Hindcast(wind, {"total": Sea(hs, tp, waves_from)}, wind_from, wind_height_m=100)
