@@ -1,0 +1,26 @@
+"""Numba's decorator, with this package's options and without losing the function's type."""
+
+from collections.abc import Callable
+from typing import TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., object])
+
+
+def compiled(function: Function) -> Function:
+    """For entry points: compiled on first use and kept on disk."""
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def compiled_step(function: Function, reorder_sums: bool = False) -> Function:
+    """For functions that only compiled code calls. They may not allocate."""
+    options = {"fastmath": {"reassoc"} if reorder_sums else False, "error_model": "numpy"}
+    # Without reference counts and wrappers a step is quicker both to call and to compile.
+    lean = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(**options, **lean)(function))
+
+
+def compiled_sum(function: Function) -> Function:
+    """A step whose additions may be regrouped, in an order fixed at compile time."""
+    return compiled_step(function, reorder_sums=True)

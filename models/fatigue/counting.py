@@ -1,0 +1,126 @@
+"""One record's moments to its tally."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import cosdg, sindg
+
+from models.arrays import FloatArray, IntArray
+from models.errors import InvalidInputError
+from models.fatigue import kernels
+from models.fatigue.histogram import BIN_COUNT, pack
+from models.fatigue.kernels import CLOSED_DAMAGE, FIRST, OPEN_DAMAGE, RANGE_POWER, SECOND
+from models.fatigue.plan import FatiguePlan
+from models.fatigue.tally import Residues, Tally
+from models.moments import SectionMoments
+
+_NACELLE_AXES_DEG = np.array([0.0, 90.0])
+# Far beyond any structure, and low enough for every permitted power of a range to stay finite.
+_LARGEST_MOMENT_NM = 1e14
+
+
+@dataclass(frozen=True)
+class _Counts:
+    """Shaped (spots, directions, ...); `residues` holds one array per spot."""
+
+    sums: FloatArray
+    half_cycles: IntArray
+    residue_sizes: IntArray
+    residues: list[NDArray[np.int32]]
+
+
+def count_record(plan: FatiguePlan, moments: SectionMoments) -> Tally:
+    """Damage at points fixed to the steel, and DELs along the nacelle's axes."""
+    _check(plan, moments)
+    points = len(plan.azimuths_deg)
+    yaw_deg = np.ravel(moments.yaw_deg)
+    if (yaw_deg == yaw_deg[0]).all():
+        angles_deg, axes = _with_nacelle_axes(plan.azimuths_deg - yaw_deg[0])
+        counts = _count(plan, moments, angles_deg)
+        range_power = counts.sums[:, axes, RANGE_POWER]
+    else:
+        counts = _count(plan, moments, plan.azimuths_deg, yaw_deg)
+        range_power = _count(plan, moments, _NACELLE_AXES_DEG).sums[:, :, RANGE_POWER]
+    del_nm = (range_power.T / moments.duration_s) ** (1 / plan.wohler_exponent)
+    closed = counts.sums[:, :points, CLOSED_DAMAGE]
+    damage = closed + counts.sums[:, :points, OPEN_DAMAGE]
+    lengths, exponents = counts.residue_sizes[:, :points].transpose(2, 0, 1)
+    kept = [each[:size] for each, size in zip(counts.residues, lengths.sum(axis=1), strict=True)]
+    if not (np.isfinite(damage).all() and np.isfinite(del_nm).all()):
+        raise InvalidInputError("the damage overflows; check the S-N constants and the units")
+    places = (plan.z_m, plan.name_checksums, plan.effective_mpa_per_nm)
+    return Tally(
+        layout_key=plan.layout_key,
+        records=1,
+        duration_s=moments.duration_s,
+        by_spot=np.vstack([*places, del_nm, del_nm * plan.nominal_mpa_per_nm]),
+        by_point=np.stack([closed, damage, damage]),
+        residues=Residues(
+            lengths.astype(np.uint32).ravel(),
+            exponents.astype(np.int16).ravel(),
+            np.concatenate(kept),
+        ),
+        closed_half_cycles=pack(counts.half_cycles[:, :points].reshape(-1, BIN_COUNT)),
+    )
+
+
+def _check(plan: FatiguePlan, moments: SectionMoments) -> None:
+    if not np.array_equal(moments.z_m, plan.z_m[: plan.node_count]):
+        raise ValueError("the moments and the fatigue plan belong to different models")
+    samples = moments.fa_nm.shape[1]
+    if samples == 0:
+        raise InvalidInputError("the record holds no samples")
+    if np.size(moments.yaw_deg) not in (1, samples) or not np.isfinite(moments.yaw_deg).all():
+        raise InvalidInputError("yaw must be one finite angle, or one for each sample")
+
+
+def _with_nacelle_axes(angles_deg: FloatArray) -> tuple[FloatArray, list[int]]:
+    """The angles, then whichever nacelle axis is not among them; and where each axis stands."""
+    missing = [axis for axis in _NACELLE_AXES_DEG if axis not in angles_deg % 180]
+    extended = np.append(angles_deg, missing)
+    return extended, [int(np.argmax(extended % 180 == axis)) for axis in _NACELLE_AXES_DEG]
+
+
+def _count(
+    plan: FatiguePlan,
+    moments: SectionMoments,
+    angles_deg: FloatArray,
+    yaw_deg: FloatArray | None = None,
+) -> _Counts:
+    """Count along angles from the nacelle's x axis or, given a yaw per sample, from north."""
+    samples = moments.fa_nm.shape[1]
+    directions = np.column_stack([cosdg(angles_deg), sindg(angles_deg)])
+    shape = (len(plan.spots), len(directions))
+    counts = _Counts(
+        np.empty((*shape, RANGE_POWER + 1)),
+        np.zeros((*shape, BIN_COUNT), np.int64),
+        np.empty((*shape, 2), np.int64),
+        [],
+    )
+    work = kernels.new_workspace(samples)
+    residues = np.empty(len(directions) * samples, np.int32)
+    turn = np.empty((2, 0)) if yaw_deg is None else np.array([cosdg(yaw_deg), sindg(yaw_deg)])
+    for row, spot in enumerate(plan.spots):
+        work[FIRST, :samples] = spot.interpolate(moments.fa_nm)
+        work[SECOND, :samples] = spot.interpolate(moments.ss_nm)
+        if not kernels.all_within(work, samples, _LARGEST_MOMENT_NM):
+            raise InvalidInputError(
+                f"the moment at {spot.z_m:g} m is not a number or exceeds "
+                f"{_LARGEST_MOMENT_NM:g} N·m; check the sensors' units and gains"
+            )
+        kernels.turn(work, turn[0], turn[1])
+        kernels.count_directions(
+            work,
+            samples,
+            directions,
+            spot.effective_mpa_per_nm,
+            plan.curve_coefficients[row],
+            plan.wohler_exponent,
+            counts.sums[row],
+            counts.half_cycles[row],
+            counts.residue_sizes[row],
+            residues,
+        )
+        counts.residues.append(residues[: counts.residue_sizes[row, :, 0].sum()].copy())
+    return counts

@@ -1,0 +1,76 @@
+"""The `fatigue` field of a turbine."""
+
+from collections import Counter
+from itertools import pairwise
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from models.definition import Definition
+from models.fatigue.curves import CurveChoice
+
+_Height = Annotated[float, Field(ge=-1000, le=1000)]
+_StressConcentration = Annotated[float, Field(ge=0.1, le=50)]
+_DesignFatigueFactor = Annotated[float, Field(ge=1, le=100)]
+
+
+class Detail(Definition):
+    """What a zone or a weld may set for itself; whatever it leaves out is inherited."""
+
+    curve: CurveChoice | None = None
+    stress_concentration_factor: _StressConcentration | None = None
+    design_fatigue_factor: _DesignFatigueFactor | None = None
+    thickness_correction: bool | None = None
+    effective_thickness_m: float | None = Field(
+        default=None, ge=0.001, le=0.5, description="For the thickness correction only"
+    )
+
+
+class Zone(Detail):
+    """A range of heights, both ends included. Where two zones touch, the upper one applies."""
+
+    z_bottom_m: _Height
+    z_top_m: _Height
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.z_top_m <= self.z_bottom_m:
+            raise ValueError("z_top_m must lie above z_bottom_m")
+        return self
+
+
+class Weld(Detail):
+    """A named detail at any height of the structure."""
+
+    name: str = Field(min_length=1, max_length=80)
+    z_m: _Height
+
+
+class FatigueSettings(Definition):
+    """How moments become damage. A weld inherits from its zone, and a zone from these fields."""
+
+    wohler_exponent: float = Field(default=5.0, ge=1, le=20, description="m of every DEL and DES")
+    points: int = Field(default=24, ge=4, le=120, multiple_of=2, description="Around a section")
+    curve: CurveChoice = "dnv-2016/seawater_cp/D"
+    stress_concentration_factor: _StressConcentration = 1.0
+    design_fatigue_factor: _DesignFatigueFactor = 1.0
+    thickness_correction: bool = True
+    zones: tuple[Zone, ...] = Field(default=(), max_length=50)
+    welds: tuple[Weld, ...] = Field(default=(), max_length=200)
+
+    @model_validator(mode="after")
+    def _refuse_ambiguity(self) -> Self:
+        for lower, upper in pairwise(sorted(self.zones, key=lambda zone: zone.z_bottom_m)):
+            if upper.z_bottom_m < lower.z_top_m:
+                raise ValueError(
+                    f"the zones from {lower.z_bottom_m:g} to {lower.z_top_m:g} m and from "
+                    f"{upper.z_bottom_m:g} to {upper.z_top_m:g} m overlap"
+                )
+        for name, uses in Counter(weld.name for weld in self.welds).items():
+            if uses > 1:
+                raise ValueError(f"{uses} welds are named {name!r}")
+        return self
+
+    def zone_at(self, z_m: float) -> Zone | None:
+        holding = (zone for zone in self.zones if zone.z_bottom_m <= z_m <= zone.z_top_m)
+        return max(holding, key=lambda zone: zone.z_bottom_m, default=None)

@@ -1,0 +1,146 @@
+"""The fatigue of one record or of many, and its stored form."""
+
+import struct
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models.arrays import FloatArray, IntArray
+from models.fatigue.histogram import BIN_COUNT, HISTOGRAM_EDGES_MPA, add_packed
+
+# Rows of Tally.by_spot and Tally.by_point.
+Z_M, NAME_CHECKSUM, MPA_PER_NM, DEL_FA, DEL_SS, DES_FA, DES_SS = range(7)
+EQUIVALENTS = slice(DEL_FA, DES_SS + 1)
+CLOSED, WITH_RESIDUE, SHORT_TERM = range(3)
+
+_FORMAT = b"MLT1"
+# Format, layout key, records, duration, spots, azimuths, bytes per residue value, residue values.
+_HEADER = struct.Struct("<4s16sQdIIIQ")
+_RESIDUE_TYPES = {4: np.dtype("<i4"), 8: np.dtype("<f8")}
+
+
+@dataclass(frozen=True, eq=False)
+class Residues:
+    """Each point's turning points that closed no cycle, in steps of 2^exponent N·m, end to end.
+
+    A record's values are 32-bit integers, which halves the bulk of what is stored. Joined values
+    are floats, so that nothing is rounded twice and joining stays associative.
+    """
+
+    lengths: NDArray[np.uint32]
+    exponents: NDArray[np.int16]
+    values: NDArray[np.int32] | FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    layout_key: str
+    records: int
+    duration_s: float
+    by_spot: FloatArray
+    by_point: FloatArray
+    residues: Residues
+    closed_half_cycles: bytes
+
+    @property
+    def damage(self) -> FloatArray:
+        """Miner sums (spots, azimuths), with the cycles that span records."""
+        return self.by_point[WITH_RESIDUE, ...]
+
+    @property
+    def damage_short_term(self) -> FloatArray:
+        """Miner sums (spots, azimuths), with each record closed on its own."""
+        return self.by_point[SHORT_TERM, ...]
+
+    @property
+    def z_m(self) -> FloatArray:
+        return self.by_spot[Z_M, ...]
+
+    @property
+    def del_fa_nm(self) -> FloatArray:
+        return self.by_spot[DEL_FA, ...]
+
+    @property
+    def del_ss_nm(self) -> FloatArray:
+        return self.by_spot[DEL_SS, ...]
+
+    @property
+    def des_fa_mpa(self) -> FloatArray:
+        return self.by_spot[DES_FA, ...]
+
+    @property
+    def des_ss_mpa(self) -> FloatArray:
+        return self.by_spot[DES_SS, ...]
+
+    @cached_property
+    def histogram(self) -> FloatArray:
+        """Cycles (spots, azimuths, bins) between HISTOGRAM_EDGES_MPA, the residue's included.
+
+        The ranges are those that enter the S-N curve: after stress concentration and thickness.
+        """
+        return self.half_cycles().reshape(*self.damage.shape, BIN_COUNT) / 2
+
+    def half_cycles(self) -> IntArray:
+        """The histogram in half cycles, shaped (points, bins)."""
+        residues, points = self.residues, self.damage.size
+        counts = np.zeros((points, BIN_COUNT), np.int64)
+        add_packed(self.closed_half_cycles, counts)
+        owner = np.repeat(np.arange(points), residues.lengths)
+        moments_nm = np.ldexp(residues.values.astype(np.float64), residues.exponents[owner])
+        within = owner[1:] == owner[:-1]
+        owner = owner[1:][within]
+        mpa_per_nm = self.by_spot[MPA_PER_NM, owner // self.damage.shape[1]]
+        ranges_mpa = np.abs(np.diff(moments_nm))[within] * mpa_per_nm
+        np.add.at(counts, (owner, np.digitize(ranges_mpa, HISTOGRAM_EDGES_MPA[1:-1])), 1)
+        return counts
+
+    def to_bytes(self) -> bytes:
+        values = self.residues.values
+        counts = (self.records, self.duration_s, *self.damage.shape, values.itemsize, values.size)
+        return b"".join(
+            (
+                _HEADER.pack(_FORMAT, self.layout_key.encode(), *counts),
+                self.by_spot.astype("<f8").tobytes(),
+                self.by_point.astype("<f8").tobytes(),
+                values.astype(_RESIDUE_TYPES[values.itemsize]).tobytes(),
+                self.residues.lengths.astype("<u4").tobytes(),
+                self.residues.exponents.astype("<i2").tobytes(),
+                self.closed_half_cycles,
+            )
+        )
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Tally":
+        """The arrays are read-only views of `data`."""
+        if len(data) < _HEADER.size or data[: len(_FORMAT)] != _FORMAT:
+            raise ValueError("not a tally, or one written by a later version of Mudline")
+        _, key, records, duration_s, spots, azimuths, width, size = _HEADER.unpack_from(data)
+        points = spots * azimuths
+        arrays, offset = [], _HEADER.size
+        try:
+            for kind, count in (
+                ("<f8", (DES_SS + 1) * spots),
+                ("<f8", (SHORT_TERM + 1) * points),
+                (_RESIDUE_TYPES[width], size),
+                ("<u4", points),
+                ("<i2", points),
+            ):
+                arrays.append(np.frombuffer(data, kind, count, offset))
+                offset += arrays[-1].nbytes
+        except (KeyError, OverflowError, ValueError) as error:
+            raise ValueError("the stored tally is damaged") from error
+        by_spot, by_point, values, lengths, exponents = arrays
+        # The compiled join trusts these lengths.
+        if lengths.sum() != size:
+            raise ValueError("the stored tally is damaged")
+        return cls(
+            key.decode(),
+            records,
+            duration_s,
+            by_spot.reshape(-1, spots),
+            by_point.reshape(-1, spots, azimuths),
+            Residues(lengths, exponents, values),
+            bytes(data[offset:]),
+        )
