@@ -1,0 +1,131 @@
+"""Simulated years of 10-minute records whose damage rate per bin is known."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+from scipy import signal, special
+
+from models.arrays import BoolArray, FloatArray
+from models.fatigue import FatiguePlan, FatigueSettings, build_plan
+from models.lifetime import (
+    Basis,
+    CountedRecords,
+    Forecast,
+    Intervals,
+    Site,
+    StateShares,
+    Weibull,
+    forecast_life,
+    summarise,
+)
+from models.lifetime.bins import WIND_CENTRE_M_S, WIND_FROM_M_S, state_row
+from models.lifetime.summary import SECONDS_PER_YEAR
+from models.structure import IEA_15MW
+
+RECORD_S = 600.0
+PER_DAY = 144
+START = datetime(2025, 1, 1, tzinfo=UTC)
+WIND = Weibull(scale_m_s=10.5, shape=2.2)
+LOCKED_SHARE = 0.08
+SITE = Site(
+    weibull=WIND, state_shares=StateShares(production=1 - LOCKED_SHARE, locked=LOCKED_SHARE)
+)
+RECORD_SCATTER, SEA_SCATTER = 0.5, 0.35
+PREVAILING_DEG, DIRECTION_SPREAD_DEG = 45.0, 45.0
+
+_WHOLE = build_plan(FatigueSettings(points=8, wohler_exponent=5), IEA_15MW)
+PLAN = FatiguePlan(_WHOLE.spots[9:10], _WHOLE.azimuths_deg, _WHOLE.wohler_exponent)
+
+
+@dataclass(frozen=True)
+class SimulatedYear:
+    """`damage` is every interval's, shaped (intervals, 1, azimuths), whether kept or lost."""
+
+    intervals: Intervals
+    damage: FloatArray
+    is_kept: BoolArray
+    expected_annual_damage: FloatArray
+
+    def forecast(self, site: Site, with_scada: bool) -> Forecast:
+        damage = self.damage[self.is_kept]
+        records = CountedRecords(
+            ids=[""] * len(damage),
+            intervals=self._part(self.is_kept),
+            damage=damage,
+            equivalents=np.ones((len(damage), 4, 1)),
+        )
+        scada = self._part(np.full(len(self.is_kept), with_scada))
+        end = START + timedelta(seconds=RECORD_S * len(self.is_kept))
+        basis = Basis(PLAN, today=end, commissioned=START, site=site)
+        return forecast_life(summarise(records, scada, 5), damage.sum(axis=0), basis)
+
+    def true_life_years(self) -> float:
+        allowed = 1 / PLAN.spots[0].design_fatigue_factor
+        return float(((allowed - self.damage.sum(axis=0)) / self.expected_annual_damage).min())
+
+    def _part(self, rows: BoolArray) -> Intervals:
+        return Intervals(**{name: column[rows] for name, column in vars(self.intervals).items()})
+
+
+def simulate(
+    seed: int, days: int = 365, smooth_rates: bool = False, slow_scatter: bool = True
+) -> SimulatedYear:
+    """Weather and outages last days; a third of the records is lost, mostly in high wind.
+
+    With `smooth_rates` the rate also rises with the wind speed within each bin. `slow_scatter` is
+    that of the sea state and the wind direction, which last days and which no bin describes.
+    """
+    random, count = np.random.default_rng(seed), days * PER_DAY
+
+    def slow_noise(memory_days: float) -> FloatArray:
+        memory = np.exp(-1 / (memory_days * PER_DAY))
+        noise = random.standard_normal(count) * np.sqrt(1 - memory**2)
+        return signal.lfilter([1], [1, -memory], noise, zi=[memory * random.standard_normal()])[0]
+
+    wind = _wind_at(special.ndtr(slow_noise(1.0)))
+    is_locked = slow_noise(1.0) < special.ndtri(LOCKED_SHARE)
+    states = np.where(is_locked, state_row("locked"), state_row("production"))
+    states = np.where(_is_operable(wind), states, state_row("idling"))
+    sea, direction = (
+        (slow_noise(1.5), slow_noise(1.0)) if slow_scatter else random.standard_normal((2, count))
+    )
+    scatter = np.exp(
+        RECORD_SCATTER * random.standard_normal(count)
+        + SEA_SCATTER * sea
+        - (RECORD_SCATTER**2 + SEA_SCATTER**2) / 2
+    )
+    damage = _rate_per_s(wind, is_locked, smooth_rates) * scatter * RECORD_S
+    lost = 0.1 + 0.8 * special.expit((wind - 12.2) / 1.8)
+
+    levels = (np.arange(20_000) + 0.5) / 20_000
+    mean_rate = _rate_per_s(_wind_at(levels), LOCKED_SHARE, smooth_rates).mean()
+    return SimulatedYear(
+        Intervals(
+            START.timestamp() + RECORD_S * np.arange(count), np.full(count, RECORD_S), wind, states
+        ),
+        damage=(damage[:, None] * _around(direction))[:, None, :],
+        is_kept=special.ndtr(slow_noise(0.05)) > lost,
+        expected_annual_damage=mean_rate
+        * SECONDS_PER_YEAR
+        * _around(special.ndtri(levels)).mean(axis=0),
+    )
+
+
+def _wind_at(level: FloatArray) -> FloatArray:
+    return WIND.scale_m_s * (-np.log1p(-level)) ** (1 / WIND.shape)
+
+
+def _is_operable(wind_m_s: FloatArray) -> BoolArray:
+    return (wind_m_s >= SITE.cut_in_m_s) & (wind_m_s < SITE.cut_out_m_s)
+
+
+def _rate_per_s(wind_m_s: FloatArray, locked: BoolArray | float, smooth: bool) -> FloatArray:
+    centres = WIND_CENTRE_M_S[np.searchsorted(WIND_FROM_M_S, wind_m_s, side="right") - 1]
+    undamped = np.where(_is_operable(wind_m_s), locked, 1.0)
+    return 3e-10 * (0.1 + ((wind_m_s if smooth else centres) / 10) ** 3) * (1 + undamped)
+
+
+def _around(direction_noise: FloatArray) -> FloatArray:
+    heading_deg = PREVAILING_DEG + DIRECTION_SPREAD_DEG * direction_noise
+    return 0.3 + np.abs(np.cos(np.radians(PLAN.azimuths_deg - heading_deg[:, None]))) ** 5

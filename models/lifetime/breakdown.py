@@ -1,0 +1,136 @@
+"""Where the damage comes from: by state and wind speed, and record by record."""
+
+from datetime import datetime
+from typing import Literal
+
+import numpy as np
+from pydantic import BaseModel, Field
+
+from models.conditions import State
+from models.fatigue import FatiguePlan
+from models.lifetime.basis import time_at
+from models.lifetime.bins import (
+    BIN_COUNT,
+    GRID,
+    UNKNOWN_STATE,
+    UNKNOWN_WIND,
+    row_state,
+    wind_limits_m_s,
+)
+from models.lifetime.filling import plan_filling
+from models.lifetime.rates import bin_rates, ratio
+from models.lifetime.site import Site
+from models.lifetime.summary import EQUIVALENTS, RANKED_RECORDS, Summary
+
+Grouping = Literal["state", "wind", "state-wind"]
+Weighting = Literal["monitored", "long-term"]
+
+
+class SectionShare(BaseModel):
+    """DEL and DES at 1 Hz (Pedersen et al. 2026, eq. 28 and 29), each record closed on its own."""
+
+    z_m: float
+    name: str | None
+    del_fa_nm: float
+    del_ss_nm: float
+    des_fa_mpa: float
+    des_ss_mpa: float
+    relative_damage_fa: float = Field(description="The share of Σ n·DEL^m (eq. 2)")
+    relative_damage_ss: float
+    relative_damage: float = Field(description="The share of the Miner sum at the worst point")
+
+
+class ConditionShare(BaseModel):
+    """What is not grouped by, or not known, is null."""
+
+    state: State | None
+    wind_from_m_s: float | None
+    wind_to_m_s: float | None
+    records: int
+    monitored_s: float
+    time_share: float
+    sections: list[SectionShare]
+
+
+class DamagingRecord(BaseModel):
+    id: str
+    start: datetime
+    duration_s: float
+    state: State | None
+    wind_speed_m_s: float | None
+    azimuth_deg: float
+    damage: float = Field(description="At the section's worst point in this record")
+
+
+def break_down(
+    summary: Summary, plan: FatiguePlan, by: Grouping, weighting: Weighting, site: Site
+) -> list[ConditionShare]:
+    """The monitored time as it was, or the long term with its empty bins filled."""
+    if summary.records == 0:
+        return []
+    exponent = plan.wohler_exponent
+    rates = bin_rates(summary, site, exponent)
+    monitored_s, records = rates.monitored_s, summary.per_bin("records")
+    shares = rates.probability if weighting == "long-term" else monitored_s / monitored_s.sum()
+    measured_powers = ratio(summary.per_bin("equivalent_powers"), monitored_s[:, None, None])
+    powers = np.concatenate(
+        [
+            plan_filling(one, monitored_s, exponent).apply(one[:, :, None])
+            for one in measured_powers.transpose(1, 0, 2)
+        ],
+        axis=2,
+    )
+    powers *= shares[:, None, None]
+    worst_azimuths = rates.damage_in(shares).argmax(axis=1)
+    damage = rates.damage_per_s[:, np.arange(len(plan.spots)), worst_azimuths] * shares[:, None]
+
+    rows, columns = np.divmod(np.arange(BIN_COUNT), GRID[1])
+    rows = np.full_like(rows, UNKNOWN_STATE) if by == "wind" else rows
+    columns = np.full_like(columns, UNKNOWN_WIND) if by == "state" else columns
+    groups = rows * GRID[1] + columns
+    result = []
+    for group in np.unique(groups[shares > 0]):
+        members = groups == group
+        equivalents = (powers[members].sum(axis=0) / shares[members].sum()) ** (1 / exponent)
+        relative_powers = ratio(powers[members].sum(axis=0), powers.sum(axis=0))
+        relative_damage = ratio(damage[members].sum(axis=0), damage.sum(axis=0))
+        row, column = divmod(int(group), GRID[1])
+        wind_from_m_s, wind_to_m_s = wind_limits_m_s(column)
+        result.append(
+            ConditionShare(
+                state=row_state(row),
+                wind_from_m_s=wind_from_m_s,
+                wind_to_m_s=wind_to_m_s,
+                records=int(records[members].sum()),
+                monitored_s=monitored_s[members].sum(),
+                time_share=shares[members].sum(),
+                sections=[
+                    SectionShare(
+                        z_m=spot.z_m,
+                        name=spot.name,
+                        relative_damage_fa=relative_powers[index, 0],
+                        relative_damage_ss=relative_powers[index, 1],
+                        relative_damage=relative_damage[index],
+                        **dict(zip(EQUIVALENTS, equivalents[index], strict=True)),
+                    )
+                    for index, spot in enumerate(plan.spots)
+                ],
+            )
+        )
+    return result
+
+
+def most_damaging(summary: Summary, plan: FatiguePlan, spot: int) -> list[DamagingRecord]:
+    ranked = np.argsort(-summary.worst["damage"][:, spot], kind="stable")[:RANKED_RECORDS]
+    return [
+        DamagingRecord(
+            id=record["id"].decode(),
+            start=time_at(record["start_s"]),
+            duration_s=record["duration_s"],
+            state=row_state(record["state_row"]),
+            wind_speed_m_s=None if np.isnan(record["wind_speed_m_s"]) else record["wind_speed_m_s"],
+            azimuth_deg=plan.azimuths_deg[record["azimuth"][spot]],
+            damage=record["damage"][spot],
+        )
+        for record in summary.worst[ranked]
+    ]

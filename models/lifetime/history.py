@@ -1,0 +1,147 @@
+"""Summarising whole days of records and SCADA."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from models.arrays import FloatArray, IntArray
+from models.lifetime.bins import BIN_COUNT, UNKNOWN_STATE, bin_of
+from models.lifetime.summary import (
+    GROUP_COUNT,
+    SECONDS_PER_DAY,
+    SECTOR_COUNT,
+    Extent,
+    Summary,
+    Table,
+    keep_worst,
+    sector_of,
+    table_types,
+)
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """Stretches of time that do not overlap, in time order. NaN is an unknown wind speed."""
+
+    start_s: FloatArray
+    duration_s: FloatArray
+    wind_speed_m_s: FloatArray
+    state_row: IntArray
+
+    @property
+    def end_s(self) -> FloatArray:
+        return self.start_s + self.duration_s
+
+    @property
+    def span(self) -> Extent:
+        return Extent(self.start_s.min(initial=np.inf), self.end_s.max(initial=-np.inf))
+
+
+@dataclass(frozen=True)
+class CountedRecords:
+    """`damage` is (records, spots, azimuths) and `equivalents` (records, EQUIVALENTS, spots)."""
+
+    ids: Sequence[str]
+    intervals: Intervals
+    damage: FloatArray
+    equivalents: FloatArray
+
+
+def summarise(records: CountedRecords, scada: Intervals, wohler_exponent: float) -> Summary:
+    """The summary of the records and SCADA intervals that start on the same UTC days."""
+    monitored = _completed(records.intervals, scada)
+    scada_only_s = _uncovered_s(scada, monitored)
+    says_something = (scada.state_row != UNKNOWN_STATE) | ~np.isnan(scada.wind_speed_m_s)
+    is_used = says_something & (scada_only_s > 0)
+    record_keys, scada_keys = _group_keys(monitored), _group_keys(scada)[is_used]
+
+    def tabulate(row: np.dtype[np.void], size: int, **columns: FloatArray) -> Table:
+        keys = np.unique(np.concatenate([record_keys, scada_keys]) % size)
+        table = np.zeros(len(keys), row)
+        table["key"] = keys
+        table["scada_only_s"] = _sum_by(keys, scada_keys % size, scada_only_s[is_used])
+        for name, values in {"monitored_s": monitored.duration_s, **columns}.items():
+            table[name] = _sum_by(keys, record_keys % size, values)
+        return table
+
+    _, spots, azimuths = records.damage.shape
+    bin_row, group_row, worst_row = table_types(spots, azimuths)
+    return Summary(
+        bins=tabulate(
+            bin_row,
+            BIN_COUNT,
+            records=np.ones(len(records.ids)),
+            damage=records.damage,
+            equivalent_powers=records.equivalents**wohler_exponent
+            * monitored.duration_s[:, None, None],
+        ),
+        groups=tabulate(
+            group_row,
+            GROUP_COUNT * BIN_COUNT,
+            damage=records.damage @ np.eye(SECTOR_COUNT)[sector_of(azimuths)],
+        ),
+        worst=keep_worst(_record_table(records, monitored, worst_row)),
+        record_span=monitored.span,
+        data_span=Extent.around([monitored.span, scada.span]),
+    )
+
+
+def _completed(records: Intervals, scada: Intervals) -> Intervals:
+    """What a record did not say of its conditions, from the SCADA interval at its middle."""
+    if scada.start_s.size == 0:
+        return records
+    middle_s = records.start_s + records.duration_s / 2
+    row = np.maximum(np.searchsorted(scada.start_s, middle_s, side="right") - 1, 0)
+    is_inside = (scada.start_s[row] <= middle_s) & (middle_s <= scada.end_s[row])
+    lacks_wind = is_inside & np.isnan(records.wind_speed_m_s)
+    lacks_state = is_inside & (records.state_row == UNKNOWN_STATE)
+    return replace(
+        records,
+        wind_speed_m_s=np.where(lacks_wind, scada.wind_speed_m_s[row], records.wind_speed_m_s),
+        state_row=np.where(lacks_state, scada.state_row[row], records.state_row),
+    )
+
+
+def _uncovered_s(scada: Intervals, records: Intervals) -> FloatArray:
+    """The seconds of each SCADA interval that no record covers."""
+    if records.start_s.size == 0 or scada.start_s.size == 0:
+        return scada.duration_s
+    edges_s = np.maximum.accumulate(np.column_stack([records.start_s, records.end_s]).ravel())
+    covered_s = np.cumsum(np.column_stack([0 * records.duration_s, records.duration_s]))
+
+    def overlap_s(shift_s: float) -> FloatArray:
+        before = np.interp(scada.start_s + shift_s, edges_s, covered_s)
+        return np.asarray(np.interp(scada.end_s + shift_s, edges_s, covered_s) - before)
+
+    # A day cannot see the record that runs into it from the day before. Its own last record's
+    # overhang stands in, which keeps the total time right for a logger that is off the clock.
+    days = np.concatenate([records.start_s, scada.start_s]) // SECONDS_PER_DAY
+    wrap_s = (np.ptp(days) + 1) * SECONDS_PER_DAY
+    return np.maximum(scada.duration_s - overlap_s(0) - overlap_s(wrap_s), 0).round(3)
+
+
+def _group_keys(intervals: Intervals) -> IntArray:
+    group = (intervals.start_s // SECONDS_PER_DAY).astype(np.int64) % GROUP_COUNT
+    return group * BIN_COUNT + bin_of(intervals.state_row, intervals.wind_speed_m_s)
+
+
+def _sum_by(keys: IntArray, key_of_value: IntArray, values: FloatArray) -> FloatArray:
+    count, trailing = len(values), values.shape[1:]
+    membership = sparse.csc_array(
+        (np.ones(count), np.searchsorted(keys, key_of_value), np.arange(count + 1)),
+        shape=(len(keys), count),
+    )
+    sums = membership @ values.reshape(count, int(np.prod(trailing)))
+    return np.asarray(sums, dtype=np.float64).reshape(len(keys), *trailing)
+
+
+def _record_table(records: CountedRecords, monitored: Intervals, row: np.dtype[np.void]) -> Table:
+    table = np.zeros(len(records.ids), row)
+    table["id"] = records.ids
+    for name in ("start_s", "duration_s", "wind_speed_m_s", "state_row"):
+        table[name] = getattr(monitored, name)
+    table["damage"] = records.damage.max(axis=2)
+    table["azimuth"] = records.damage.argmax(axis=2)
+    return table

@@ -1,0 +1,166 @@
+"""What the forecast needs of any stretch of history, in a size that does not grow with it."""
+
+import struct
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models.arrays import FloatArray, IntArray
+from models.lifetime.bins import BIN_COUNT
+
+Table = NDArray[np.void]
+
+SECONDS_PER_DAY = 86_400
+SECONDS_PER_YEAR = 365.25 * SECONDS_PER_DAY
+# Day d falls in group d mod 48, so neighbouring groups hold neighbouring days at any age.
+GROUP_COUNT = 48
+# The bootstrap needs the share of each group, for which a few sectors of azimuth are enough.
+SECTOR_COUNT = 4
+RANKED_RECORDS = 20
+EQUIVALENTS = ("del_fa_nm", "del_ss_nm", "des_fa_mpa", "des_ss_mpa")
+
+_MAGIC = b"MLS1"
+_HEADER = struct.Struct("<4s5I4d")
+
+
+@dataclass(frozen=True)
+class Extent:
+    """Seconds since 1970; the default is empty."""
+
+    start_s: float = np.inf
+    end_s: float = -np.inf
+
+    @property
+    def duration_s(self) -> float:
+        return max(self.end_s - self.start_s, 0.0)
+
+    @staticmethod
+    def around(spans: Sequence["Extent"]) -> "Extent":
+        return Extent(min(span.start_s for span in spans), max(span.end_s for span in spans))
+
+
+@cache
+def table_types(spots: int, azimuths: int) -> tuple[np.dtype[np.void], ...]:
+    """The rows of `Summary.bins`, `.groups` and `.worst`."""
+    times: list[Any] = [("key", "<i8"), ("monitored_s", "<f8"), ("scada_only_s", "<f8")]
+    bins = [
+        *times,
+        ("records", "<f8"),
+        ("damage", "<f8", (spots, azimuths)),
+        ("equivalent_powers", "<f8", (len(EQUIVALENTS), spots)),
+    ]
+    groups = [*times, ("damage", "<f4", (spots, SECTOR_COUNT))]
+    worst: list[Any] = [
+        ("id", "S64"),
+        ("start_s", "<f8"),
+        ("duration_s", "<f8"),
+        ("wind_speed_m_s", "<f8"),
+        ("state_row", "<i8"),
+        ("damage", "<f8", (spots,)),
+        ("azimuth", "<u2", (spots,)),
+    ]
+    return np.dtype(bins), np.dtype(groups), np.dtype(worst, align=True)
+
+
+def sector_of(azimuths: int) -> IntArray:
+    return np.arange(azimuths) * SECTOR_COUNT // azimuths
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    """Sums over records, each closed on its own, and over the SCADA time that no record covers.
+
+    `bins` has a row per occupied bin, with Σ duration·DEL^m in `equivalent_powers`; `groups` a row
+    per occupied pair, keyed group·BIN_COUNT + bin; `worst` each spot's most damaging records.
+    """
+
+    bins: Table
+    groups: Table
+    worst: Table
+    record_span: Extent
+    data_span: Extent
+
+    @staticmethod
+    def empty(spots: int, azimuths: int) -> "Summary":
+        bins, groups, worst = (np.zeros(0, row) for row in table_types(spots, azimuths))
+        return Summary(bins, groups, worst, Extent(), Extent())
+
+    @property
+    def records(self) -> int:
+        return int(self.bins["records"].sum())
+
+    def per_bin(self, column: str) -> FloatArray:
+        """A column of `bins` over the whole flat grid."""
+        return _spread(self.bins, column, BIN_COUNT)
+
+    def per_group(self, column: str) -> FloatArray:
+        """A time column of `groups`, shaped (groups, bins)."""
+        return _spread(self.groups, column, GROUP_COUNT * BIN_COUNT).reshape(GROUP_COUNT, BIN_COUNT)
+
+    def to_bytes(self) -> bytes:
+        tables = (self.bins, self.groups, self.worst)
+        header = _HEADER.pack(
+            _MAGIC,
+            *self.bins["damage"].shape[1:],
+            *map(len, tables),
+            self.record_span.start_s,
+            self.record_span.end_s,
+            self.data_span.start_s,
+            self.data_span.end_s,
+        )
+        return b"".join([header, *(table.tobytes() for table in tables)])
+
+    @staticmethod
+    def from_bytes(data: bytes) -> "Summary":
+        magic, spots, azimuths, *fields = _HEADER.unpack_from(data)
+        if magic != _MAGIC:
+            raise ValueError(f"not a lifetime summary of this version: it starts with {magic!r}")
+        tables, offset = [], _HEADER.size
+        for row, count in zip(table_types(spots, azimuths), fields[:3], strict=True):
+            tables.append(np.frombuffer(data, row, count, offset))
+            offset += count * row.itemsize
+        bins, groups, worst = tables
+        return Summary(bins, groups, worst, Extent(*fields[3:5]), Extent(*fields[5:7]))
+
+
+def merge_summaries(parts: Sequence[Summary]) -> Summary:
+    """One or more summaries of the same spots as one; grouping and order change only rounding."""
+    if len(parts) == 1:
+        return parts[0]
+    return Summary(
+        bins=_add_by_key([part.bins for part in parts]),
+        groups=_add_by_key([part.groups for part in parts]),
+        worst=keep_worst(
+            np.concatenate([part.worst for part in parts], dtype=parts[0].worst.dtype)
+        ),
+        record_span=Extent.around([part.record_span for part in parts]),
+        data_span=Extent.around([part.data_span for part in parts]),
+    )
+
+
+def keep_worst(records: Table) -> Table:
+    """Those among the most damaging at any spot, in time order; the earlier wins a tie."""
+    in_time = np.argsort(records["start_s"], kind="stable")
+    ranks = np.argsort(-records["damage"][in_time], axis=0, kind="stable")[:RANKED_RECORDS]
+    return records[in_time[np.unique(ranks)]]
+
+
+def _add_by_key(tables: Sequence[Table]) -> Table:
+    keys = np.unique(np.concatenate([table["key"] for table in tables]))
+    total = np.zeros(len(keys), tables[0].dtype)
+    total["key"] = keys
+    for table in tables:
+        rows = np.searchsorted(keys, table["key"])
+        for column in (total.dtype.names or ())[1:]:
+            total[column][rows] += table[column]
+    return total
+
+
+def _spread(table: Table, column: str, size: int) -> FloatArray:
+    dense = np.zeros((size, *table[column].shape[1:]))
+    dense[table["key"]] = table[column]
+    return dense

@@ -1,0 +1,50 @@
+"""Small hand-made histories with two spots and two azimuths."""
+
+from dataclasses import replace
+from datetime import UTC, datetime
+
+import numpy as np
+
+from models.fatigue import FatiguePlan, FatigueSettings, build_plan
+from models.lifetime import Basis, CountedRecords, Intervals, forecast_life, summarise
+from models.lifetime.bins import state_row
+from models.structure import IEA_15MW
+
+START = datetime(2025, 1, 1, tzinfo=UTC)
+RECORDS_PER_YEAR = 365.25 * 144
+SHAPE = np.array([[1.0, 0.5], [0.1, 0.4]])
+
+
+def plan(design_fatigue_factors=(1, 1)):
+    spots = build_plan(FatigueSettings(), IEA_15MW).spots[9:11]
+    pairs = zip(spots, design_fatigue_factors, strict=True)
+    spots = tuple(replace(spot, design_fatigue_factor=factor) for spot, factor in pairs)
+    return FatiguePlan(spots, np.array([0.0, 90.0]), 5.0)
+
+
+def intervals(rows):
+    """Rows start with (10-minute slot, state, wind speed)."""
+    return Intervals(
+        start_s=np.array([START.timestamp() + 600 * row[0] for row in rows]),
+        duration_s=np.full(len(rows), 600.0),
+        wind_speed_m_s=np.array([row[2] for row in rows], dtype=float),
+        state_row=np.array([state_row(row[1]) for row in rows], dtype=int),
+    )
+
+
+def summary_of(rows, scada=()):
+    """Rows are (slot, state, wind speed, damage at the worst point); DEL^5 equals the damage."""
+    damage = np.array([row[3] for row in rows], dtype=float)[:, None, None]
+    records = CountedRecords(
+        ids=[f"r{row[0]}" for row in rows],
+        intervals=intervals(rows),
+        damage=damage * SHAPE,
+        equivalents=damage**0.2 * np.ones((4, 2)),
+    )
+    return summarise(records, intervals(scada), 5.0)
+
+
+def forecast_of(rows, scada=(), spanning=0.0, **basis):
+    summary = summary_of(rows, scada)
+    measured = summary.bins["damage"].sum(axis=0) + spanning * SHAPE
+    return forecast_life(summary, measured, Basis(**{"plan": plan(), "today": START, **basis}))
