@@ -20,6 +20,9 @@ MAX_SAMPLES = 5_000_000
 MAX_VALUES = 50_000_000
 """Channels times samples: 400 MB once decoded."""
 
+MAX_JSON_VALUES = 20_000_000
+"""Lower than MAX_VALUES, because a parsed JSON number takes four times the memory."""
+
 
 def check_size(size_bytes: int, what: str = "the file") -> None:
     if size_bytes > MAX_BODY_BYTES:

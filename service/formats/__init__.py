@@ -1,0 +1,32 @@
+"""Reading records, tables and definitions as people and loggers write them.
+
+`read_file` gives a `Table` for every format. A record's channels come from `select_signals`. For
+a plain table use `table.column(name).numbers()` or `.texts()`, and `epoch_seconds(table)`.
+"""
+
+from service.formats.archives import bundle_parts, load_payload
+from service.formats.clock import epoch_seconds
+from service.formats.detection import read_file
+from service.formats.documents import parse_document
+from service.formats.options import ReadOptions, TimeZoneName
+from service.formats.signals import Signals, select_signals
+from service.formats.table import Column, Table
+from service.formats.time_columns import find_time_columns
+
+Recording = Table
+
+__all__ = [
+    "Column",
+    "ReadOptions",
+    "Recording",
+    "Signals",
+    "Table",
+    "TimeZoneName",
+    "bundle_parts",
+    "epoch_seconds",
+    "find_time_columns",
+    "load_payload",
+    "parse_document",
+    "read_file",
+    "select_signals",
+]

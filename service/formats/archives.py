@@ -1,0 +1,102 @@
+"""Compressed files, and the pair of files that makes one HAWC2 result."""
+
+import gzip
+import io
+import zipfile
+from pathlib import Path, PurePosixPath
+
+from models.errors import InvalidInputError
+from service import limits
+from service.errors import TooLargeError
+from service.formats.damage import reading
+
+_GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"
+_MAX_LAYERS = 3
+_MAX_ZIP_ENTRIES = 100
+_CHUNK_BYTES = 2**20
+_KEPT_WHILE_MEASURING_BYTES = 2**25
+_UNPACKED = "the file, once decompressed,"
+_ONE_RECORD = "send one file at a time, or a HAWC2 .sel with its .dat"
+
+
+def is_hawc2_header(data: bytes) -> bool:
+    head = data[:2000]
+    return b"Scans" in head and b"Channels" in head and b"Version ID" in head
+
+
+def unpack(data: bytes, layers: int = 0) -> list[bytes]:
+    """The file inside gzip or zip, or the file itself; for HAWC2, the header and then the data."""
+    limits.check_size(len(data))
+    if not data.startswith((_GZIP, _ZIP)):
+        return [data]
+    if layers == _MAX_LAYERS:
+        raise TooLargeError(f"the file is compressed more than {_MAX_LAYERS} times over")
+    members = [_gunzip(data)] if data.startswith(_GZIP) else _unzip(data)
+    return unpack(members[0], layers + 1) if len(members) == 1 else _as_pair(members)
+
+
+def _gunzip(data: bytes) -> bytes:
+    """A large file is measured before it is kept, so that a refusal costs little memory."""
+    with reading("gzip"), gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+        head = stream.read(_KEPT_WHILE_MEASURING_BYTES)
+        size = len(head)
+        while chunk := stream.read(_CHUNK_BYTES):
+            size += len(chunk)
+            limits.check_size(size, _UNPACKED)
+        limits.check_size(size, _UNPACKED)
+        return head if size == len(head) else gzip.decompress(data)
+
+
+def _unzip(data: bytes) -> list[bytes]:
+    if data.count(b"PK\x01\x02") > _MAX_ZIP_ENTRIES:
+        raise TooLargeError(f"the zip archive holds many files; {_ONE_RECORD}")
+    with reading("zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if {"xl/workbook.xml", "content.xml"} & set(archive.namelist()):
+            raise InvalidInputError("the file is a spreadsheet workbook; save the sheet as CSV")
+        entries = [
+            entry
+            for entry in archive.infolist()
+            if not entry.is_dir()
+            and not PurePosixPath(entry.filename).name.startswith(".")
+            and not entry.filename.lower().endswith(".tdms_index")
+        ]
+        limits.check_size(sum(entry.file_size for entry in entries), _UNPACKED)
+        if any(entry.compress_type > zipfile.ZIP_DEFLATED for entry in entries):
+            raise InvalidInputError("the zip archive must use ordinary (deflate) compression")
+        # Asking for the stated size keeps an entry that lies about it from inflating further.
+        return [archive.open(entry).read(entry.file_size + 1) for entry in entries]
+
+
+def _as_pair(files: list[bytes]) -> list[bytes]:
+    if len(files) != 2 or is_hawc2_header(files[0]) == is_hawc2_header(files[1]):
+        raise InvalidInputError(f"there are {len(files)} files; {_ONE_RECORD}")
+    return sorted(files, key=is_hawc2_header, reverse=True)
+
+
+def bundle_parts(parts: list[tuple[str, bytes]]) -> bytes:
+    """One payload from named files: the same bytes whatever their names and order."""
+    files = [data for name, data in parts if not name.lower().endswith(".tdms_index")]
+    if len(files) == 1:
+        return files[0]
+    if len(files) == 2:
+        files = [member for data in files for member in unpack(data)]
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, data in zip(("result.sel", "result.dat"), _as_pair(files), strict=True):
+            entry = zipfile.ZipInfo(name)
+            entry.create_system = 3
+            archive.writestr(entry, data)
+    return buffer.getvalue()
+
+
+def companion_of(path: Path) -> Path | None:
+    """The other half of a HAWC2 result, if it lies beside this one."""
+    other = {".sel": ".dat", ".dat": ".sel"}.get(path.suffix.lower())
+    candidates = [path.with_suffix(other), path.with_suffix(other.upper())] if other else []
+    return next((candidate for candidate in candidates if candidate.is_file()), None)
+
+
+def load_payload(path: Path | str) -> bytes:
+    paths = [each for each in (Path(path), companion_of(Path(path))) if each is not None]
+    limits.check_size(sum(each.stat().st_size for each in paths))
+    return bundle_parts([(each.name, each.read_bytes()) for each in paths])

@@ -1,0 +1,151 @@
+"""Delimited text, as loggers, scripts and spreadsheets write it."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from models.errors import InvalidInputError
+from service import limits
+from service.errors import TooLargeError
+from service.formats import spellings
+from service.formats.layout import COMMENT, SPACES, Layout, find_layout
+from service.formats.options import DecimalMark, ReadOptions
+from service.formats.stated import sampling_in_preamble
+from service.formats.table import Locator, Table, held, make_column
+from service.formats.text_cells import TextCells
+
+_HEAD_LINES = 600
+_HEAD_BYTES = 2**22
+_MAX_LINE_BYTES = 2**18
+_NOT_DATA = re.compile(rf'^(?:{COMMENT}.*|[ \t,;|"]+)$'.encode(), re.MULTILINE)
+_ROWS_TO_JUDGE_THE_LAST = 50
+
+
+def read(text: bytes, options: ReadOptions) -> Table:
+    lines = head_lines(text)
+    return read_laid_out(text, find_layout(lines), options, "delimited text")
+
+
+def head_lines(text: bytes) -> list[str]:
+    lines = text[:_HEAD_BYTES].split(b"\n", _HEAD_LINES)
+    if len(lines) > _HEAD_LINES or (len(text) > _HEAD_BYTES and len(lines) > 1):
+        lines.pop()
+    for number, line in enumerate(lines, 1):
+        if len(line) > _MAX_LINE_BYTES:
+            raise TooLargeError(f"line {number} is longer than {_MAX_LINE_BYTES:,} bytes")
+    return [line.decode() for line in lines]
+
+
+def read_laid_out(text: bytes, layout: Layout, options: ReadOptions, format_name: str) -> Table:
+    *preamble, body = text.split(b"\n", layout.data_line)
+    limits.check_shape(len(layout.headings), body.count(b"\n"))
+
+    def locate(row: int) -> str:
+        return f"line {layout.data_line + next(islice(_data_lines(body), row, None), row + 1)}"
+
+    strings = _split_columns(body, layout, locate)
+    if not body.endswith(b"\n"):
+        _refuse_cut_number(strings[-1], locate)
+    decimal = options.decimal or _decimal_mark(layout)
+    sampling = sampling_in_preamble([line.decode() for line in preamble], options)
+    columns = tuple(
+        make_column(
+            heading or f"column {index + 1}",
+            held(TextCells(cells, decimal, options.decimal is not None)),
+            unit,
+            locate=locate,
+            sampling=sampling,
+        )
+        for index, (heading, unit, cells) in enumerate(
+            zip(layout.headings, layout.units, strings, strict=True)
+        )
+        if heading or pc.any(pc.match_substring_regex(cells, r"\S")).as_py()
+    )
+    return Table(format_name, columns, options)
+
+
+def _data_lines(body: bytes) -> Iterator[int]:
+    for number, line in enumerate(body.split(b"\n"), 1):
+        if line and not _NOT_DATA.match(line):
+            yield number
+
+
+def _split_columns(body: bytes, layout: Layout, locate: Locator) -> list[Any]:
+    """Arrow arrays of text. A clean file is parsed once; only others are searched line by line."""
+    width, separator = len(layout.headings), layout.separator
+    if separator != SPACES:
+        try:
+            columns = _parse(body, separator, width)
+            if not pc.any(pc.match_substring_regex(columns[0], r"^\s*(?:[#%/]|$)")).as_py():
+                return columns
+        except pa.ArrowInvalid:
+            pass
+    body = _NOT_DATA.sub(b"", body)
+    if separator == SPACES:
+        body = b"\n".join(b" ".join(line.split()) for line in body.split(b"\n"))
+    else:
+        body = body.replace(separator.encode() + b' "', separator.encode() + b'"')
+    faults: list[Any] = []
+
+    def note_fault(row: Any) -> str:
+        faults.append(row)
+        return "error"
+
+    try:
+        return _parse(body, separator, width, note_fault)
+    except pa.ArrowInvalid as error:
+        if not faults:
+            raise InvalidInputError(f"the table cannot be read: {error}") from None
+    fault = faults[0]
+    is_last = body.rstrip().endswith(fault.text.encode().rstrip()) and fault.actual_columns < width
+    raise InvalidInputError(
+        f"{locate(fault.number - 1)} has {fault.actual_columns} fields where the table has {width}"
+        + (": the file is truncated" if is_last else f": {fault.text[:60]!r}")
+    )
+
+
+def _parse(body: bytes, separator: str, width: int, on_fault: Any = None) -> list[Any]:
+    names = [str(index) for index in range(width)]
+    table = pyarrow.csv.read_csv(
+        pa.BufferReader(body),
+        pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(body) + 1),
+        pyarrow.csv.ParseOptions(
+            delimiter=separator, newlines_in_values=True, invalid_row_handler=on_fault
+        ),
+        pyarrow.csv.ConvertOptions(
+            column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+        ),
+    )
+    return [column.combine_chunks() for column in table.columns]
+
+
+def _refuse_cut_number(cells: Any, locate: Locator) -> None:
+    """1.25e-05 cut to 1.25 is still a number, but shorter than any before it."""
+    *earlier, last = (cell.strip().lstrip("+-") for cell in cells[-2000:].to_pylist())
+    if len(earlier) < _ROWS_TO_JUDGE_THE_LAST or not all(map(spellings.is_number, earlier)):
+        return
+    lengths = {len(cell) for cell in earlier}
+    lost_exponent = all("e" in cell.lower() for cell in earlier) and "e" not in last.lower()
+    shortest = min(lengths) - (len(lengths) > 1)
+    if (lost_exponent or len(last) < shortest) and last.lower() not in ("nan", "0.0"):
+        raise InvalidInputError(
+            f"{locate(len(cells) - 1)} ends in the middle of a number ({last!r}): the file is "
+            "truncated; if it is whole, end that line with a line break"
+        )
+
+
+def _decimal_mark(layout: Layout) -> DecimalMark | None:
+    numbers = [
+        cell
+        for cells in layout.sample
+        for cell in cells
+        if spellings.is_number(cell) and not spellings.is_time(cell)
+    ]
+    comma = any("," in cell and not re.match(spellings.GROUPED_BY_COMMAS, cell) for cell in numbers)
+    point = any("." in cell and not re.match(spellings.GROUPED_BY_POINTS, cell) for cell in numbers)
+    return None if comma == point else "comma" if comma else "point"

@@ -1,0 +1,49 @@
+"""Telling a file's format from its content. Each reader is imported only when it is needed."""
+
+import re
+from importlib import import_module
+
+from models.errors import InvalidInputError
+from service.formats.archives import is_hawc2_header, unpack
+from service.formats.encoding import to_utf8
+from service.formats.options import ReadOptions
+from service.formats.table import Table
+
+_BINARY_FORMATS = {
+    "parquet": re.compile(rb"PAR1"),
+    "tdms": re.compile(rb"TDS[mh]"),
+    "gtsdf": re.compile(rb"\x89HDF"),
+    "openfast_binary": re.compile(rb"[\x01-\x04]\x00"),
+}
+_TEXT_FORMATS = {
+    "json_record": re.compile(rb'\s*+(?:\{|\[\s*+[\[{\]0-9"-])'),
+    "toa5": re.compile(rb'"?TOA5\b'),
+    "delimited": re.compile(rb""),
+}
+_KNOWN_FORMATS = (
+    "in a format that Mudline reads: delimited text, TOA5, JSON, Parquet, TDMS, OpenFAST, GTSDF, "
+    "or HAWC2 (send the .dat together with its .sel)"
+)
+
+
+def read_file(data: bytes, options: ReadOptions | None = None) -> Table:
+    options = options or ReadOptions()
+    data, *companions = unpack(data)
+    if is_hawc2_header(data):
+        if not companions:
+            raise InvalidInputError("this is a HAWC2 .sel file; send it together with its .dat")
+        from service.formats import hawc2
+
+        return hawc2.read(data, companions[0], options)
+    module = _first_match(_BINARY_FORMATS, data)
+    if module is None:
+        data = to_utf8(data, options.encoding, _KNOWN_FORMATS)
+        module = _first_match(_TEXT_FORMATS, data)
+    table: Table = import_module(f"{__package__}.{module}").read(data, options)
+    if not table.columns:
+        raise InvalidInputError(f"the {table.format} file holds no channels")
+    return table
+
+
+def _first_match(formats: dict[str, re.Pattern[bytes]], data: bytes) -> str | None:
+    return next((module for module, pattern in formats.items() if pattern.match(data)), None)

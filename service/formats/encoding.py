@@ -1,0 +1,79 @@
+"""Text in any encoding and with any line ends, as UTF-8 with line feeds."""
+
+import codecs
+import re
+
+from models.errors import InvalidInputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_OTHER_SCRIPTS = ["cp1251", "gb18030", "cp932", "cp949", "cp950", "cp1253", "cp1252"]
+_SAMPLE_BYTES = 2**16
+_CONTROL_CHARACTER = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_WORD_IN_ANOTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}")
+_CODE_FENCE = re.compile(rb"\A\s*```\w*(\n.*\n)```\s*\Z", re.DOTALL)
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+
+
+def to_utf8(data: bytes, encoding: str | None = None, expected: str = "text") -> bytes:
+    encoding = _marked_encoding(data) or encoding
+    if encoding is not None:
+        try:
+            data = data.decode(encoding).encode()
+        except UnicodeError as error:
+            raise InvalidInputError(
+                f"the file is truncated or is not {encoding} text: {error}"
+            ) from None
+    if _CONTROL_CHARACTER.search(data.rstrip(b"\0"), 0, 4096):
+        raise InvalidInputError(f"the file is not {expected}")
+    if b"\0" in data:
+        line = data.count(b"\n", 0, data.index(b"\0")) + 1
+        raise InvalidInputError(f"line {line} holds NUL bytes: the file is truncated or damaged")
+    if not data.isascii():
+        data = decode_unmarked(data).lstrip("\ufeff").encode()
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    fenced = _CODE_FENCE.match(data)
+    return fenced[1] if fenced else data.removesuffix(b"\x1a")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:64]
+    for zeros, letters, encoding in ((1, 0, "utf-16-le"), (0, 1, "utf-16-be")):
+        if len(head) >= 8 and not any(head[zeros::2]) and all(head[letters::2]):
+            return encoding
+    return None
+
+
+def decode_unmarked(data: bytes) -> str:
+    """UTF-8 if it is that, else the likeliest code page.
+
+    Only names and units depend on the guess, and one that comes out wrong matches no sensor.
+    """
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        pass
+    sample = data[:_SAMPLE_BYTES]
+    mixed = sample.decode(errors="surrogateescape")
+    strays = len(_STRAY_BYTE.findall(mixed))
+    if len(sample) - len(mixed) >= max(2 * strays, 1):
+        return _STRAY_BYTE.sub(_as_western_letter, data.decode(errors="surrogateescape"))
+    if _WORD_IN_ANOTHER_SCRIPT.search(sample):
+        from charset_normalizer import from_bytes
+
+        lines = b"\n".join(line for line in sample.splitlines() if not line.isascii())
+        if guess := from_bytes(lines, cp_isolation=_OTHER_SCRIPTS).best():
+            return data.decode(guess.encoding, "replace")
+    return data.decode("cp1252", "replace")
+
+
+def _as_western_letter(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", "replace")

@@ -1,0 +1,130 @@
+"""The even grid behind a column of times that are rounded, jitter or have gaps."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from models.arrays import FloatArray, IntArray
+from models.errors import InvalidInputError
+from service import limits
+from service.formats.clock import Clock
+from service.formats.stated import checked_rate
+
+_CRYSTAL_TOLERANCE = 1e-4
+_SINGLE_PRECISION = 1e-6
+_NOTICEABLE_JITTER = 0.01
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Row `rows[i]` of the file is sample `slots[i]`; both are None where every row is a sample.
+
+    `positions` are the rows' stated times in samples, if they stray noticeably from `slots`.
+    """
+
+    rate_hz: float
+    samples: int
+    start: datetime | None = None
+    offset_s: float = 0.0
+    rows: IntArray | None = None
+    slots: IntArray | None = None
+    positions: FloatArray | None = None
+
+
+def snap_rate(rate_hz: float, samples: int, uncertainty: float = 0.0) -> float:
+    """The roundest rate or step that the times allow: 20 Hz, not 20.0000003 Hz."""
+    drift = min(_CRYSTAL_TOLERANCE, 0.5 / max(samples, 1))
+    tolerance = max(uncertainty, drift, _SINGLE_PRECISION)
+    for digits in range(4):
+        for candidate in (float(f"{rate_hz:.{digits}e}"), 1 / float(f"{1 / rate_hz:.{digits}e}")):
+            if abs(candidate / rate_hz - 1) <= tolerance:
+                return candidate
+    return float(f"{rate_hz:.8e}")
+
+
+def fit_grid(clock: Clock) -> Grid:
+    total = len(clock.seconds)
+    rows = np.flatnonzero(~np.isnan(clock.seconds))
+    for end in (0, total - 1):
+        if np.isnan(clock.seconds[end]):
+            raise InvalidInputError(f"{clock.locate(end)} has no time")
+    seconds = clock.seconds[rows] - clock.seconds[0]
+    steps = np.diff(seconds)
+    if (steps < 0).any():
+        index = int(np.argmax(steps < 0))
+        raise InvalidInputError(
+            f"{clock.locate(int(rows[index + 1]))}: time runs backwards, by {-steps[index]:.6g} s"
+        )
+    if not seconds[-1]:
+        raise InvalidInputError("the file has only one time, so it has no sample rate")
+    if 4 * np.count_nonzero(steps == 0) > len(steps):
+        seconds = _spread_coarse_times(seconds, clock)
+        steps = np.diff(seconds)
+    slots = _count_steps(seconds, steps)
+    step_s, phase_s, stray_s = _fit_line(slots, seconds)
+    samples = int(slots[-1]) + 1
+    uncertainty = min(2 * stray_s, step_s) / (seconds[-1] - seconds[0])
+    rate_hz = snap_rate(checked_rate(1 / step_s), samples, min(uncertainty, 0.01))
+    positions = (seconds - phase_s) / step_s if stray_s > _NOTICEABLE_JITTER * step_s else None
+    start = _start(clock.origin, float(seconds[0]), stray_s + min(step_s / 4, 1e-3))
+    if samples == total == len(rows) and (np.diff(slots) == 1).all():
+        return Grid(rate_hz, samples, start, positions=positions)
+    return Grid(rate_hz, samples, start, rows=rows, slots=slots, positions=positions)
+
+
+def _count_steps(seconds: FloatArray, steps: FloatArray) -> IntArray:
+    counted = np.arange(len(seconds))
+    mean_s = (seconds[-1] - seconds[0]) / len(steps)
+    if steps.min() > 0.5 * mean_s and steps.max() < 1.5 * mean_s:
+        return counted
+    # Late stamps are made up for by early ones; after a lost row the clock stays ahead.
+    lag = (seconds - seconds[0]) / mean_s - counted
+    window = min(25, len(lag))
+    if steps.min() > 0 and len(lag) > 4 * window and np.abs(lag - lag.mean()).max() < 2:
+        level = np.convolve(lag, np.ones(window) / window, "valid")
+        if np.ptp(level) < 0.6:
+            return counted
+    median_s = float(np.median(steps[steps > 0]))
+    usual = steps[(steps > 0.45 * median_s) & (steps < 1.55 * median_s)]
+    step_s = float(usual.mean()) if usual.size else median_s
+    if (seconds[-1] - seconds[0]) > limits.MAX_SAMPLES * step_s:
+        raise InvalidInputError(
+            f"the time jumps by {steps.max():.6g} s among steps of {step_s:.6g} s; send each "
+            "stretch as a record of its own"
+        )
+    slots = np.concatenate(([0], np.cumsum(np.rint(steps / step_s)))).astype(np.int64)
+    if (np.diff(slots)[steps > 0] == 0).any():
+        slots = np.rint((seconds - seconds[0]) / step_s).astype(np.int64)
+    return slots
+
+
+def _fit_line(slots: IntArray, seconds: FloatArray) -> tuple[float, float, float]:
+    """The least-squares step and phase, and the largest distance of a time from that line."""
+    centred = slots - slots.mean()
+    step_s = float((centred * seconds).sum() / (centred * centred).sum())
+    phase_s = float(seconds.mean() - step_s * slots.mean())
+    return step_s, phase_s, float(np.abs(seconds - phase_s - step_s * slots).max())
+
+
+def _spread_coarse_times(seconds: FloatArray, clock: Clock) -> FloatArray:
+    """Stamps in whole seconds or minutes serve if each covers the same number of rows."""
+    stamps, first_rows, counts = np.unique(seconds, return_index=True, return_counts=True)
+    ticks, inner = np.diff(stamps), counts[1:-1]
+    if len(inner) < 2 or np.ptp(inner) or counts.max() > inner[0] or np.ptp(ticks) > ticks[0] / 100:
+        row = int(first_rows[np.argmax(counts > 1)]) + 1
+        raise InvalidInputError(
+            f"{clock.locate(row)} repeats the time before it, as many rows do: the times are "
+            "rounded too coarsely to place the samples, or the file holds several series"
+        )
+    step_s = ticks.mean() / inner[0]
+    return np.asarray((np.arange(len(seconds)) + inner[0] - counts[0]) * step_s)
+
+
+def _start(origin: datetime | None, first_s: float, tolerance_s: float) -> datetime | None:
+    """On the whole second if the jitter allows, so that consecutive records meet."""
+    if origin is None:
+        return None
+    start = origin + timedelta(seconds=first_s)
+    whole = (start + timedelta(seconds=0.5)).replace(microsecond=0)
+    return whole if abs((whole - start).total_seconds()) <= min(tolerance_s, 0.1) else start
