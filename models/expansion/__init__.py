@@ -1,0 +1,44 @@
+"""Virtual sensing: from a few sensors' readings to the section forces at every height."""
+
+from models.expansion.bands import FOUR_BAND, Band, BandConfig
+from models.expansion.estimator import EstimatorName, OperatorsView
+from models.expansion.expander import Expander, Expansion, build_expander
+from models.expansion.intervals import DelIntervals
+from models.expansion.readings import (
+    PLANES,
+    Plane,
+    SensorRows,
+    coupling,
+    plane_readings,
+    sensor_readings,
+    sensor_rows,
+    strain_per_moment,
+)
+from models.expansion.sensors import MAX_SENSORS, Sensor, SensorKind, calibrate, sensor_directions
+from models.expansion.transfer import reading_transfer
+
+__all__ = [
+    "FOUR_BAND",
+    "MAX_SENSORS",
+    "PLANES",
+    "Band",
+    "BandConfig",
+    "DelIntervals",
+    "EstimatorName",
+    "Expander",
+    "Expansion",
+    "OperatorsView",
+    "Plane",
+    "Sensor",
+    "SensorKind",
+    "SensorRows",
+    "build_expander",
+    "calibrate",
+    "coupling",
+    "plane_readings",
+    "reading_transfer",
+    "sensor_directions",
+    "sensor_readings",
+    "sensor_rows",
+    "strain_per_moment",
+]

@@ -1,0 +1,84 @@
+"""What the two estimators have in common."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+import numpy as np
+from pydantic import BaseModel, Field
+
+from models.arrays import ComplexArray, FloatArray
+from models.expansion.layout import Layout
+from models.expansion.spectra import RecordSpectrum
+
+EstimatorName = Literal["multiband", "interface-load"]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One record's result in the planes of its mean yaw.
+
+    The moments (planes, nodes, samples) are `basis @ coordinates`: a few histories stand for all
+    the nodes. The functions do their work only when asked.
+    """
+
+    basis: FloatArray  # (nodes, rank)
+    coordinates: FloatArray  # (planes, rank, samples)
+    shears: Callable[[], FloatArray]  # (planes, nodes, samples)
+    other_forces: Callable[[], dict[str, FloatArray]]
+    error_ratios: Callable[[float], FloatArray] | None  # from the Wöhler exponent: (planes, nodes)
+
+
+class BandOperatorView(BaseModel):
+    """The operator at yaw 0 and at one frequency of a band."""
+
+    low_hz: float
+    high_hz: float | None
+    frequency_hz: float
+    basis: list[str]
+    sensors: list[str]
+    rank: int
+    condition_number: float = Field(description="Of the sensors' rows, with the columns scaled.")
+    matrix: list[list[float]] = Field(description="From the readings (SI) to the basis.")
+    matrix_imaginary: list[list[float]]
+
+
+class OperatorsView(BaseModel):
+    estimator: EstimatorName
+    bands: list[BandOperatorView]
+
+
+class Estimator(Protocol):
+    layout: Layout
+    grid_hz: FloatArray
+
+    def estimate(
+        self, spectrum: RecordSpectrum, yaw_deg: float, peak_period_s: float | None
+    ) -> Estimate: ...
+
+    def describe(self) -> list[BandOperatorView]: ...
+
+
+def singular_values(readings: ComplexArray) -> FloatArray:
+    """Of (..., sensors, unknowns) with the columns scaled to unit length, largest first."""
+    lengths = np.linalg.norm(readings, axis=-2, keepdims=True)
+    return np.asarray(np.linalg.svd(readings / np.maximum(lengths, 1e-300), compute_uv=False))
+
+
+def sensor_matrix(layout: Layout, operator: ComplexArray) -> ComplexArray:
+    """An operator (blocks, unknowns, stations) as one matrix on the sensors' readings at yaw 0."""
+    return np.concatenate(operator @ layout.mixing(0.0))
+
+
+def moment_basis(shapes: FloatArray, tolerance: float) -> tuple[FloatArray, FloatArray]:
+    """The fewest vectors that give every node of `shapes` (nodes, count) to a relative tolerance.
+
+    Returns them (nodes, rank), and the projection (rank, nodes) onto them.
+    """
+    sizes = np.linalg.norm(shapes, axis=1)
+    loaded = sizes > 1e-9 * sizes.max()
+    inverse_sizes = loaded / np.where(loaded, sizes, 1.0)
+    vectors, strengths, _ = np.linalg.svd(shapes * inverse_sizes[:, None], full_matrices=False)
+    left_out = np.cumsum(((vectors * strengths) ** 2)[:, ::-1], axis=1)[:, ::-1].max(axis=0)
+    vectors = vectors[:, left_out > tolerance**2]
+    return vectors * (sizes * loaded)[:, None], vectors.T * inverse_sizes

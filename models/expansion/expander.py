@@ -1,0 +1,199 @@
+"""From a record's readings to the section forces at every node."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import scipy.fft
+
+from models.arrays import FloatArray
+from models.errors import InvalidInputError
+from models.expansion.bands import FOUR_BAND, BandConfig
+from models.expansion.ends import extend_ends
+from models.expansion.estimator import Estimate, Estimator, EstimatorName, OperatorsView
+from models.expansion.interface_load import InterfaceLoadEstimator
+from models.expansion.intervals import DelIntervals, del_intervals
+from models.expansion.multiband import MultibandEstimator
+from models.expansion.readings import strain_weights
+from models.expansion.sensors import Sensor, calibrate, check_sensors, sensor_directions
+from models.expansion.spectra import RecordSpectrum
+from models.moments import SectionMoments
+from models.structure import StructureModel, assemble
+
+_LARGEST_READING_SI = 1e6
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """`reference_strains` holds each working reference gauge's (predicted, measured) history."""
+
+    moments: SectionMoments
+    reference_strains: dict[str, tuple[FloatArray, FloatArray]]
+    _estimate: Estimate
+    _turn_rad: FloatArray | None
+
+    def section_forces(self) -> dict[str, FloatArray]:
+        """What the estimator knows besides the moments, (nodes, samples), in the nacelle frame."""
+        shear_fa, shear_ss = _turn(self._estimate.shears(), self._turn_rad)
+        return {"shear_fa_n": shear_fa, "shear_ss_n": shear_ss, **self._estimate.other_forces()}
+
+    def del_intervals(
+        self, del_fa_nm: FloatArray, del_ss_nm: FloatArray, exponent: float
+    ) -> DelIntervals | None:
+        """90 % intervals around each node's DELs; None if the estimator gives none."""
+        if self._estimate.error_ratios is None:
+            return None
+        ratios = self._estimate.error_ratios(exponent)
+        if self._turn_rad is not None:
+            crossed = np.mean(np.sin(self._turn_rad) ** 2)
+            ratios = np.sqrt((1 - crossed) * ratios**2 + crossed * ratios[::-1] ** 2)
+        return del_intervals(np.array([del_fa_nm, del_ss_nm]), ratios)
+
+
+class Expander:
+    """The operators of one model and one set of sensors. Get one from `build_expander`."""
+
+    def __init__(
+        self,
+        model: StructureModel,
+        sensors: tuple[Sensor, ...],
+        estimator: EstimatorName,
+        bands: BandConfig | None,
+        ignored: frozenset[str],
+    ) -> None:
+        check_sensors(model, sensors)
+        self.model, self.sensors, self.estimator, self.bands = model, sensors, estimator, bands
+        self.ignored = ignored
+        self._beam = assemble(model)
+        working = [row for row, sensor in enumerate(sensors) if sensor.channel not in ignored]
+        self._rows = [row for row in working if not sensors[row].reference]
+        self._gauges = {
+            row: strain_weights(self._beam, sensors[row])
+            for row in working
+            if sensors[row].reference
+        }
+        used = [sensors[row] for row in self._rows]
+        self._gains = np.array([sensor.gain for sensor in used])
+        self._offsets = np.array([sensor.offset_si for sensor in used])
+        self._method: Estimator
+        if bands is None:
+            self._method = InterfaceLoadEstimator(self._beam, used)
+        else:
+            _check_band_channels(bands, sensors)
+            self._method = MultibandEstimator(self._beam, used, bands, degraded=bool(ignored))
+
+    def describe(self) -> OperatorsView:
+        return OperatorsView(estimator=self.estimator, bands=self._method.describe())
+
+    def without(self, channels: frozenset[str]) -> "Expander":
+        """The same sensors and row order, with these channels ignored."""
+        return _expander(
+            self.model, self.sensors, self.estimator, self.bands, self.ignored | channels
+        )
+
+    def expand(
+        self,
+        values: FloatArray,
+        sample_rate_hz: float,
+        yaw_deg: float | FloatArray = 0.0,
+        peak_period_s: float | None = None,
+    ) -> Expansion:
+        """`values` is (sensors, samples) in SI, before gain and offset."""
+        self._check_record(values, yaw_deg)
+        mean_yaw_deg, turn_rad = _split_yaw(yaw_deg)
+        spectrum = self._spectrum(values, sample_rate_hz, mean_yaw_deg)
+        estimate = self._method.estimate(spectrum, mean_yaw_deg, peak_period_s)
+        lean_x, lean_y = _turn(estimate.coordinates, turn_rad)
+        moments = SectionMoments(
+            z_m=self._beam.z_m,
+            fa_nm=estimate.basis @ lean_x,
+            ss_nm=-estimate.basis @ lean_y,
+            sample_rate_hz=sample_rate_hz,
+            yaw_deg=yaw_deg,
+        )
+        references = {}
+        for row, weights in self._gauges.items():
+            gauge = [self.sensors[row]]
+            predicted = sensor_directions(gauge, mean_yaw_deg)[0] @ (
+                weights @ estimate.basis @ estimate.coordinates
+            )
+            references[gauge[0].channel] = (predicted, calibrate(gauge, values[row : row + 1])[0])
+        return Expansion(moments, references, estimate, turn_rad)
+
+    def _check_record(self, values: FloatArray, yaw_deg: float | FloatArray) -> None:
+        if values.ndim != 2 or len(values) != len(self.sensors) or values.shape[1] < 2:
+            raise InvalidInputError(
+                f"a record needs {len(self.sensors)} channels of at least two samples"
+            )
+        if np.shape(yaw_deg) not in ((), values.shape[1:]) or not np.isfinite(yaw_deg).all():
+            raise InvalidInputError("the yaw must be one finite value, or one for every sample")
+        sound = (values.min(axis=1) > -_LARGEST_READING_SI) & (
+            values.max(axis=1) < _LARGEST_READING_SI
+        )
+        for row in (*self._rows, *self._gauges):
+            if not sound[row]:
+                raise InvalidInputError(
+                    f"channel {self.sensors[row].channel!r} holds missing or impossibly large values"
+                )
+
+    def _spectrum(
+        self, values: FloatArray, sample_rate_hz: float, yaw_deg: float
+    ) -> RecordSpectrum:
+        layout = self._method.layout
+        used = values if len(self._rows) == len(values) else values[self._rows]
+        mixing = layout.mixing(yaw_deg) * self._gains
+        signals = (mixing.reshape(-1, len(used)) @ used).reshape(*mixing.shape[:2], -1)
+        means = signals.mean(axis=-1)
+        signals -= means[..., None]
+        extended = extend_ends(
+            self._beam, layout, signals, sample_rate_hz, self._method.grid_hz[-1]
+        )
+        return RecordSpectrum(
+            values=scipy.fft.rfft(extended, overwrite_x=True),
+            means=means - mixing @ self._offsets,
+            samples=values.shape[1],
+            length=extended.shape[-1],
+            sample_rate_hz=sample_rate_hz,
+        )
+
+
+def build_expander(
+    model: StructureModel,
+    sensors: tuple[Sensor, ...],
+    estimator: EstimatorName = "interface-load",
+    bands: BandConfig | None = None,
+) -> Expander:
+    """Cached. Only `multiband` uses the bands, which default to the published four."""
+    bands = (bands or FOUR_BAND) if estimator == "multiband" else None
+    return _expander(model, sensors, estimator, bands, frozenset())
+
+
+_expander = lru_cache(maxsize=32)(Expander)
+
+
+def _check_band_channels(bands: BandConfig, sensors: tuple[Sensor, ...]) -> None:
+    usable = {sensor.channel for sensor in sensors if not sensor.reference}
+    for band in bands.bands:
+        if unknown := [channel for channel in band.channels if channel not in usable]:
+            raise InvalidInputError(
+                f"band {band.label} names channel {unknown[0]!r}, which is no sensor of this turbine or only a reference"
+            )
+
+
+def _split_yaw(yaw_deg: float | FloatArray) -> tuple[float, FloatArray | None]:
+    """The mean yaw, in whose frame the tower is solved, and the nacelle's turn away from it."""
+    yaws_deg = np.atleast_1d(yaw_deg)
+    if np.ptp(yaws_deg) == 0:
+        return float(yaws_deg[0]), None
+    turn_rad = np.radians(yaws_deg - yaws_deg[0])
+    mean_rad = np.arctan2(np.sin(turn_rad).sum(), np.cos(turn_rad).sum())
+    return float(yaws_deg[0] + np.degrees(mean_rad)), turn_rad - mean_rad
+
+
+def _turn(planes: FloatArray, turn_rad: FloatArray | None) -> tuple[FloatArray, FloatArray]:
+    """A vector's x and y parts in a frame that is turned clockwise, seen from above."""
+    along_x, along_y = planes
+    if turn_rad is None:
+        return along_x, along_y
+    cos, sin = np.cos(turn_rad), np.sin(turn_rad)
+    return cos * along_x - sin * along_y, sin * along_x + cos * along_y

@@ -1,0 +1,106 @@
+"""What loads, noise and model error look like before a record is seen: one-sided spectra.
+
+Only the shapes matter much. The levels are a starting point that each record corrects.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from models.arrays import FloatArray
+from models.expansion.sensors import Sensor, SensorKind
+from models.expansion.transfer import TOP_FORCE, TOP_MOMENT, WAVE
+from models.structure import GRAVITY_M_S2, NODE_DOFS, UX, Beam
+
+_TYPICAL_DRIFT = 1e-3  # of the top, over the free height
+_TYPICAL_LEVER = 0.2  # of the top force about the top, over the free height
+_TYPICAL_WAVE_HEIGHT_M = 2.5
+_SIDE_FORCE_SHARE = 0.3
+_THRUST_TIME_SCALE_S = 30.0
+_MOMENT_TIME_SCALE_S = 10.0
+_UNKNOWN_PEAK_PERIODS_S = np.array([4.5, 6.0, 8.0, 10.5, 14.0])
+_SHORTEST_WAVES_HZ = 0.5
+_CURRENT_SHARE = 1e-5
+# As quiet as good instruments get, per √Hz in SI.
+_LEAST_NOISE: dict[SensorKind, float] = {
+    "displacement": 1e-6,
+    "rotation": 3e-8,
+    "acceleration": 3e-5,
+    "strain": 3e-9,
+}
+
+
+def first_frequency_hz(beam: Beam) -> float:
+    return float(beam.eigenpairs[0][0] / (2 * np.pi))
+
+
+class LoadPrior:
+    """Spectra of the top force, top moment and wave force, sized by the structure that bears them."""
+
+    def __init__(self, beam: Beam, frequencies_hz: FloatArray) -> None:
+        model = beam.model
+        omegas, shapes = beam.eigenpairs
+        top_flexibility_m_per_n = np.sum((shapes[UX - NODE_DOFS] / omegas) ** 2)
+        base_m = beam.z_m[0] if model.mudline_z_m is None else model.mudline_z_m
+        height_m = max(beam.z_m[-1] - base_m, (beam.z_m[-1] - beam.z_m[0]) / 10)
+        force_n = _TYPICAL_DRIFT * height_m / top_flexibility_m_per_n
+        # The rotor's inertia and flexibility filter out what lies above its own modes.
+        roll_off = 1 / (1 + (frequencies_hz / (12 * first_frequency_hz(beam))) ** 4)
+        self._frequencies_hz = frequencies_hz
+        self._spectra = np.empty((2, len(frequencies_hz), 3))
+        self._spectra[..., TOP_FORCE] = (
+            force_n**2 * roll_off * _kaimal(frequencies_hz, _THRUST_TIME_SCALE_S)
+        )
+        self._spectra[1, :, TOP_FORCE] *= _SIDE_FORCE_SHARE**2
+        self._spectra[..., TOP_MOMENT] = (
+            (_TYPICAL_LEVER * height_m * force_n) ** 2
+            * roll_off
+            * _kaimal(frequencies_hz, _MOMENT_TIME_SCALE_S)
+        )
+        # Morison's inertia force in deep water is 2·rho·g·π·r² per metre of surface elevation.
+        radius_m = np.interp(0.0, beam.z_m[1:], [each.outer_radius_m for each in model.elements])
+        self._wave_variance = (
+            2 * 1027 * GRAVITY_M_S2 * np.pi * radius_m**2 * _TYPICAL_WAVE_HEIGHT_M / 4
+        ) ** 2
+        self._any_sea = _pierson_moskowitz(frequencies_hz[:, None], _UNKNOWN_PEAK_PERIODS_S).mean(
+            axis=1
+        )
+
+    def spectra(self, peak_period_s: float | None = None) -> FloatArray:
+        """(planes, frequencies, loads). A share of any sea stays, for swell and wrong periods."""
+        sea = self._any_sea
+        if peak_period_s is not None:
+            sea = 0.9 * _pierson_moskowitz(self._frequencies_hz, peak_period_s) + 0.1 * sea
+        short_waves = 1 / (1 + (self._frequencies_hz / _SHORTEST_WAVES_HZ) ** 8)
+        spectra = self._spectra.copy()
+        spectra[..., WAVE] = self._wave_variance * (sea + _CURRENT_SHARE) * short_waves
+        return spectra
+
+
+def noise_spectra(sensors: Sequence[Sensor]) -> FloatArray:
+    """The declared white noise, or the least there can be: (sensors,)."""
+    return np.array([max(each.noise_si or 0.0, _LEAST_NOISE[each.kind]) for each in sensors]) ** 2
+
+
+def relative_error_variances(
+    beam: Beam, sensors: Sequence[Sensor], frequencies_hz: FloatArray
+) -> FloatArray:
+    """The share of each reading's power that no beam model explains: (frequencies, sensors).
+
+    It grows with frequency, as the shapes come to depend on how mass and damping are spread.
+    """
+    model_error = 3e-4 * (1 + frequencies_hz / first_frequency_hz(beam))
+    return np.asarray(
+        model_error[:, None] ** 2 + np.array([each.gain_uncertainty for each in sensors]) ** 2
+    )
+
+
+def _kaimal(frequencies_hz: FloatArray, time_scale_s: float) -> FloatArray:
+    """The turbulence spectrum of unit variance (IEC 61400-1)."""
+    return 4 * time_scale_s / (1 + 6 * frequencies_hz * time_scale_s) ** (5 / 3)
+
+
+def _pierson_moskowitz(frequencies_hz: FloatArray, peak_period_s: float | FloatArray) -> FloatArray:
+    """The wave spectrum of unit variance."""
+    ratio = np.maximum(frequencies_hz * peak_period_s, 0.1)
+    return np.asarray(5 * peak_period_s * ratio**-5 * np.exp(-1.25 * ratio**-4))

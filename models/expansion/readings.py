@@ -1,0 +1,106 @@
+"""What sensors read when the beam responds to a load.
+
+The tower is round, so it is treated in two vertical planes, x (fore-aft) and y (side-side). In
+each, deflection, tilt and moment are positive when the tower leans along that axis.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import ComplexArray, FloatArray
+from models.expansion.sensors import Sensor, sensor_directions
+from models.structure import (
+    GRAVITY_M_S2,
+    RX,
+    RY,
+    UX,
+    UY,
+    Beam,
+    Response,
+    StructureModel,
+    element_index,
+)
+
+
+class Plane(NamedTuple):
+    """`sign` turns a right-handed rotation or moment about `about` into a lean along `along`."""
+
+    label: str
+    along: int
+    about: int
+    sign: float
+
+
+PLANES = (Plane("FA", UX, RY, 1.0), Plane("SS", UY, RX, -1.0))
+
+
+@dataclass(frozen=True)
+class SensorRows:
+    """A reading in one plane is (motion - ω²·acceleration) @ u + moment_weights @ M, filtered."""
+
+    motion: FloatArray  # (sensors, dofs)
+    acceleration: FloatArray  # (sensors, dofs)
+    moment_weights: FloatArray  # (sensors, nodes)
+
+
+def sensor_rows(beam: Beam, sensors: Sequence[Sensor], plane: Plane) -> SensorRows:
+    motion, acceleration = np.zeros((2, len(sensors), beam.dof_count))
+    moment_weights = np.zeros((len(sensors), len(beam.z_m)))
+    for row, sensor in enumerate(sensors):
+        motions = beam.motion_rows(sensor.z_m)
+        deflection, tilt = motions[plane.along], plane.sign * motions[plane.about]
+        if sensor.kind == "displacement":
+            motion[row] = deflection
+        elif sensor.kind == "rotation":
+            motion[row] = tilt
+        elif sensor.kind == "acceleration":
+            acceleration[row] = deflection
+            motion[row] = -GRAVITY_M_S2 * sensor.includes_gravity * tilt
+        else:
+            moment_weights[row] = plane.sign * strain_weights(beam, sensor)
+    return SensorRows(motion, acceleration, moment_weights)
+
+
+def strain_weights(beam: Beam, gauge: Sensor) -> FloatArray:
+    """Weights (nodes,) from the nodal moments to the bending strain M·r/(E·I) at a gauge."""
+    return beam.node_weights(gauge.z_m) * strain_per_moment(beam.model, gauge)
+
+
+def strain_per_moment(model: StructureModel, gauge: Sensor) -> float:
+    element = model.elements[element_index(model.node_z_m, gauge.z_m)]
+    radius_m = element.outer_radius_m - (gauge.surface == "inner") * element.wall_thickness_m
+    return radius_m / (element.youngs_modulus_pa * element.second_moment_m4)
+
+
+def coupling(sensors: Sequence[Sensor], frequencies_hz: FloatArray) -> ComplexArray:
+    """Each sensor's Butterworth high-pass, or 1: (frequencies, sensors)."""
+    transfer = np.ones((len(frequencies_hz), len(sensors)), dtype=np.complex128)
+    for column, sensor in enumerate(sensors):
+        if sensor.high_pass_hz is not None:
+            order = sensor.high_pass_order
+            poles = np.exp(1j * np.pi * (2 * np.arange(order) + order + 1) / (2 * order))
+            s = 1j * frequencies_hz[:, None] / sensor.high_pass_hz
+            transfer[:, column] = np.prod(s / (s - poles), axis=1)
+    return transfer
+
+
+def plane_readings(sensors: Sequence[Sensor], response: Response, plane: Plane) -> ComplexArray:
+    """What the sensors would read if they all looked along one plane: (frequencies, sensors, loads)."""
+    rows = sensor_rows(response.beam, sensors, plane)
+    omega = 2 * np.pi * response.frequencies_hz[:, None, None]
+    readings = response.observe(rows.motion) - omega**2 * response.observe(rows.acceleration)
+    if rows.moment_weights.any():
+        readings += rows.moment_weights @ response.section_forces(plane.about)
+    return np.asarray(readings * coupling(sensors, response.frequencies_hz)[:, :, None])
+
+
+def sensor_readings(
+    sensors: Sequence[Sensor], response: Response, yaw_deg: float = 0.0
+) -> ComplexArray:
+    """The calibrated readings, as the sensors are mounted: (frequencies, sensors, loads)."""
+    directions = sensor_directions(sensors, yaw_deg)
+    fore_aft, side_side = (plane_readings(sensors, response, plane) for plane in PLANES)
+    return np.asarray(directions[:, :1] * fore_aft + directions[:, 1:] * side_side)
