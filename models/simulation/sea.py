@@ -1,0 +1,47 @@
+"""The forces of an irregular, short-crested sea on the pile."""
+
+import numpy as np
+
+from models.arrays import ComplexArray
+from models.metocean.morison import Hydrodynamics, nodal_wave_forces, wetted_pile
+from models.simulation.harmonics import Harmonics
+from models.simulation.unit_responses import HIGHEST_WAVE_HZ
+from models.simulation.weather import Weather
+from models.spectral import jonswap
+from models.structure import StructureModel
+
+# Spreading puts this share of the variance across the mean direction of the waves.
+_CROSS_SHARE = 0.1
+# The load per metre of wave varies slowly with frequency, and Bessel functions are dear.
+_LOAD_GRID_HZ = np.linspace(0, HIGHEST_WAVE_HZ, 121)
+
+
+def wave_forces(
+    model: StructureModel,
+    weather: Weather,
+    misalignment_deg: float,
+    harmonics: Harmonics,
+    generator: np.random.Generator,
+) -> ComplexArray:
+    """Amplitudes of the nodal forces along x and along y: (frequencies, 2, nodes).
+
+    `misalignment_deg` is the direction in which the waves travel, from x towards y.
+    """
+    frequencies_hz = harmonics.frequencies_hz[harmonics.frequencies_hz <= HIGHEST_WAVE_HZ]
+    if model.water is None:
+        return np.zeros((len(frequencies_hz), 2, len(model.node_z_m)), dtype=np.complex128)
+    radii_m = np.array([element.outer_radius_m for element in model.elements])
+    pile = wetted_pile(model.node_z_m, radii_m, model.water.depth_m, model.water.density_kg_m3)
+    variances_m2 = jonswap(_LOAD_GRID_HZ, weather.hs_m, weather.tp_s) * _LOAD_GRID_HZ[1]
+    on_grid = nodal_wave_forces(pile, _LOAD_GRID_HZ, variances_m2, Hydrodynamics())
+    per_metre = np.array([np.interp(frequencies_hz, _LOAD_GRID_HZ, node) for node in on_grid.T]).T
+
+    # Fading out spares the record a step in its spectrum, which no real sea has.
+    fade = np.cos(np.pi / 2 * (frequencies_hz / HIGHEST_WAVE_HZ) ** 4) ** 2
+    density = jonswap(frequencies_hz, weather.hs_m, weather.tp_s) * fade
+    along_and_across_m = harmonics.draw(
+        np.outer([1 - _CROSS_SHARE, _CROSS_SHARE], density), generator
+    )
+    cos, sin = np.cos(np.radians(misalignment_deg)), np.sin(np.radians(misalignment_deg))
+    elevations_m = np.array([[cos, -sin], [sin, cos]]) @ along_and_across_m
+    return np.asarray(elevations_m.T[:, :, None] * per_metre[:, None, :])

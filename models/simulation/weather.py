@@ -1,0 +1,33 @@
+"""The conditions of a simulated record, with typical values where none are given."""
+
+import math
+from dataclasses import dataclass
+
+from models.conditions import Conditions, State
+
+CUT_IN_M_S = 3.0
+CUT_OUT_M_S = 25.0
+_DEFAULT_WIND_SPEED_M_S = 10.0
+
+
+@dataclass(frozen=True)
+class Weather:
+    wind_speed_m_s: float
+    yaw_deg: float
+    state: State
+    hs_m: float
+    tp_s: float
+
+    @classmethod
+    def from_conditions(cls, given: Conditions) -> "Weather":
+        """The sea follows the wind, and the turbine produces between cut-in and cut-out."""
+        wind = _DEFAULT_WIND_SPEED_M_S if given.wind_speed_m_s is None else given.wind_speed_m_s
+        hs_m = min(1.0 + 0.006 * wind**2, 15.0) if given.hs_m is None else given.hs_m
+        usual_state: State = "production" if CUT_IN_M_S <= wind <= CUT_OUT_M_S else "idling"
+        return cls(
+            wind_speed_m_s=wind,
+            yaw_deg=given.yaw_deg or 0.0,
+            state=given.state or usual_state,
+            hs_m=hs_m,
+            tp_s=given.tp_s or max(5.1 * math.sqrt(hs_m), 3.0),
+        )
