@@ -10,6 +10,7 @@ from service.formats.detection import read_file
 from service.formats.documents import parse_document
 from service.formats.options import ReadOptions, TimeZoneName
 from service.formats.signals import Signals, select_signals
+from service.formats.summary import FileSummary, summarise
 from service.formats.table import Column, Table
 from service.formats.time_columns import find_time_columns
 
@@ -17,6 +18,7 @@ Recording = Table
 
 __all__ = [
     "Column",
+    "FileSummary",
     "ReadOptions",
     "Recording",
     "Signals",
@@ -29,4 +31,5 @@ __all__ = [
     "parse_document",
     "read_file",
     "select_signals",
+    "summarise",
 ]

@@ -14,7 +14,7 @@ from service.formats import spellings
 from service.formats.names import fold
 from service.formats.options import ReadOptions
 from service.formats.table import Column, Locator, Table
-from service.formats.time_columns import find_time_columns
+from service.formats.time_columns import find_time_columns, holds_dates
 from service.formats.wall_clock import DAY_S, EPOCH, MICROSECONDS, WallTimes, compose, to_utc
 
 _EPOCH_RANGE_S = (6.3e8, 3.2e9)  # 1990 to 2071
@@ -83,9 +83,7 @@ def _read_times(
         if isinstance(cells, np.ndarray) and cells.dtype.kind == "M":
             microseconds = cells.astype("M8[us]").astype(np.int64)
             return WallTimes(microseconds, np.isnat(cells), np.full(len(cells), column.in_utc))
-        if isinstance(cells, np.ndarray) or (
-            column.is_numeric and not re.match(spellings.TIMESTAMP, cells.text(0))
-        ):
+        if isinstance(cells, np.ndarray) or (column.is_numeric and not holds_dates(column)):
             return _from_numbers(column, expect_dates)
 
     from service.formats.text_cells import text_cells

@@ -1,12 +1,13 @@
 """Definitions written in JSON or YAML."""
 
 import re
+import unicodedata
 from typing import Any
 
 from models.errors import InvalidInputError
 from service import limits
 from service.errors import TooLargeError
-from service.formats.encoding import to_utf8
+from service.formats.encoding import line_in_unknown_script, to_utf8
 from service.formats.json_text import check_json_limits, parse_json
 
 _LOOKS_LIKE_JSON = re.compile(rb'\s*(?://|/\*|[\[\s]*+(?:\{\s*["}/]|\Z)|\[)')
@@ -19,6 +20,10 @@ def parse_document(data: bytes) -> object:
             f"the definition is larger than the limit of {limits.MAX_DOCUMENT_BYTES // 2**20} MiB"
         )
     text = to_utf8(data, expected="a definition in JSON or YAML")
+    if not data.isascii():
+        if line := line_in_unknown_script(data):
+            raise InvalidInputError(f"line {line} is in a legacy code page; save the file as UTF-8")
+        text = unicodedata.normalize("NFC", text.decode()).replace("\xa0", " ").encode()
     if not text.strip():
         raise InvalidInputError("the definition is empty")
     if _LOOKS_LIKE_JSON.match(text):

@@ -75,5 +75,17 @@ def decode_unmarked(data: bytes) -> str:
     return data.decode("cp1252", "replace")
 
 
+def line_in_unknown_script(data: bytes) -> int | None:
+    """The first line, comments aside, whose meaning depends on guessing a code page."""
+    if _marked_encoding(data) is None:
+        for number, line in enumerate(data.splitlines(), 1):
+            content = line.partition(b"#")[0]
+            if _WORD_IN_ANOTHER_SCRIPT.search(content) and "\ufffd" in content.decode(
+                errors="replace"
+            ):
+                return number
+    return None
+
+
 def _as_western_letter(stray: re.Match[str]) -> str:
     return stray[0].encode(errors="surrogateescape").decode("cp1252", "replace")

@@ -13,6 +13,7 @@ from service.formats.stated import checked_rate
 
 _CRYSTAL_TOLERANCE = 1e-4
 _SINGLE_PRECISION = 1e-6
+_STAMP_RESOLUTION_S = 1e-3
 _NOTICEABLE_JITTER = 0.01
 
 
@@ -31,6 +32,16 @@ class Grid:
     slots: IntArray | None = None
     positions: FloatArray | None = None
 
+    def describe_gaps(self) -> list[str]:
+        if self.slots is None:
+            return []
+        filled = len(np.unique(self.slots))
+        counts = (
+            (self.samples - filled, "samples without a row in the file, left as gaps"),
+            (len(self.slots) - filled, "rows that repeat the time before them"),
+        )
+        return [f"{what}: {count}" for count, what in counts if count]
+
 
 def snap_rate(rate_hz: float, samples: int, uncertainty: float = 0.0) -> float:
     """The roundest rate or step that the times allow: 20 Hz, not 20.0000003 Hz."""
@@ -45,6 +56,8 @@ def snap_rate(rate_hz: float, samples: int, uncertainty: float = 0.0) -> float:
 
 def fit_grid(clock: Clock) -> Grid:
     total = len(clock.seconds)
+    if (exact := _exact_grid(clock)) is not None:
+        return exact
     rows = np.flatnonzero(~np.isnan(clock.seconds))
     for end in (0, total - 1):
         if np.isnan(clock.seconds[end]):
@@ -67,10 +80,20 @@ def fit_grid(clock: Clock) -> Grid:
     uncertainty = min(2 * stray_s, step_s) / (seconds[-1] - seconds[0])
     rate_hz = snap_rate(checked_rate(1 / step_s), samples, min(uncertainty, 0.01))
     positions = (seconds - phase_s) / step_s if stray_s > _NOTICEABLE_JITTER * step_s else None
-    start = _start(clock.origin, float(seconds[0]), stray_s + min(step_s / 4, 1e-3))
+    start = _start(clock.origin, float(seconds[0]), stray_s + min(step_s / 4, _STAMP_RESOLUTION_S))
     if samples == total == len(rows) and (np.diff(slots) == 1).all():
         return Grid(rate_hz, samples, start, positions=positions)
     return Grid(rate_hz, samples, start, rows=rows, slots=slots, positions=positions)
+
+
+def _exact_grid(clock: Clock) -> Grid | None:
+    """The usual case, without the fitting."""
+    steps = np.diff(clock.seconds)
+    if not (steps.size and np.ptp(steps) < _SINGLE_PRECISION * steps[0]):
+        return None
+    samples, step_s = len(clock.seconds), float(steps.mean())
+    start = _start(clock.origin, 0.0, min(step_s / 4, _STAMP_RESOLUTION_S))
+    return Grid(snap_rate(checked_rate(1 / step_s), samples), samples, start)
 
 
 def _count_steps(seconds: FloatArray, steps: FloatArray) -> IntArray:
@@ -111,7 +134,8 @@ def _spread_coarse_times(seconds: FloatArray, clock: Clock) -> FloatArray:
     """Stamps in whole seconds or minutes serve if each covers the same number of rows."""
     stamps, first_rows, counts = np.unique(seconds, return_index=True, return_counts=True)
     ticks, inner = np.diff(stamps), counts[1:-1]
-    if len(inner) < 2 or np.ptp(inner) or counts.max() > inner[0] or np.ptp(ticks) > ticks[0] / 100:
+    steady = len(inner) > 1 and not np.ptp(inner) and np.ptp(ticks) <= ticks[0] / 100
+    if not steady or counts.max() > inner[0] or ticks[0] > inner[0]:
         row = int(first_rows[np.argmax(counts > 1)]) + 1
         raise InvalidInputError(
             f"{clock.locate(row)} repeats the time before it, as many rows do: the times are "

@@ -51,7 +51,7 @@ def read(text: bytes, options: ReadOptions) -> Table:
         raise InvalidInputError(
             f"channel {short!r} has {min(lengths)} values, but {long!r} has {max(lengths)}"
         )
-    return Table("JSON", columns, options, shares_rows)
+    return Table("JSON", columns, options, timed_by_header=not shares_rows)
 
 
 def _channels(top: Entries) -> list[Entries]:

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from models.errors import InvalidInputError
@@ -17,6 +18,7 @@ _COMMENT = re.compile(COMMENT)
 _FILLER = re.compile(r'[\s,;|"]*|[-=_\s]{4,}')
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _SPACED_CELL = re.compile(r'"([^"]*)"|([^\s(\[]\S*(?: [(\[][^)\]]{0,40}[)\]])?|\S+)')
+_OPEN_QUOTE = re.compile(r'(?:^|[,;|\t])"[^"]*$')
 _PROFILE_ROWS = 8
 
 Row = tuple[int, list[str]]
@@ -29,15 +31,15 @@ class Layout:
     separator: str
     headings: list[str]
     units: list[str]
-    header_line: int
     data_line: int
     sample: list[list[str]]
 
 
 def split_line(line: str, separator: str) -> list[str]:
-    limits.check_shape(len(line.split(maxsplit=10**4)) // 4 if separator == SPACES else 0, 0)
     if separator == SPACES:
-        return [quoted or bare for quoted, bare in _SPACED_CELL.findall(line)]
+        cells = [quoted or bare for quoted, bare in _SPACED_CELL.findall(line)]
+        limits.check_shape(len(cells), 0)
+        return cells
     limits.check_shape(line.count(separator), 0)
     try:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
@@ -46,18 +48,18 @@ def split_line(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def is_comment(line: str) -> bool:
-    return bool(_COMMENT.match(line))
+def is_filler(line: str) -> bool:
+    return bool(_FILLER.fullmatch(line))
 
 
 def find_layout(lines: list[str]) -> Layout:
     declared = _SEPARATOR_LINE.fullmatch(lines[0])
     numbered = [
         (number, line)
-        for number, line in enumerate(lines)
-        if not _FILLER.fullmatch(line) and not (declared and number == 0)
+        for number, line in _whole_rows(lines)
+        if not is_filler(line) and not (declared and number == 0)
     ]
-    plain = [(number, line) for number, line in numbered if not is_comment(line)]
+    plain = [(number, line) for number, line in numbered if not _COMMENT.match(line)]
     if not plain:
         raise InvalidInputError("the file is empty")
     # NumPy and some buoy archives write the header as a comment.
@@ -69,6 +71,18 @@ def find_layout(lines: list[str]) -> Layout:
             if layout := _try_separator(candidates, separator):
                 return layout
     raise InvalidInputError(_why_no_table(plain))
+
+
+def _whole_rows(lines: list[str]) -> Iterator[tuple[int, str]]:
+    """A quoted cell may hold line breaks."""
+    number = 0
+    while number < len(lines):
+        extra = 0
+        if lines[number].count('"') % 2 and _OPEN_QUOTE.search(lines[number]):
+            following = enumerate(lines[number + 1 : number + 20], 1)
+            extra = next((count for count, line in following if line.count('"') % 2), 0)
+        yield number, " ".join(lines[number : number + 1 + extra])
+        number += 1 + extra
 
 
 def _why_no_table(lines: list[tuple[int, str]]) -> str:
@@ -156,7 +170,6 @@ def _header_above(
         separator,
         headings=(rows[header][1] + [""] * width)[:width],
         units=(units + [""] * width)[:width],
-        header_line=rows[header][0],
         data_line=rows[above + 1][0],
         sample=[cells for _, cells in rows[above + 1 :]],
     )
@@ -166,7 +179,7 @@ def _is_unit_row(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
     units = sum(cell[0] in "([" or find_unit(cell) is not None for cell in filled)
     numbers = any(is_value(cell) and cell != "1" for cell in filled)
-    return 2 * units >= len(filled) and not numbers and not all(cell in "1-" for cell in filled)
+    return 2 * units >= len(filled) and not numbers and not set(filled) <= {"1"}
 
 
 def _repeats(cells: list[str]) -> bool:

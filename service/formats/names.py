@@ -8,16 +8,28 @@ from models.units import find_unit
 
 MAX_HEADING_LENGTH = 300
 _BRACKETED_UNIT = re.compile(r"(.+?)[\s_]*(?:\(([^()]*)\)|\[([^\[\]]*)\])")
+_PLACEHOLDERS = ("-", "--", "?", "n/a", "na", "none", "unit", "units", "eu")
 _SEPARATORS = re.compile(r"[\s_]+")
 
 
-def split_heading(heading: str) -> tuple[str, str | None]:
-    """`ux_45 [mm]` is the name `ux_45` and the unit `mm`."""
+def is_stated(unit: str | None) -> bool:
+    return unit is not None and unit.lower() not in _PLACEHOLDERS
+
+
+def name_and_unit(heading: str, unit_apart: str | None) -> tuple[str, str | None]:
+    """`ux_45 [mm]` is the name `ux_45` and the unit `mm`, unless another unit is stated apart."""
+    apart = _bare_unit(unit_apart)
     match = _BRACKETED_UNIT.fullmatch(heading) if heading.endswith((")", "]")) else None
-    return (match[1], match[2] or match[3]) if match else (heading, None)
+    if match is None:
+        return heading, apart
+    written = _bare_unit(match[2] or match[3])
+    if not is_stated(apart):
+        return match[1], written or apart
+    same = (find_unit(written or "") or written) == (find_unit(apart or "") or apart)
+    return match[1] if same else heading, apart
 
 
-def bare_unit(unit: str | None) -> str | None:
+def _bare_unit(unit: str | None) -> str | None:
     text = (unit or "").strip()[:MAX_HEADING_LENGTH]
     if text[:1] + text[-1:] in ("()", "[]"):
         text = text[1:-1].strip()

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
+from numpy.typing import NDArray
 
 from models.errors import InvalidInputError
 from service import limits
@@ -15,6 +16,7 @@ from service.formats.stated import stated_sampling
 from service.formats.table import Cells, Table, make_column
 
 _MAX_FOOTER_ITEMS = 200_000
+_NATIVE_KINDS = (pa.types.is_floating, pa.types.is_integer, pa.types.is_timestamp, pa.types.is_date)
 
 
 def read(data: bytes, options: ReadOptions) -> Table:
@@ -33,7 +35,7 @@ def read(data: bytes, options: ReadOptions) -> Table:
         columns = tuple(
             make_column(
                 field.name,
-                partial(_decode, data, file, index, options),
+                partial(_decode, data, file, index, field, options),
                 _unit(field),
                 sampling=sampling,
                 in_utc=getattr(field.type, "tz", None) is not None,
@@ -66,13 +68,10 @@ def _unit(field: Any) -> str | None:
     return "s" if pa.types.is_duration(field.type) else metadata.get("unit", metadata.get("units"))
 
 
-def _decode(data: bytes, file: Any, index: int, options: ReadOptions) -> Cells:
+def _decode(data: bytes, file: Any, index: int, field: Any, options: ReadOptions) -> Cells:
     with reading("Parquet"):
-        field = file.reader.schema_arrow.field(index)
         kind = field.type
-        if pa.types.is_floating(kind) or pa.types.is_integer(kind):
-            return _to_numpy(_read_column(file, index))
-        if pa.types.is_timestamp(kind) or pa.types.is_date(kind):
+        if any(is_kind(kind) for is_kind in _NATIVE_KINDS):
             return _to_numpy(_read_column(file, index))
         if pa.types.is_duration(kind):
             return np.asarray(_to_numpy(_read_column(file, index)) / np.timedelta64(1, "s"))
@@ -88,11 +87,11 @@ def _read_column(file: Any, index: int) -> Any:
     return column
 
 
-def _to_numpy(column: Any) -> Any:
+def _to_numpy(column: Any) -> NDArray[Any]:
     if column.num_chunks == 1 and not column.null_count and pa.types.is_floating(column.type):
         # Arrow's own conversion imports pandas wherever that is installed.
         return np.from_dlpack(column.chunk(0))
-    return column.to_numpy()
+    return np.asarray(column.to_numpy())
 
 
 def _decode_text(column: Any, options: ReadOptions) -> Cells:

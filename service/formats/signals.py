@@ -13,13 +13,13 @@ from models.units import dimension_of, find_unit, si_factor
 from service import limits
 from service.formats.clock import clock_of_columns
 from service.formats.grid import Grid, fit_grid, snap_rate
+from service.formats.names import is_stated
 from service.formats.resampling import interpolate, regular_spacing, roughness
 from service.formats.stated import checked_rate
 from service.formats.table import Column, Sampling, Table
 from service.formats.time_columns import find_time_columns
 from service.formats.wall_clock import localise
 
-_UNSTATED_UNITS = ("-", "--", "?", "n/a", "na", "none", "unit", "units", "eu")
 _RATE_TOLERANCE = 2e-3
 _START_TOLERANCE_S = 1.0
 _ROUND_DURATION_S = 10
@@ -59,15 +59,14 @@ def select_signals(
     limits.check_shape(len(columns), grid.samples)
     if grid.samples < 2:
         raise InvalidInputError("the file holds fewer than two samples")
-    notes = _describe_gaps(grid)
+    notes = grid.describe_gaps()
     values = np.empty((len(columns), grid.samples))
     for row, column, own, (_, unit) in zip(values, columns, grids, wanted, strict=True):
         factor = _unit_factor(column, unit, recording.options.ignore_units)
         is_angle = unit is not None and dimension_of(unit) == "angle"
         placed = _place(column, own)
-        if factor != 1:
-            placed = placed * factor
-        row[:] = _on_grid(column, placed, own, grid, is_angle, notes)
+        scaled = placed if factor == 1 else placed * factor
+        row[:] = _on_grid(column, scaled, own, grid, is_angle, notes)
     if grid.positions is not None and all(own is grid for own in grids):
         values = _follow_true_jitter(values, grid, notes)
     if _repeats_next_start(grid):
@@ -88,8 +87,8 @@ def _find_columns(table: Table, names: list[str]) -> list[Column]:
 def _unit_factor(column: Column, declared: str | None, ignore_units: bool) -> float:
     if declared is None:
         return 1.0
-    factor, written = si_factor(declared), column.unit
-    if ignore_units or written is None or written.lower() in _UNSTATED_UNITS:
+    factor, written = si_factor(declared), column.unit or "-"
+    if ignore_units or not is_stated(written):
         return factor
     if find_unit(written) != find_unit(declared):
         known = "" if find_unit(written) else " (a unit that Mudline does not know)"
@@ -113,7 +112,7 @@ def _grids(table: Table, columns: list[Column], given_rate_hz: float | None) -> 
 def _grid_of(table: Table, column: Column, given_rate_hz: float | None) -> Grid:
     stated, samples = column.sampling, len(column.cells)
     start = stated.start and stated.start + timedelta(seconds=stated.offset_s)
-    timed_by_header = stated.rate_hz is not None and not table.shares_rows
+    timed_by_header = stated.rate_hz is not None and table.timed_by_header
     if not timed_by_header and (times := find_time_columns(table, column.group)):
         if len(times[0].cells) != samples:
             raise InvalidInputError(
@@ -178,17 +177,6 @@ def _place(column: Column, grid: Grid) -> FloatArray:
     known = ~np.isnan(values)
     placed[grid.slots[known]] = values[known]
     return placed
-
-
-def _describe_gaps(grid: Grid) -> list[str]:
-    if grid.slots is None:
-        return []
-    filled = len(np.unique(grid.slots))
-    counts = (
-        (grid.samples - filled, "samples have no row in the file and are gaps"),
-        (len(grid.slots) - filled, "repeated rows were left out"),
-    )
-    return [f"{count} {what}" for count, what in counts if count]
 
 
 def _on_grid(

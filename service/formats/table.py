@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from models.arrays import FloatArray
 from models.errors import InvalidInputError
-from service.formats.names import MAX_HEADING_LENGTH, bare_unit, fold, split_heading, unit_after
+from service.formats.names import MAX_HEADING_LENGTH, fold, name_and_unit, unit_after
 from service.formats.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -90,11 +90,8 @@ def make_column(
 ) -> Column:
     """A column whose unit, unless the format states it apart, may be written in its heading."""
     heading = heading.strip()[:MAX_HEADING_LENGTH]
-    unit = bare_unit(unit)
-    name, written_unit = split_heading(heading)
-    if unit is not None and unit != written_unit:
-        name = heading
-    return Column(heading, name, unit or bare_unit(written_unit), decode, **details)
+    name, unit = name_and_unit(heading, unit)
+    return Column(heading, name, unit, decode, **details)
 
 
 def held(cells: Cells) -> Callable[[], Cells]:
@@ -104,23 +101,28 @@ def held(cells: Cells) -> Callable[[], Cells]:
 
 def _without_fill_values(values: FloatArray) -> FloatArray:
     """A logger's -9999 is missing, unless the channel really comes near it."""
-    sizes = np.abs(values)
-    if not values.size or np.fmax.reduce(sizes) < _SMALLEST_FILL_VALUE:
+    if (
+        not values.size
+        or -_SMALLEST_FILL_VALUE < values.min() <= values.max() < _SMALLEST_FILL_VALUE
+    ):
         return values
+    sizes = np.abs(values)
     overflowed = sizes > _OVERFLOW
-    filled = np.isin(np.where(overflowed, 0, values).astype(np.float32), np.float32(_FILL_VALUES))
+    filled = np.isin(
+        np.where(overflowed, 0, values).astype(np.float32), np.array(_FILL_VALUES, np.float32)
+    )
     largest = np.fmax.reduce(sizes[~filled & ~overflowed], initial=0.0)
     return np.where(overflowed | (filled & (sizes > 2 * largest)), np.nan, values)
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A file's columns. They share rows unless the format times each channel by itself."""
+    """A file's columns. If `timed_by_header`, their stated rates outrank any time column."""
 
     format: str
     columns: tuple[Column, ...]
     options: ReadOptions
-    shares_rows: bool = True
+    timed_by_header: bool = False
 
     @property
     def names(self) -> list[str]:

@@ -48,7 +48,7 @@ def holds_dates(column: Column) -> bool:
     if isinstance(cells, np.ndarray):
         return cells.dtype.kind == "M"
     first = [cells.text(row) for row in range(min(len(cells), 5))]
-    return any(re.match(spellings.TIMESTAMP, text.lower()) for text in first)
+    return 2 * sum(bool(re.match(spellings.TIMESTAMP, text.lower())) for text in first) > len(first)
 
 
 def _holds(column: Column, pattern: str) -> bool:

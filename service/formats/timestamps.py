@@ -52,7 +52,7 @@ class _Fields:
             months = [str(_MONTHS.get(t, 0)) if t.isalpha() else t for t in distinct.to_pylist()]
             distinct = pa.array(months)
         padded = pc.utf8_lpad(pc.replace_substring(distinct, ",", "."), 1, "0")
-        return to_floats(padded)[encoded.indices.to_numpy()]
+        return to_floats(padded.take(encoded.indices))
 
 
 def _extract(cells: TextCells, strings: Any, pattern: str, locate: Locator) -> _Fields:

@@ -1,0 +1,71 @@
+"""`mudline inspect`: what Mudline finds in a file."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cli import read_flags
+
+if TYPE_CHECKING:
+    from service.formats import FileSummary
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(inspect)
+
+
+def inspect(
+    file: Annotated[Path, typer.Argument(help="A record or a table, in any format.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    time_zone: read_flags.TimeZone = None,
+    date_order: read_flags.DateOrder = None,
+    decimal: read_flags.Decimal = None,
+    encoding: read_flags.Encoding = None,
+    time_column: read_flags.TimeColumn = None,
+    repeated_hour: read_flags.RepeatedHour = None,
+) -> None:
+    """Show a file's sample rate, start and channels, in its own units."""
+    from service.formats import load_payload, read_file, summarise
+
+    options = read_flags.read_options(
+        time_zone=time_zone,
+        date_order=date_order,
+        decimal=decimal,
+        encoding=encoding,
+        time_column=time_column,
+        repeated_hour=repeated_hour,
+    )
+    summary = summarise(read_file(load_payload(file), options))
+    if as_json:
+        typer.echo(summary.model_dump_json(ensure_ascii=True))
+    else:
+        _print_table(summary)
+
+
+def _print_table(summary: "FileSummary") -> None:
+    from rich.console import Console
+    from rich.table import Column, Table
+
+    console = Console(markup=False, highlight=False, emoji=False)
+    rate = f"{summary.sample_rate_hz:g} Hz" if summary.sample_rate_hz else "an unstated rate"
+    start = summary.start.isoformat() if summary.start else "not stated"
+    console.print(f"{summary.format}: {summary.samples} samples at {rate}, start {start}")
+    figures = (Column(name, justify="right") for name in ("Mean", "Std", "Hz", "Missing"))
+    table = Table(Column("Channel", overflow="fold"), "Unit", *figures, box=None)
+    grouped = len({channel.group for channel in summary.channels}) > 1
+    for channel in summary.channels:
+        numbers = (channel.mean, channel.std, channel.sample_rate_hz, channel.missing)
+        table.add_row(
+            _printable(f"{channel.group}/{channel.name}" if grouped else channel.name),
+            _printable(channel.unit or ""),
+            *("" if number is None else f"{number:.6g}" for number in numbers),
+        )
+    console.print(table)
+    for note in summary.notes:
+        console.print(note)
+
+
+def _printable(text: str) -> str:
+    """A file must not be able to send escape sequences to the terminal."""
+    return "".join(character if character.isprintable() else "?" for character in text)

@@ -1,0 +1,27 @@
+"""Campbell Scientific TOA5: four header lines (logger, names, units, processing), then data."""
+
+from models.errors import InvalidInputError
+from service.formats.delimited import head_lines, read_laid_out
+from service.formats.layout import Layout, is_filler, split_line
+from service.formats.options import ReadOptions
+from service.formats.table import Table
+
+_HEADER_LINES = 4
+
+
+def read(text: bytes, options: ReadOptions) -> Table:
+    lines = head_lines(text)
+    separator = next((mark for mark in lines[0] if mark in ",;\t"), ",")
+    filled = [number for number, line in enumerate(lines) if line.strip()]
+    data = [number for number in filled[_HEADER_LINES:] if not is_filler(lines[number])]
+    if not data:
+        raise InvalidInputError("the TOA5 file has no rows of data below its four header lines")
+    names, units = (split_line(lines[number], separator) for number in filled[1:3])
+    layout = Layout(
+        separator,
+        headings=names,
+        units=(units + [""] * len(names))[: len(names)],
+        data_line=data[0],
+        sample=[split_line(lines[number], separator) for number in data[:8]],
+    )
+    return read_laid_out(text, layout, options, "TOA5")
