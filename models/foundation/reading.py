@@ -1,0 +1,56 @@
+"""What one record says about the foundation."""
+
+import numpy as np
+from pydantic import BaseModel, Field
+
+from models.arrays import FloatArray
+from models.expansion import Expander
+from models.foundation.frequency import measure_first_frequency_hz
+from models.foundation.soil import CannotTellError, fit_soil
+from models.quality.spectrum import record_spectrum
+from models.structure import StructureModel
+
+
+class FoundationReading(BaseModel):
+    soil_factor: float | None = Field(
+        None,
+        description="Measured soil stiffness over that of the model the record was analysed with.",
+    )
+    soil_stiffness_n_per_m: float | None = Field(
+        None, description="The measured sum of all lateral soil springs; comparable across models."
+    )
+    misfit: float | None = Field(
+        None, description="The share of the motion that the best-fitting soil leaves unexplained."
+    )
+    first_frequency_hz: float | None = Field(None, description="The side-side resonance.")
+    reason: str | None = Field(None, description="Why the soil factor is missing.")
+
+
+def soil_stiffness_n_per_m(model: StructureModel) -> float:
+    return float(model.soil_springs_n_per_m.sum())
+
+
+def measure_foundation(
+    expander: Expander, values: FloatArray, sample_rate_hz: float, yaw_deg: float | FloatArray = 0.0
+) -> FoundationReading:
+    """`values` is a screened record (sensors, samples) in SI, before gain and offset."""
+    rows = tuple(
+        row
+        for row, sensor in enumerate(expander.sensors)
+        if not sensor.reference and sensor.channel not in expander.ignored
+    )
+    spectrum = record_spectrum(
+        values if len(rows) == len(values) else values[list(rows)], sample_rate_hz
+    )
+    middle_yaw_deg = float(np.ravel(yaw_deg)[np.size(yaw_deg) // 2])
+    frequency_hz = measure_first_frequency_hz(expander, rows, spectrum, middle_yaw_deg)
+    try:
+        factor, misfit = fit_soil(expander, rows, spectrum)
+    except CannotTellError as error:
+        return FoundationReading(first_frequency_hz=frequency_hz, reason=str(error))
+    return FoundationReading(
+        soil_factor=factor,
+        soil_stiffness_n_per_m=factor * soil_stiffness_n_per_m(expander.model),
+        misfit=misfit,
+        first_frequency_hz=frequency_hz,
+    )

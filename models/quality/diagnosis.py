@@ -1,0 +1,109 @@
+"""When the channels disagree: which are at fault, and whether the fault can be undone."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from models.arrays import FloatArray
+from models.expansion import Sensor
+from models.quality.agreement import Agreement, BandEvidence, compare
+from models.quality.flags import Finding, Remedy
+from models.quality.mistakes import Mistake, Rows, families, likely_mistakes
+
+# In units of the tolerance. An explanation must leave the channels in clear agreement.
+CONVINCING_MISFIT = 0.65
+# A model that is merely rough does not put a channel this far out.
+GROSS_MISFIT = 2.0
+MOST_CHANNELS_TO_TRY_IN_PAIRS = 16
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    findings: list[Finding]
+    correction: FloatArray | None = None
+
+
+def diagnose(sensors: Sequence[Sensor], bands: list[BandEvidence], rows: Rows) -> Diagnosis:
+    """The simplest explanation that fits: a known mistake, else a faulty channel, else none."""
+    found = compare(bands, rows)
+    if found.worst <= 1:
+        return Diagnosis([])
+    mistakes = _fitting_mistakes(sensors, bands, rows, found)
+    if len(mistakes) == 1:
+        mistake = mistakes[0]
+        findings = [
+            Finding(row, mistake.kind, mistake.description, "repair") for row in mistake.rows
+        ]
+        return Diagnosis(findings, mistake.correction)
+    culprits = _culprits(sensors, bands, rows, found)
+    gross = found.worst > GROSS_MISFIT
+    if len(culprits) == 1 and not (mistakes and len(mistakes[0].rows) < len(culprits[0])):
+        remedy: Remedy = "exclude" if gross else "exclude_or_keep"
+        innocent = tuple(row for row in rows if row not in culprits[0])
+        return Diagnosis([_accuse(bands, innocent, row, remedy) for row in culprits[0]])
+    if gross and (mistakes or culprits):
+        options = [f"{_names(sensors, each.rows)} {each.description}" for each in mistakes]
+        options = options or [f"{_names(sensors, each)} is faulty" for each in culprits]
+        detail = f"the sensors contradict each other: either {', or '.join(options[:3])}"
+        return Diagnosis([Finding(None, "disagreement", detail, "reject")])
+    outliers = tuple(np.array(rows)[found.misfit > 1])
+    detail = (
+        f"{_names(sensors, outliers)} and the other channels do not move together as the model "
+        "bends, and no single fault explains it: check heights, headings, units and the model"
+    )
+    return Diagnosis([Finding(None, "disagreement", detail, "keep")])
+
+
+def check_gauge(bands: list[BandEvidence], trusted: Rows, row: int) -> list[Finding]:
+    """A reference gauge is there to disagree, so it stays in, and only a gross misfit is noted."""
+    if compare(bands, (*trusted, row)).misfit[-1] <= GROSS_MISFIT:
+        return []
+    return [_accuse(bands, trusted, row, "keep")]
+
+
+def _fitting_mistakes(
+    sensors: Sequence[Sensor], bands: list[BandEvidence], rows: Rows, found: Agreement
+) -> list[Mistake]:
+    """Of the mistakes whose undoing restores agreement, those that touch the fewest channels."""
+    limit = min(CONVINCING_MISFIT, found.worst / 2)
+    fitting = [
+        mistake
+        for mistake in likely_mistakes(sensors, rows)
+        if compare(bands, rows, mistake.correction).worst < limit
+    ]
+    fewest = min((len(mistake.rows) for mistake in fitting), default=0)
+    return [mistake for mistake in fitting if len(mistake.rows) == fewest]
+
+
+def _culprits(
+    sensors: Sequence[Sensor], bands: list[BandEvidence], rows: Rows, found: Agreement
+) -> list[Rows]:
+    """The smallest sets without which the rest agree, and are still enough to check each other."""
+    suspects = set(families(sensors, rows))
+    if 2 < len(rows) <= MOST_CHANNELS_TO_TRY_IN_PAIRS:
+        suspects |= set(combinations(rows, 2))
+    for size in sorted({len(suspect) for suspect in suspects}):
+        misfits = {}
+        for suspect in sorted(each for each in suspects if len(each) == size):
+            staying = ~np.isin(rows, suspect)
+            rest = compare(bands, tuple(np.array(rows)[staying].tolist()))
+            if rest.worst < CONVINCING_MISFIT and (rest.checked >= found.checked[staying]).all():
+                misfits[suspect] = rest.worst
+        if misfits:
+            best = min(misfits.values())
+            return [each for each, misfit in misfits.items() if misfit <= 2 * best + 0.1]
+    return []
+
+
+def _accuse(bands: list[BandEvidence], trusted: Rows, row: int, remedy: Remedy) -> Finding:
+    gain = compare(bands, (*trusted, row)).gain[-1]
+    detail = f"reads {gain:.3g} times what the other sensors predict for it"
+    if abs(gain - 1) < 0.2:
+        detail = "holds motion that the other sensors do not see"
+    return Finding(row, "disagreement", detail, remedy)
+
+
+def _names(sensors: Sequence[Sensor], rows: Rows) -> str:
+    return " and ".join(sensors[row].channel for row in rows)

@@ -1,0 +1,106 @@
+"""Spikes and jumps: changes that come from nowhere and leave nothing ringing.
+
+A slam or an emergency stop also starts abruptly, but the structure then rings, so its roughness
+fades gradually. That of a glitch ends as suddenly as it began.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.arrays import BoolArray, FloatArray, IntArray
+from models.quality.plateaus import ABRUPT_STEPS, resolution_of
+
+TIMES_USUAL_ROUGHNESS = 16.0
+SMALLEST_SHARE_OF_DEVIATION = 0.05
+CORE_SHARE_OF_PEAK = 1 / 8
+QUIET_SHARE_OF_PEAK = 1 / 16
+NEIGHBOURS = 6
+LONGEST_SPIKE_SAMPLES = 16
+PASSES = 4
+
+
+@dataclass(frozen=True)
+class Jump:
+    """A lasting change of level, first seen at sample `index`."""
+
+    index: int
+    height: float
+
+
+def glitch_threshold(usual_roughness: FloatArray, deviation: FloatArray) -> FloatArray:
+    """The roughness below which nothing counts as a glitch."""
+    return np.maximum(
+        TIMES_USUAL_ROUGHNESS * usual_roughness, SMALLEST_SHARE_OF_DEVIATION * deviation
+    )
+
+
+def find_glitches(signal: FloatArray) -> tuple[BoolArray, list[Jump]]:
+    """The samples that are spikes, and the jumps, of a signal with NaN where it is missing."""
+    remaining = signal.copy()
+    jumps: list[Jump] = []
+    # A large glitch hides smaller ones beside it, so look again once it is gone.
+    for _ in range(PASSES):
+        if not _blank_glitches(remaining, jumps):
+            break
+    spikes = np.isnan(remaining) & ~np.isnan(signal)
+    for jump in jumps:
+        spikes[jump.index] = False
+    return spikes, sorted(jumps, key=lambda jump: jump.index)
+
+
+def _blank_glitches(signal: FloatArray, jumps: list[Jump]) -> bool:
+    # roughness[t] spans samples t - 2 to t + 1.
+    roughness = np.pad(np.abs(np.diff(signal, 3)), (2, 1), constant_values=np.nan)
+    known = roughness[np.isfinite(roughness)]
+    if len(known) < 4 * NEIGHBOURS:
+        return False
+    low, high = np.nanpercentile(signal, [16, 84])
+    usual = known[known <= np.percentile(known, 90)].mean()
+    threshold = max(
+        float(glitch_threshold(usual, (high - low) / 2)), ABRUPT_STEPS * resolution_of(signal)
+    )
+    rough = np.flatnonzero(roughness > threshold)
+    clusters = np.split(rough, np.flatnonzero(np.diff(rough) > NEIGHBOURS + 2) + 1)
+    blanked = [_blank(signal, roughness, cluster, jumps) for cluster in clusters if len(cluster)]
+    return any(blanked)
+
+
+def _blank(signal: FloatArray, roughness: FloatArray, cluster: IntArray, jumps: list[Jump]) -> bool:
+    """Set the cluster's samples to NaN if they are a glitch."""
+    peak = roughness[cluster].max()
+    around = np.arange(max(cluster[0] - 2, 0), min(cluster[-1] + 3, len(signal)))
+    core = around[roughness[around] > CORE_SHARE_OF_PEAK * peak]
+    first, last = int(core[0]), int(core[-1])
+    before = roughness[max(first - NEIGHBOURS, 0) : first]
+    after = roughness[last + 1 : last + 1 + NEIGHBOURS]
+    # The neighbours may hold one lesser spike, which is rough over four samples.
+    loud = np.count_nonzero(np.concatenate([before, after]) > QUIET_SHARE_OF_PEAK * peak)
+    if loud > 4 or (loud and not _stands_far_out(roughness, first, last, peak)):
+        return False
+    open_start, open_end = np.isnan(before[-1]), np.isnan(after[0])
+    if last - first == 2 and not (open_start or open_end):
+        return _blank_jump(signal, first + 1, jumps)
+    start = first - 2 if open_start else first + 1
+    stop = last + 2 if open_end else last - 1
+    if stop - start <= LONGEST_SPIKE_SAMPLES:
+        signal[start:stop] = np.nan
+        return stop > start
+    if not _stands_far_out(roughness, first, last, peak):
+        return False
+    signal[start:stop] = np.nan
+    return True
+
+
+def _stands_far_out(roughness: FloatArray, first: int, last: int, peak: float) -> bool:
+    """Whether the signal soon after is a hundred times smoother, as no ringing structure is."""
+    following = roughness[last + 1 : last + 1 + 4 * NEIGHBOURS]
+    following = following[np.isfinite(following)]
+    return not len(following) or bool(np.median(following) < peak / 100)
+
+
+def _blank_jump(signal: FloatArray, index: int, jumps: list[Jump]) -> bool:
+    before, across, after = np.diff(signal[index - 2 : index + 2])
+    jumps.append(Jump(index, float(across - (before + after) / 2)))
+    signal[index] = np.nan
+    return True

@@ -1,0 +1,157 @@
+"""Levels that no agreement among the channels makes plausible."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from models.arrays import FloatArray
+from models.expansion import Expander, Sensor, sensor_directions
+from models.quality.channels import ChannelReport
+from models.quality.expectation import Expectation
+from models.quality.flags import Finding, Remedy
+from models.quality.mistakes import Rows
+from models.quality.spectrum import Spectrum
+from models.structure import GRAVITY_M_S2
+
+# Thin-walled S355 buckles before it yields, so a design keeps its stress within about ±250 MPa.
+IMPOSSIBLE_RANGE_MPA = 500.0
+SUSPICIOUS_RANGE_MPA = 300.0
+# Below this rough standard deviation of stress, the exact range need not be worked out.
+UNREMARKABLE_MPA = 25.0
+TIMES_LOUDER_THAN_PEERS = 5.0
+AUDIBLE_SHARE_OF_DEVIATION = 0.05
+# Sensors' offsets are arbitrary. Means that fit a bending shape this well are a true deflection.
+STATIC_MISFIT = 0.015
+STATIC_SIDEWAYS_RATIO = 2.0
+LEAST_STATIC_MPA = 20.0
+OVERHANG_TOLERANCE = 1.4
+
+
+def band_variances(expectation: Expectation, spectrum: Spectrum) -> FloatArray:
+    """Each channel's variance in the slow, the first-mode and the fast band, and above those."""
+    edges_hz = [
+        0.0,
+        expectation.first_mode.low_hz,
+        expectation.fast.low_hz,
+        expectation.fast.high_hz,
+    ]
+    edges = [2 * spectrum.line_at(edge_hz) for edge_hz in edges_hz]
+    parts = np.split(spectrum.parts.reshape(len(spectrum.parts), -1), edges[1:], axis=1)
+    return np.array([np.einsum("ij,ij->i", part, part) for part in parts], dtype=np.float64)
+
+
+def find_noisy_channels(
+    sensors: Sequence[Sensor],
+    rows: Rows,
+    fast_variance: FloatArray,
+    report: ChannelReport,
+    noise: FloatArray,
+) -> list[Finding]:
+    """Channels far louder above the first mode than all others of their kind, and than declared."""
+    level = np.sqrt(fast_variance) * np.abs([sensor.gain for sensor in sensors])
+    findings = []
+    for kind in sorted({sensors[row].kind for row in rows}):
+        peers = sorted((row for row in rows if sensors[row].kind == kind), key=level.__getitem__)
+        if len(peers) < 4:
+            continue
+        row, ratio = peers[-1], level[peers[-1]] / max(level[peers[-2]], 1e-30)
+        harmless = (
+            AUDIBLE_SHARE_OF_DEVIATION * report.deviation[row]
+            + report.resolution[row]
+            + 3 * noise[row]
+        )
+        if ratio > TIMES_LOUDER_THAN_PEERS and np.sqrt(fast_variance[row]) > harmless:
+            detail = (
+                f"is {ratio:.3g} times as loud above the first mode as any other {kind} channel"
+            )
+            findings.append(Finding(row, "implausible_level", detail, "exclude_or_keep"))
+    return findings
+
+
+def is_remarkable(expectation: Expectation, variances: FloatArray, rows: Rows) -> bool:
+    bands = (expectation.slow, expectation.first_mode, expectation.fast, expectation.fast)
+    per_mpa = np.array([band.reading_per_mpa for band in bands])
+    return bool((variances / per_mpa**2).sum(axis=0)[list(rows)].max() > UNREMARKABLE_MPA**2)
+
+
+def check_stress_range(
+    expander: Expander, expectation: Expectation, values: FloatArray, sample_rate_hz: float
+) -> list[Finding]:
+    moments = expander.expand(values, sample_rate_hz).moments
+    ranges_nm = np.maximum(np.ptp(moments.fa_nm, axis=1), np.ptp(moments.ss_nm, axis=1))
+    ranges_mpa = ranges_nm * expectation.mpa_per_nm
+    node = int(ranges_mpa.argmax())
+    if ranges_mpa[node] <= SUSPICIOUS_RANGE_MPA:
+        return []
+    impossible = ranges_mpa[node] > IMPOSSIBLE_RANGE_MPA
+    detail = (
+        f"the readings imply a stress range of {ranges_mpa[node]:.0f} MPa at z = "
+        f"{moments.z_m[node]:g} m, {'more than' if impossible else 'near the most that'} a steel "
+        "tower can bear: check the units and gains"
+    )
+    return [Finding(None, "implausible_level", detail, "reject" if impossible else "keep")]
+
+
+def check_static_loads(
+    expander: Expander, expectation: Expectation, rows: Rows, means: FloatArray, yaw_deg: float
+) -> list[Finding]:
+    """Faults that all channels share, told from the mean deflection.
+
+    Thrust and the rotor's overhang bend the tower fore-aft, and the overhang's moment is known.
+    """
+    loads = _static_loads(expander.sensors, expectation, rows, means, yaw_deg)
+    if loads is None:
+        return []
+    findings = []
+    fore_aft_mpa, side_side_mpa = np.abs(loads @ expectation.static_stress_mpa.T).max(axis=1)
+    # With headings declared, a yaw of exactly zero most likely means that none was given.
+    yaw_known = yaw_deg != 0 or all(sensor.x_heading_deg == 180 for sensor in expander.sensors)
+    if yaw_known and side_side_mpa > max(STATIC_SIDEWAYS_RATIO * fore_aft_mpa, LEAST_STATIC_MPA):
+        detail = (
+            f"the mean bending is side-side ({side_side_mpa:.0f} MPa against {fore_aft_mpa:.0f} "
+            "fore-aft): x and y are swapped at every level, or the yaw is a quarter turn off"
+        )
+        findings.append(Finding(None, "swapped_axes", detail, "keep"))
+    rna = expander.model.rna
+    overhang_nm = abs(rna.mass_kg * GRAVITY_M_S2 * rna.cog_m[0]) if rna else 0.0
+    share = np.hypot(*loads[:, 1]) / overhang_nm if overhang_nm else 1.0
+    suspects: tuple[tuple[float, str, Remedy], ...] = (
+        (GRAVITY_M_S2, "large", "reject"),
+        (1 / GRAVITY_M_S2, "small", "keep"),
+    )
+    for factor, size, remedy in suspects:
+        if factor / OVERHANG_TOLERANCE < share < factor * OVERHANG_TOLERANCE:
+            detail = (
+                f"the mean moment at the top is {share:.2g} times that of the rotor's overhang: "
+                f"all channels seem to read 9.81 times too {size}"
+            )
+            bearable = max(fore_aft_mpa, side_side_mpa) < SUSPICIOUS_RANGE_MPA
+            findings.append(Finding(None, "wrong_scale", detail, "keep" if bearable else remedy))
+    return findings
+
+
+def _static_loads(
+    sensors: Sequence[Sensor],
+    expectation: Expectation,
+    rows: Rows,
+    means: FloatArray,
+    yaw_deg: float,
+) -> FloatArray | None:
+    """Top force and moment (columns) in each plane (rows); None if the means are no deflection."""
+    static = [
+        row for row in rows if sensors[row].reads_static and expectation.static_readings[row, 0]
+    ]
+    if len(static) < 6:
+        return None
+    chosen = [sensors[row] for row in static]
+    readings = expectation.static_readings[static]
+    weights = 1 / np.abs(readings[:, 0])
+    measured = weights * [
+        each.gain * (mean - each.offset_si)
+        for each, mean in zip(chosen, means[static], strict=True)
+    ]
+    shapes = sensor_directions(chosen, yaw_deg)[:, :, None] * (weights[:, None] * readings)[:, None]
+    loads, misfit, _, _ = np.linalg.lstsq(shapes.reshape(-1, 4), measured, rcond=1e-9)
+    if not len(misfit) or misfit[0] >= STATIC_MISFIT**2 * (measured @ measured):
+        return None
+    return np.asarray(loads.reshape(2, 2))

@@ -1,0 +1,58 @@
+"""Runs of equal samples: a stuck sensor, a clipped one, or only a coarse one in calm weather."""
+
+import numpy as np
+
+from models.arrays import BoolArray, FloatArray, IntArray
+
+FEWEST_CLIPPED_SAMPLES = 3
+FEWEST_STUCK_SAMPLES = 8
+# A signal that merely lingers enters and leaves its plateau by one step of its resolution.
+ABRUPT_STEPS = 8
+FEWEST_STEPS_TO_SHOW_RESOLUTION = 12
+
+
+def runs_of(mask: BoolArray) -> tuple[IntArray, IntArray]:
+    """Where each run of True starts, and where it has ended."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def resolution_of(signal: FloatArray) -> float:
+    """The smallest step between samples; zero where there are too few steps to tell."""
+    steps = np.abs(np.diff(signal))
+    steps = steps[steps > 0]
+    return float(steps.min()) if len(steps) >= FEWEST_STEPS_TO_SHOW_RESOLUTION else 0.0
+
+
+def find_plateaus(signal: FloatArray) -> tuple[BoolArray, BoolArray]:
+    """The stuck samples and the clipped ones, of a signal with NaN where it is missing."""
+    stuck = np.zeros(len(signal), dtype=bool)
+    clipped = stuck.copy()
+    steps = np.nan_to_num(np.abs(np.diff(signal)), nan=-1.0)
+    starts, lasts = runs_of(steps == 0)
+    resolution = resolution_of(signal)
+    if not len(starts) or resolution == 0:
+        return stuck, clipped
+    lengths = lasts - starts + 1
+    padded = np.pad(steps, 1)
+    abrupt = np.maximum(padded[starts], padded[lasts + 1]) > ABRUPT_STEPS * resolution
+    if starts[0] == 0:
+        # A simulation may start at rest, and then gathers speed; a logger wakes with a jump.
+        abrupt[0] &= steps[lasts[0]] > 2 * padded[lasts[0] + 2 : lasts[0] + 7].max()
+    # A slow channel held between its updates has plateaus throughout, all of one length.
+    changes = np.flatnonzero(steps)
+    hold = float(np.percentile(np.diff(changes), 25))
+    for rail in (np.nanmin(signal), np.nanmax(signal)):
+        on_rail = abrupt & (signal[starts] == rail) & (lengths >= FEWEST_CLIPPED_SAMPLES * hold)
+        if on_rail.any() and not _is_far_outside(signal, rail):
+            clipped |= signal == rail
+    long = abrupt & (lengths >= FEWEST_STUCK_SAMPLES * hold) & ~clipped[starts]
+    for start, last in zip(starts[long], lasts[long], strict=True):
+        stuck[start : last + 1] = True
+    return stuck, clipped
+
+
+def _is_far_outside(signal: FloatArray, level: float) -> bool:
+    """Whether a level is a logger's code for no reading, rather than one the signal comes up to."""
+    others = signal[np.isfinite(signal) & (signal != level)]
+    return bool(np.abs(others - level).min() > 0.5 * others.std())

@@ -1,0 +1,183 @@
+"""All the checks in order, and what becomes of the record.
+
+What can safely be repaired is repaired. A faulty channel is left out if the rest suffice, and
+otherwise the record is rejected. Where in doubt, the record is flagged and kept.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.arrays import FloatArray
+from models.errors import InvalidInputError
+from models.expansion import Expander
+from models.quality import levels
+from models.quality.agreement import gather_evidence
+from models.quality.bridging import bridge_holes
+from models.quality.channels import check_channels
+from models.quality.diagnosis import check_gauge, diagnose
+from models.quality.expectation import expectation_of
+from models.quality.flags import Finding, FlagAction, QualityFlag
+from models.quality.flat import judge_flat_channels
+from models.quality.mistakes import Rows
+from models.quality.spectrum import record_spectrum
+
+FEWEST_SAMPLES = 16
+_REASONS_GIVEN = 3
+
+
+@dataclass(frozen=True)
+class Screening:
+    """`values` are repaired and finite; `expander` ignores the `excluded` channels."""
+
+    values: FloatArray
+    expander: Expander
+    flags: tuple[QualityFlag, ...]
+    excluded: frozenset[str]
+    rejection: str | None
+
+
+def screen_record(
+    expander: Expander, values: FloatArray, sample_rate_hz: float, yaw_deg: float | FloatArray = 0.0
+) -> Screening:
+    """Check a record (sensors, samples) in SI, with NaN where a sample is missing."""
+    if values.ndim != 2 or len(values) != len(expander.sensors) or values.shape[1] < FEWEST_SAMPLES:
+        raise InvalidInputError(
+            f"a record needs {len(expander.sensors)} channels of at least {FEWEST_SAMPLES} samples"
+        )
+    screen = _Screen(expander, np.ascontiguousarray(values, dtype=np.float64), sample_rate_hz)
+    screen.check_each_channel()
+    if not screen.rejection:
+        screen.check_against_model(float(np.ravel(yaw_deg)[np.size(yaw_deg) // 2]))
+    return screen.outcome()
+
+
+class _Screen:
+    """A record under examination."""
+
+    def __init__(self, expander: Expander, values: FloatArray, sample_rate_hz: float) -> None:
+        self._whole = self._expander = expander
+        self._sensors = expander.sensors
+        self._rate_hz = sample_rate_hz
+        self._report = check_channels(values, sample_rate_hz)
+        self._findings: list[Finding] = []
+        self._excluded: set[int] = set()
+        self._fatal: list[Finding] = []
+        self.rejection: str | None = None
+
+    def check_each_channel(self) -> None:
+        report = self._report
+        if not report.findings and not report.flat_rows:
+            return
+        lost = {finding.row for finding in report.findings if finding.remedy == "exclude"}
+        usable = [row for row in range(len(self._sensors)) if row not in lost]
+        self._act_on(report.findings + judge_flat_channels(self._sensors, report, usable))
+        # A reference gauge must stay independent of the estimate that it is to check.
+        bridge_holes(report.values, list(self._rows(reference=False)))
+        for row in self._rows(reference=True):
+            bridge_holes(report.values, [row])
+        for row in self._excluded:
+            report.values[row] = report.deviation[row] = 0.0
+
+    def check_against_model(self, yaw_deg: float) -> None:
+        report, sensors, expectation = self._report, self._sensors, expectation_of(self._whole)
+        noise = np.array([(sensor.noise_si or 0.0) / abs(sensor.gain) for sensor in sensors])
+        spectrum = record_spectrum(report.values, self._rate_hz)
+        bands = gather_evidence(expectation, spectrum, report, noise)
+        diagnosis = diagnose(sensors, bands, self._moving(reference=False))
+        self._act_on(diagnosis.findings)
+        if diagnosis.correction is not None:
+            report.values = diagnosis.correction @ report.values
+            report.deviation = np.abs(diagnosis.correction) @ report.deviation
+            report.resolution = np.abs(diagnosis.correction) @ report.resolution
+            spectrum = record_spectrum(report.values, self._rate_hz)
+            bands = gather_evidence(expectation, spectrum, report, noise)
+        if self.rejection:
+            return
+        variances = levels.band_variances(expectation, spectrum)
+        fast_noise = noise * np.sqrt(expectation.fast.high_hz)
+        rows = self._moving(reference=False)
+        self._act_on(levels.find_noisy_channels(sensors, rows, variances[2], report, fast_noise))
+        rows = self._moving(reference=False)
+        for gauge in self._moving(reference=True):
+            self._act_on(check_gauge(bands, rows, gauge))
+        self._act_on(
+            levels.check_static_loads(self._whole, expectation, rows, spectrum.means, yaw_deg)
+        )
+        if not self.rejection and (
+            self._findings or levels.is_remarkable(expectation, variances, rows)
+        ):
+            self._act_on(
+                levels.check_stress_range(self._expander, expectation, report.values, self._rate_hz)
+            )
+
+    def outcome(self) -> Screening:
+        flags = tuple(
+            QualityFlag(
+                channel=None if finding.row is None else self._sensors[finding.row].channel,
+                kind=finding.kind,
+                detail=finding.detail,
+                action=self._action(finding),
+            )
+            for finding in self._findings
+        )
+        excluded = self._channels(self._excluded)
+        return Screening(self._report.values, self._expander, flags, excluded, self.rejection)
+
+    def _act_on(self, findings: list[Finding]) -> None:
+        self._findings += findings
+        if fatal := [finding for finding in findings if finding.remedy == "reject"]:
+            self._reject(fatal, "")
+        faulty = [finding for finding in findings if finding.remedy == "exclude"]
+        if faulty and (shortfall := self._try_without(faulty)):
+            self._excluded |= {each.row for each in faulty if each.row is not None}
+            fatal = [each for each in faulty if not self._is_reference(each)]
+            self._reject(fatal, f"; the other sensors do not suffice: {shortfall}")
+        doubtful = [finding for finding in findings if finding.remedy == "exclude_or_keep"]
+        # With most channels affected, the few that are left would do worse than all of them.
+        if doubtful and 3 * len({each.row for each in doubtful}) <= len(self._sensors):
+            self._try_without(doubtful)
+
+    def _try_without(self, findings: list[Finding]) -> str | None:
+        """Exclude the findings' channels, or say why the rest would not do."""
+        rows = self._excluded | {finding.row for finding in findings if finding.row is not None}
+        try:
+            self._expander = self._whole.without(self._channels(rows))
+        except InvalidInputError as error:
+            return str(error)
+        self._excluded = rows
+        return None
+
+    def _reject(self, causes: list[Finding], ending: str) -> None:
+        self._fatal += causes
+        reasons = [
+            each.detail if each.row is None else f"{self._sensors[each.row].channel}: {each.detail}"
+            for each in causes[:_REASONS_GIVEN]
+        ]
+        if len(causes) > _REASONS_GIVEN:
+            reasons.append(f"{len(causes) - _REASONS_GIVEN} more faults")
+        self.rejection = self.rejection or "; ".join(reasons) + ending
+
+    def _action(self, finding: Finding) -> FlagAction:
+        if finding in self._fatal:
+            return "rejected"
+        if finding.row in self._excluded:
+            return "excluded"
+        bridged = finding.remedy == "exclude_or_keep" and finding in self._report.findings
+        return "repaired" if finding.remedy == "repair" or bridged else "kept"
+
+    def _is_reference(self, finding: Finding) -> bool:
+        return finding.row is not None and self._sensors[finding.row].reference
+
+    def _channels(self, rows: set[int]) -> frozenset[str]:
+        return frozenset(self._sensors[row].channel for row in rows)
+
+    def _rows(self, reference: bool) -> Rows:
+        return tuple(
+            row
+            for row, sensor in enumerate(self._sensors)
+            if sensor.reference == reference and row not in self._excluded
+        )
+
+    def _moving(self, reference: bool) -> Rows:
+        return tuple(row for row in self._rows(reference) if row not in self._report.flat_rows)
