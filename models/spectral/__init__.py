@@ -1,6 +1,6 @@
 """Spectra, and the fatigue, extremes and signals that follow from them (Kelma 2023)."""
 
-from models.spectral.jonswap import jonswap
+from models.spectral.jonswap import jonswap, sea_spectrum
 from models.spectral.ranges import (
     DEFAULT_METHOD,
     METHODS,
@@ -33,6 +33,7 @@ __all__ = [
     "estimate_spectrum",
     "jonswap",
     "range_distribution",
+    "sea_spectrum",
     "superpose_harmonics",
     "synthesise",
 ]

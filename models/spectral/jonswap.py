@@ -3,6 +3,7 @@
 import numpy as np
 
 from models.arrays import FloatArray
+from models.spectral.spectrum import Spectrum
 
 NORTH_SEA_PEAK_ENHANCEMENT = 3.3
 # Below this share of the peak frequency the spectrum is zero to double precision.
@@ -25,3 +26,11 @@ def jonswap(
     width = np.where(ratio <= 1, 0.07, 0.09)
     peak = peak_enhancement ** np.exp(-0.5 * ((ratio - 1) / width) ** 2)
     return np.asarray((1 - 0.287 * np.log(peak_enhancement)) * pierson_moskowitz * peak)
+
+
+def sea_spectrum(
+    hs_m: float, tp_s: float, peak_enhancement: float = NORTH_SEA_PEAK_ENHANCEMENT
+) -> Spectrum:
+    """JONSWAP on a fine grid of its own. Its fourth moment has no limit, so trim it before use."""
+    frequencies_hz = np.geomspace(0.3, 200, 20_000) / tp_s
+    return Spectrum(frequencies_hz, jonswap(frequencies_hz, hs_m, tp_s, peak_enhancement))

@@ -11,6 +11,7 @@ from models.errors import InvalidInputError
 
 FEWEST_SAMPLES = 64
 _TAPERED_SHARE_PER_END = 0.025
+_LARGEST_VALUE = 1e30
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +93,8 @@ def estimate_spectrum(signal: FloatArray, sample_rate_hz: float) -> Spectrum:
         raise InvalidInputError("a spectrum needs a signal with no missing values")
     if np.ptp(signal) == 0:
         raise InvalidInputError("the signal is constant, so it has no spectrum")
+    if np.abs(signal).max() > _LARGEST_VALUE or np.ptp(signal) < 1 / _LARGEST_VALUE:
+        raise InvalidInputError("the signal's scale is outside 1e-30 to 1e30; check its unit")
     position = (np.arange(samples) + 0.5) / samples
     ramp = np.minimum(np.minimum(position, 1 - position) / _TAPERED_SHARE_PER_END, 1)
     window = np.sin(np.pi / 2 * ramp) ** 2

@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from models.spectral import Spectrum, jonswap
+from models.spectral import Spectrum, sea_spectrum
 
 FREQUENCIES_HZ = np.linspace(0, 2, 8001)
 
 
 def sea(kept_share=0.99):
     """The sea state of Kelma's table 7.1."""
-    frequencies_hz = np.linspace(0, 40, 200_001)
-    return Spectrum(frequencies_hz, jonswap(frequencies_hz, 2.0, 5.0)).trimmed(kept_share)
+    return sea_spectrum(2.0, 5.0).trimmed(kept_share)
 
 
 def blocks(*bands):

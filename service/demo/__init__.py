@@ -1,0 +1,1 @@
+"""Simulated data as files: single records, synthetic seas and the demonstration farm."""

@@ -1,0 +1,109 @@
+"""The spectral cross-check of a section in a stored record."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from models.arrays import FloatArray
+from models.errors import InvalidInputError
+from models.fatigue import Spot
+from models.moments import SectionMoments
+from models.spectral.cross_check import SignalStudy
+from models.spectral.findings import CrossCheck, CrossCheckSettings
+from service.context import Service
+from service.definitions.setup import Setup
+from service.records.reloading import expand_record, load_record
+
+Direction = Literal["fa", "ss"]
+
+_SAME_HEIGHT_M = 1e-3
+
+
+@dataclass(frozen=True)
+class SectionQuery:
+    """By default the fore-aft moment nearest the mudline, with the turbine's exponent."""
+
+    z_m: float | None = None
+    weld: str | None = None
+    direction: Direction | None = None
+    azimuth_deg: float | None = None
+    exponent: float | None = None
+    extreme_duration_s: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.z_m is not None and self.weld is not None:
+            raise InvalidInputError("give z_m or weld, not both")
+        if self.direction is not None and self.azimuth_deg is not None:
+            raise InvalidInputError("give direction or azimuth_deg, not both")
+
+
+class SectionCheck(CrossCheck):
+    """Ranges and extremes are bending moments; damage is on the section's own S-N curve."""
+
+    id: str
+    z_m: float
+    name: str | None = Field(description="The weld's name; none at a node")
+    direction: Direction | None
+    azimuth_deg: float | None
+    unit: Literal["N·m"] = "N·m"
+    nominal_mpa_per_nm: float = Field(description="Turns a moment into nominal bending stress")
+
+    @property
+    def title(self) -> str:
+        way = self.direction.upper() if self.direction else f"azimuth {self.azimuth_deg:g}°"
+        return f"{self.id}, {self.name or 'section'} at {self.z_m:g} m, {way}"
+
+
+def check_section(
+    service: Service, turbine_id: str, record: str, query: SectionQuery
+) -> tuple[SectionCheck, SignalStudy]:
+    loaded = load_record(service, turbine_id, record)
+    setup = loaded.period.setup
+    spot = _find_spot(setup, query)
+    moments = expand_record(loaded).moments
+    direction = (query.direction or "fa") if query.azimuth_deg is None else None
+    settings = CrossCheckSettings(
+        exponent=query.exponent or setup.plan.wohler_exponent,
+        curve=spot.curve,
+        mpa_per_unit=spot.effective_mpa_per_nm,
+        extreme_duration_s=query.extreme_duration_s,
+    )
+    study = SignalStudy(_moment_nm(moments, spot, query), moments.sample_rate_hz, settings)
+    check = SectionCheck(
+        **dict(study.findings),
+        id=loaded.record.id,
+        z_m=spot.z_m,
+        name=spot.name,
+        direction=direction,
+        azimuth_deg=query.azimuth_deg,
+        nominal_mpa_per_nm=spot.nominal_mpa_per_nm,
+    )
+    return check, study
+
+
+def _find_spot(setup: Setup, query: SectionQuery) -> Spot:
+    spots = setup.plan.spots
+    if query.weld is not None:
+        welds = {spot.name: spot for spot in spots if spot.name}
+        if query.weld not in welds:
+            known = ", ".join(map(repr, welds)) or "none"
+            raise InvalidInputError(f"weld: there is no weld {query.weld!r}; there are: {known}")
+        return welds[query.weld]
+    mudline_m = spots[0].z_m if setup.model.mudline_z_m is None else setup.model.mudline_z_m
+    z_m = mudline_m if query.z_m is None else query.z_m
+    nearest = min(spots, key=lambda spot: abs(spot.z_m - z_m))
+    if query.z_m is not None and abs(nearest.z_m - z_m) > _SAME_HEIGHT_M:
+        raise InvalidInputError(
+            f"z_m: there is no section at {z_m:g} m; the nearest is at {nearest.z_m:g} m"
+        )
+    return nearest
+
+
+def _moment_nm(moments: SectionMoments, spot: Spot, query: SectionQuery) -> FloatArray:
+    fa_nm, ss_nm = spot.interpolate(moments.fa_nm), spot.interpolate(moments.ss_nm)
+    if query.azimuth_deg is None:
+        return ss_nm if query.direction == "ss" else fa_nm
+    angle = np.radians(query.azimuth_deg - moments.yaw_deg)
+    return np.asarray(fa_nm * np.cos(angle) + ss_nm * np.sin(angle))
