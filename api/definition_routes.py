@@ -1,0 +1,41 @@
+"""What the routes of models, band configurations and turbines have in common."""
+
+from typing import Annotated, Any
+
+from fastapi import Query, Response
+
+from service.context import Service
+from service.definitions.changes import put_definition
+from service.definitions.kinds import DefinitionT, Kind
+from service.definitions.revisions import get_definition
+from service.keys import ApiKey
+from service.times import Span
+
+Revision = Annotated[int | None, Query(ge=1, le=2**31 - 1, description="By default the latest")]
+CREATED: dict[int | str, dict[str, Any]] = {201: {"description": "Created"}}
+
+_REVISION_HEADER = "Mudline-Revision"
+
+
+def store(
+    service: Service,
+    kind: Kind[DefinitionT],
+    name: str,
+    definition: DefinitionT,
+    caller: ApiKey,
+    validity: Span,
+    response: Response,
+) -> DefinitionT:
+    saved = put_definition(service, kind, name, definition, caller.name, validity)
+    response.status_code = 201 if saved.created else 200
+    response.headers[_REVISION_HEADER] = str(saved.revision)
+    return definition
+
+
+def fetch(
+    service: Service, kind: Kind[DefinitionT], name: str, revision: int | None, response: Response
+) -> DefinitionT:
+    """The number goes in a header, so that the body can be PUT back as it is."""
+    definition, number = get_definition(service.database, kind, name, revision)
+    response.headers[_REVISION_HEADER] = str(number)
+    return definition

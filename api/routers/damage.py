@@ -1,0 +1,43 @@
+"""Accumulated damage."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+
+from api.parameters import ServiceDep, TimeSpan, TurbineId
+from api.responses import ALSO_CSV, WantsCsv, csv_download
+from service.damage.series import DamageSeries, Interval, get_series
+from service.damage.totals import Damage, get_damage
+
+router = APIRouter(prefix="/turbines/{turbine_id}/damage", tags=["damage"])
+
+
+@router.get("", summary="Damage at every section", response_model=Damage, responses=ALSO_CSV)
+def get_total(
+    turbine_id: TurbineId, span: TimeSpan, service: ServiceDep, as_csv: WantsCsv
+) -> Damage | Response:
+    """Miner sums of the records that start in the span, before any design fatigue factor."""
+    damage = get_damage(service.database, turbine_id, span)
+    if not as_csv:
+        return damage
+    rows = (spot.model_dump(exclude={"damage_around"}) for spot in damage.sections + damage.welds)
+    return csv_download(rows, f"{turbine_id}-damage")
+
+
+@router.get(
+    "/series", summary="Damage by day or month", response_model=DamageSeries, responses=ALSO_CSV
+)
+def get_damage_series(
+    turbine_id: TurbineId,
+    span: TimeSpan,
+    service: ServiceDep,
+    as_csv: WantsCsv,
+    interval: Interval = "day",
+    z_m: Annotated[
+        float | None, Query(ge=-1000, le=1000, description="By default the critical point")
+    ] = None,
+) -> DamageSeries | Response:
+    series = get_series(service.database, turbine_id, interval, span, z_m)
+    if not as_csv:
+        return series
+    return csv_download((step.model_dump() for step in series.series), f"{turbine_id}-{interval}")

@@ -1,0 +1,61 @@
+"""Beam models of support structures."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Response
+
+from api import examples
+from api.access import Caller
+from api.bodies import document, document_body
+from api.definition_routes import CREATED, Revision, fetch, store
+from api.parameters import ServiceDep, Validity, example
+from models.structure import ModesView, StructureModel, describe_modes
+from service.definitions.kinds import MODEL
+from service.definitions.names import NAME_PATTERN
+from service.definitions.revisions import RevisionEntry, get_definition, list_names, list_revisions
+
+router = APIRouter(prefix="/models", tags=["models"])
+
+ModelName = Annotated[str, Path(pattern=NAME_PATTERN, openapi_examples=example("iea-15mw"))]
+
+
+@router.get("", summary="List the models")
+def list_models(service: ServiceDep) -> list[str]:
+    return list_names(service.database, MODEL)
+
+
+@router.put(
+    "/{name}",
+    summary="Store a model",
+    responses=CREATED,
+    response_model_exclude_none=True,
+    openapi_extra=document_body(StructureModel, examples.MODEL),
+)
+def put_model(
+    name: Annotated[str, Path(pattern=NAME_PATTERN, openapi_examples=example("my-monopile"))],
+    model: Annotated[StructureModel, document(StructureModel)],
+    validity: Validity,
+    service: ServiceDep,
+    caller: Caller,
+    response: Response,
+) -> StructureModel:
+    """A change makes a new revision and reprocesses the records of the turbines that use it."""
+    return store(service, MODEL, name, model, caller, validity, response)
+
+
+@router.get("/{name}", summary="Read a model", response_model_exclude_none=True)
+def get_model(
+    name: ModelName, service: ServiceDep, response: Response, revision: Revision = None
+) -> StructureModel:
+    return fetch(service, MODEL, name, revision, response)
+
+
+@router.get("/{name}/revisions", summary="A model's revisions and when each holds")
+def get_model_revisions(name: ModelName, service: ServiceDep) -> list[RevisionEntry]:
+    return list_revisions(service.database, MODEL, name)
+
+
+@router.get("/{name}/modes", summary="Natural frequencies and mode shapes")
+def get_modes(name: ModelName, service: ServiceDep, revision: Revision = None) -> ModesView:
+    model, _ = get_definition(service.database, MODEL, name, revision)
+    return describe_modes(model)

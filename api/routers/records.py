@@ -1,0 +1,191 @@
+"""Sending, reading, replacing and withdrawing records."""
+
+from typing import Annotated, Literal
+
+from anyio import CapacityLimiter, to_thread
+from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from pydantic import BaseModel, Field
+
+from api import examples
+from api.access import Caller, needs
+from api.bodies import read_upload, upload_body
+from api.parameters import Moment, RecordId, ServiceDep, TimeSpan, TurbineId, Wait, example
+from api.read_options import ReadOptionsDep
+from api.responses import download, wait_for
+from models.conditions import Conditions, State
+from service.analysis.results import RecordResult, Status
+from service.analysis.signals import FASTEST_RATE_HZ, Submission
+from service.records.histories import Histories, HistoryFormat, export_histories
+from service.records.ingest import Receipt, admit_record, ingest_record
+from service.records.stored import start_of
+from service.records.views import RecordPage, get_record, get_record_file, list_records
+from service.records.withdrawal import retry_failed, withdraw_record
+
+router = APIRouter(prefix="/turbines/{turbine_id}/records", tags=["records"])
+
+_HISTORY_TYPES: dict[HistoryFormat, str] = {
+    "csv": "text/csv",
+    "parquet": "application/vnd.apache.parquet",
+    "json": "application/json",
+}
+# Decoding takes memory and a core, so a burst of uploads must leave threads for the readers.
+_decoding = CapacityLimiter(6)
+
+
+class Retried(BaseModel):
+    queued: int
+
+
+async def _submission(
+    options: ReadOptionsDep,
+    wind_speed: Annotated[float | None, Query(ge=0, le=100, description="m/s at the hub")] = None,
+    yaw: Annotated[float | None, Query(ge=-1080, le=1080, description="Compass degrees")] = None,
+    state: State | None = None,
+    hs: Annotated[float | None, Query(ge=0, le=30, description="Wave height in m")] = None,
+    tp: Annotated[float | None, Query(ge=1, le=30, description="Peak period in s")] = None,
+    sample_rate: Annotated[
+        float | None, Query(ge=1e-3, le=FASTEST_RATE_HZ, description="Hz, if the file has no time")
+    ] = None,
+) -> Submission:
+    conditions = Conditions(wind_speed_m_s=wind_speed, yaw_deg=yaw, state=state, hs_m=hs, tp_s=tp)
+    return Submission(conditions=conditions, sample_rate_hz=sample_rate, options=options)
+
+
+SubmissionDep = Annotated[Submission, Depends(_submission)]
+_TAKES_RECORD = needs("ingest") | upload_body(examples.RECORD_CSV)
+
+
+@router.post(
+    "",
+    summary="Send a record",
+    status_code=202,
+    responses={200: {"description": "This record was already stored", "model": Receipt}},
+    openapi_extra=_TAKES_RECORD,
+)
+async def post_record(
+    turbine_id: TurbineId,
+    submission: SubmissionDep,
+    service: ServiceDep,
+    caller: Caller,
+    request: Request,
+    response: Response,
+    start: Annotated[
+        Moment | None,
+        Query(description="If the file has none", openapi_examples=example("2026-01-01T00:00:00Z")),
+    ] = None,
+    replace: Annotated[bool, Query(description="Withdraw the records that it overlaps")] = False,
+) -> Receipt:
+    """The body is the file. Other data for the same or an overlapping time gets a 409."""
+    history = await run_in_threadpool(admit_record, service, turbine_id)
+    data = await read_upload(request)
+    receipt = await to_thread.run_sync(
+        ingest_record, service, history, data, start, submission, caller.name, replace,
+        limiter=_decoding,
+    )  # fmt: skip
+    response.status_code = 202 if receipt.is_new else 200
+    response.headers["Location"] = f"/turbines/{turbine_id}/records/{receipt.id}"
+    return receipt
+
+
+@router.get("", summary="List records")
+def get_records(
+    turbine_id: TurbineId,
+    span: TimeSpan,
+    service: ServiceDep,
+    status: Status | None = None,
+    order: Literal["oldest", "newest"] = "oldest",
+    after: Annotated[str | None, Query(max_length=64, description="A page's `next_after`")] = None,
+    limit: Annotated[int, Query(ge=1, le=1000)] = 100,
+) -> RecordPage:
+    return list_records(service.database, turbine_id, span, status, after, limit, order == "newest")
+
+
+@router.post("/retry", summary="Queue failed records again", status_code=202)
+def retry_records(
+    turbine_id: TurbineId,
+    service: ServiceDep,
+    record: Annotated[str | None, Query(max_length=64, description="Only this one")] = None,
+) -> Retried:
+    return Retried(queued=retry_failed(service, turbine_id, record))
+
+
+@router.get("/{record}", summary="A record's result", openapi_extra=needs("ingest"))
+async def get_result(
+    turbine_id: TurbineId, record: RecordId, service: ServiceDep, request: Request, wait: Wait = 0
+) -> RecordResult:
+    return await wait_for(
+        request,
+        lambda: get_record(service.database, turbine_id, record),
+        lambda result: result.status != "queued" and not result.outdated,
+        wait,
+    )
+
+
+@router.put(
+    "/{record}",
+    summary="Replace a record",
+    status_code=202,
+    responses={200: {"description": "Nothing differs", "model": Receipt}},
+    openapi_extra=_TAKES_RECORD,
+)
+async def put_record(
+    turbine_id: TurbineId,
+    record: RecordId,
+    submission: SubmissionDep,
+    service: ServiceDep,
+    caller: Caller,
+    request: Request,
+    response: Response,
+) -> Receipt:
+    return await post_record(
+        turbine_id, submission, service, caller, request, response, start_of(record), replace=True
+    )
+
+
+@router.get(
+    "/{record}/moments",
+    summary="The virtual sensors' time histories",
+    response_model=Histories,
+    responses={200: {"content": {media_type: {} for media_type in _HISTORY_TYPES.values()}}},
+)
+def get_moments(
+    turbine_id: TurbineId,
+    record: RecordId,
+    service: ServiceDep,
+    request: Request,
+    format: Annotated[HistoryFormat | None, Query(description="Else by `Accept`")] = None,
+    z_m: Annotated[
+        list[Annotated[float, Field(ge=-1000, le=1000)]] | None,
+        Query(max_length=1000, description="Only these nodes", openapi_examples=example([-30])),
+    ] = None,
+    forces: Annotated[bool, Query(description="Add the other section forces")] = False,
+) -> Response:
+    accepted = request.headers.get("accept", "")
+    chosen = format or next((name for name in _HISTORY_TYPES if name in accepted), "json")
+    content = export_histories(service, turbine_id, record, chosen, z_m or [], forces)
+    if chosen == "json":
+        return Response(content, media_type=_HISTORY_TYPES[chosen])
+    return download(content, _HISTORY_TYPES[chosen], f"{turbine_id}-{record}-moments.{chosen}")
+
+
+@router.get(
+    "/{record}/file",
+    summary="The file as it was sent",
+    response_class=Response,
+    responses={200: {"content": {"application/octet-stream": {}}}},
+)
+def get_file(turbine_id: TurbineId, record: RecordId, service: ServiceDep) -> Response:
+    content = get_record_file(service, turbine_id, record)
+    return download(content, "application/octet-stream", f"{turbine_id}-{record}")
+
+
+@router.delete("/{record}", summary="Withdraw a record from the totals", status_code=204)
+def delete_record(
+    turbine_id: TurbineId,
+    record: RecordId,
+    service: ServiceDep,
+    caller: Caller,
+    reason: Annotated[str | None, Query(max_length=1000, description="For the audit log")] = None,
+) -> None:
+    withdraw_record(service, turbine_id, record, caller.name, reason)

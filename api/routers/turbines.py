@@ -1,0 +1,83 @@
+"""Turbines, their operators, and the fleet's list."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+
+from api import examples
+from api.access import Caller
+from api.bodies import document, document_body
+from api.definition_routes import CREATED, Revision, fetch, store
+from api.parameters import ServiceDep, TurbineId, Validity
+from api.responses import ALSO_CSV, WantsCsv, csv_download
+from models.expansion import OperatorsView
+from service.damage.fleet import Fleet, FleetEntry, FleetOrder, list_fleet
+from service.definitions.history import get_history
+from service.definitions.kinds import TURBINE
+from service.definitions.revisions import RevisionEntry, list_revisions
+from service.definitions.turbine import Turbine
+from service.records.reprocessing import Progress, get_progress
+
+router = APIRouter(prefix="/turbines", tags=["turbines"])
+
+
+@router.put(
+    "/{turbine_id}",
+    summary="Define or change a turbine",
+    responses=CREATED,
+    response_model_exclude_none=True,
+    openapi_extra=document_body(Turbine, examples.TURBINE),
+)
+def put_turbine(
+    turbine_id: TurbineId,
+    turbine: Annotated[Turbine, document(Turbine)],
+    validity: Validity,
+    service: ServiceDep,
+    caller: Caller,
+    response: Response,
+) -> Turbine:
+    """Builds the operators, or refuses with the reason. A change reprocesses what it affects."""
+    return store(service, TURBINE, turbine_id, turbine, caller, validity, response)
+
+
+@router.get("", summary="The fleet, by name or by damage", response_model=Fleet, responses=ALSO_CSV)
+def get_fleet(
+    service: ServiceDep,
+    as_csv: WantsCsv,
+    sort: FleetOrder = "id",
+    offset: Annotated[int, Query(ge=0, le=1_000_000)] = 0,
+    limit: Annotated[int | None, Query(ge=1, le=1_000_000)] = None,
+) -> Fleet | Response:
+    fleet = list_fleet(service.database, sort, offset, limit)
+    return csv_download(map(_flat, fleet.turbines), "fleet") if as_csv else fleet
+
+
+@router.get("/{turbine_id}", summary="Read a turbine", response_model_exclude_none=True)
+def get_turbine(
+    turbine_id: TurbineId, service: ServiceDep, response: Response, revision: Revision = None
+) -> Turbine:
+    return fetch(service, TURBINE, turbine_id, revision, response)
+
+
+@router.get("/{turbine_id}/revisions", summary="A turbine's revisions and when each holds")
+def get_turbine_revisions(turbine_id: TurbineId, service: ServiceDep) -> list[RevisionEntry]:
+    return list_revisions(service.database, TURBINE, turbine_id)
+
+
+@router.get("/{turbine_id}/operators", summary="The operators that expand its sensors")
+def get_operators(turbine_id: TurbineId, service: ServiceDep) -> OperatorsView:
+    return get_history(service.database, turbine_id).latest.setup.expander.describe()
+
+
+@router.get("/{turbine_id}/reprocessing", summary="How far reprocessing has come")
+def get_reprocessing(turbine_id: TurbineId, service: ServiceDep) -> Progress:
+    return get_progress(service.database, turbine_id)
+
+
+def _flat(entry: FleetEntry) -> dict[str, object]:
+    critical = entry.critical.model_dump() if entry.critical else {}
+    return {
+        **entry.model_dump(exclude={"critical", "alarms"}),
+        **{name: critical.get(name) for name in ("z_m", "azimuth_deg", "damage")},
+        "alarms": "; ".join(alarm.detail for alarm in entry.alarms),
+    }

@@ -1,0 +1,98 @@
+"""`mudline analyse`: records' results with no server."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cli import read_flags
+from cli.options import AsJson, BandsFile, ModelFile, TurbineFile
+from models.errors import InvalidInputError
+
+if TYPE_CHECKING:
+    from service.analysis.results import RecordResult
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(analyse)
+
+
+def analyse(
+    files: Annotated[list[Path], typer.Argument(help="Records, in any format.")],
+    turbine: TurbineFile,
+    model: ModelFile = None,
+    bands: BandsFile = None,
+    as_json: AsJson = False,
+    yaw: Annotated[float | None, typer.Option(help="Where the rotor faces, in degrees.")] = None,
+    tp: Annotated[float | None, typer.Option(help="The waves' peak period in s.")] = None,
+    sample_rate: Annotated[
+        float | None, typer.Option(min=1e-3, help="In Hz, for files with no time.")
+    ] = None,
+    time_zone: read_flags.TimeZone = None,
+    date_order: read_flags.DateOrder = None,
+    decimal: read_flags.Decimal = None,
+    encoding: read_flags.Encoding = None,
+    time_column: read_flags.TimeColumn = None,
+    repeated_hour: read_flags.RepeatedHour = None,
+    ignore_units: read_flags.IgnoreUnits = False,
+) -> None:
+    """Analyse record files with no server. A file that cannot be read does not stop the rest."""
+    import json
+
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from service.analysis.files import analyse_file, load_setup
+    from service.analysis.signals import Submission
+    from service.definitions.kinds import validate
+
+    options = read_flags.read_options(
+        time_zone=time_zone,
+        date_order=date_order,
+        decimal=decimal,
+        encoding=encoding,
+        time_column=time_column,
+        repeated_hour=repeated_hour,
+        ignore_units=ignore_units,
+    )
+    stated = {"conditions": {"yaw_deg": yaw, "tp_s": tp}, "sample_rate_hz": sample_rate}
+    setup = load_setup(turbine, model, bands)
+    submission = validate(Submission, {**stated, "options": options})
+    submission = submission.in_zone(setup.turbine.time_zone)
+    failures = 0
+    messages = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    with Progress(
+        console=messages,
+        transient=True,
+        redirect_stdout=Console().is_terminal,
+        disable=not messages.is_terminal,
+    ) as progress:
+        for path in progress.track(files, description="Analysing"):
+            try:
+                result = analyse_file(path, setup, submission)
+            except (InvalidInputError, OSError) as error:
+                failures += 1
+                messages.print(f"error: {path}: {error}")
+                if as_json:
+                    print(json.dumps({"id": path.name, "status": "failed", "reason": str(error)}))
+                continue
+            print(result.model_dump_json(ensure_ascii=True) if as_json else _as_text(result))
+    raise typer.Exit(1 if failures else 0)
+
+
+def _as_text(result: "RecordResult") -> str:
+    lines = [
+        f"{result.id}: {result.status}, {result.duration_s:g} s at {result.sample_rate_hz:g} Hz"
+    ]
+    lines += filter(None, [result.reason, *result.notes])
+    lines += [f"flag on {flag.channel}: {flag.detail} ({flag.action})" for flag in result.flags]
+    if result.sections:
+        lines.append(f"1 Hz equivalent ranges for m = {result.wohler_exponent:g}")
+        lines.append("    z m  DEL FA MNm  DEL SS MNm  DES FA MPa  DES SS MPa     damage")
+    for spot in (*result.sections, *result.welds):
+        remark = spot.name or ("not seen by the sensors" if spot.observed is False else "")
+        lines.append(
+            f"{spot.z_m:7.1f}{spot.del_fa_nm / 1e6:12.3f}{spot.del_ss_nm / 1e6:12.3f}"
+            f"{spot.des_fa_mpa:12.3f}{spot.des_ss_mpa:12.3f}{spot.damage:11.2e}  {remark}".rstrip()
+        )
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,32 @@
+"""`mudline serve`."""
+
+from typing import Annotated
+
+import typer
+
+from cli.options import DataFolder
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(serve)
+
+
+def serve(
+    data: DataFolder = None,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8000,
+    host: Annotated[
+        str, typer.Option(help="Anything but loopback needs an API key.")
+    ] = "127.0.0.1",
+    workers: Annotated[
+        int | None,
+        typer.Option(min=0, help="Worker processes.", show_default="one per core; 0 with Redis"),
+    ] = None,
+) -> None:
+    """Run the service."""
+    from cli import server
+    from service.settings import load_settings
+
+    def announce(address: str) -> None:
+        typer.echo(f"Mudline is at {address} (API pages at {address}/docs)")
+
+    server.serve(load_settings(data=data), host, port, workers, announce)

@@ -1,0 +1,44 @@
+"""`mudline worker`."""
+
+import signal
+import time
+from contextlib import closing
+from typing import Annotated
+
+import typer
+
+from cli.options import DataFolder
+from models.errors import InvalidInputError
+from service.jobs.kinds import QUEUES
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(worker)
+
+
+def worker(
+    data: DataFolder = None,
+    processes: Annotated[int | None, typer.Option(min=1, show_default="one per core")] = None,
+    queue: Annotated[
+        list[str] | None, typer.Option(help=f"Only these: {', '.join(QUEUES)}.", show_default="all")
+    ] = None,
+) -> None:
+    """Run a cluster worker, set up by the MUDLINE_*_URL settings."""
+    from service.context import open_service
+    from service.logs import configure_logs
+    from service.settings import load_settings
+    from workers.pool import WorkerPool, default_size
+
+    if unknown := set(queue or ()) - set(QUEUES):
+        raise InvalidInputError(f"--queue {unknown.pop()} is not one of {', '.join(QUEUES)}")
+    settings = load_settings(data=data)
+    configure_logs(settings.log_level)
+    stop_signals: list[int] = []
+    for stop_signal in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(stop_signal, lambda number, frame: stop_signals.append(number))
+    with (
+        closing(open_service(settings, patience_s=60)) as service,
+        WorkerPool(service, processes or default_size(), queue or QUEUES),
+    ):
+        while not stop_signals:
+            time.sleep(0.1)

@@ -1,0 +1,1 @@
+"""One record, from its file to its result, with no database involved."""

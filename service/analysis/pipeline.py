@@ -1,0 +1,111 @@
+"""Check, expand, count: the one path that every record takes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.arrays import FloatArray
+from models.conditions import Conditions
+from models.errors import InvalidInputError
+from models.expansion import Expansion
+from models.fatigue import FatiguePlan, Tally, count_record
+from models.foundation import measure_foundation
+from models.quality import Screening, screen_record
+from service.analysis.references import check_references
+from service.analysis.results import Findings, RecordSpot, RecordSpots, YawSource
+from service.analysis.signals import record_yaw
+from service.analysis.stopwatch import Stopwatch
+from service.damage.spots import critical_point, spot_loads
+from service.definitions.setup import Setup
+from service.formats import Signals
+from service.version import SOFTWARE_VERSION
+
+
+@dataclass(frozen=True)
+class Expanded:
+    """A record on its way to being counted; `expansion` is None if it was rejected."""
+
+    screening: Screening
+    expansion: Expansion | None
+    rejection: str | None
+    yaw_deg: float | FloatArray
+    yaw_source: YawSource
+
+
+@dataclass(frozen=True)
+class Analysis:
+    findings: Findings
+    rejection: str | None = None
+    degraded: bool = False
+    tally: Tally | None = None
+    spots: RecordSpots | None = None
+
+
+def expand_signals(
+    setup: Setup, signals: Signals, conditions: Conditions, stopwatch: Stopwatch | None = None
+) -> Expanded:
+    stopwatch = stopwatch or Stopwatch()
+    turbine, rate_hz = setup.turbine, signals.sample_rate_hz
+    known_yaw_deg, yaw_source = record_yaw(signals, turbine, conditions)
+    yaw_deg = 0.0 if known_yaw_deg is None else known_yaw_deg
+    screening = screen_record(
+        setup.expander, signals.values[: len(turbine.sensors)], rate_hz, yaw_deg
+    )
+    stopwatch.lap("check")
+    rejection = screening.rejection
+    if known_yaw_deg is None and not rejection:
+        rejection = f"the yaw channel {turbine.yaw_channel!r} is dead, and no other yaw is known"
+    expansion = None
+    if not rejection:
+        expansion = screening.expander.expand(screening.values, rate_hz, yaw_deg, conditions.tp_s)
+    stopwatch.lap("expand")
+    return Expanded(screening, expansion, rejection, yaw_deg, yaw_source)
+
+
+def analyse_signals(
+    setup: Setup, signals: Signals, conditions: Conditions, stopwatch: Stopwatch | None = None
+) -> Analysis:
+    stopwatch = stopwatch or Stopwatch()
+    expanded = expand_signals(setup, signals, conditions, stopwatch)
+    screening, expansion, plan = expanded.screening, expanded.expansion, setup.plan
+    findings = Findings(
+        estimator=setup.turbine.chosen_estimator,
+        wohler_exponent=plan.wohler_exponent,
+        yaw_source=expanded.yaw_source,
+        flags=list(screening.flags),
+        excluded_channels=sorted(screening.excluded),
+        notes=list(signals.notes),
+        software_version=SOFTWARE_VERSION,
+    )
+    if expansion is None:
+        return Analysis(findings, expanded.rejection)
+    tally = count_record(plan, expansion.moments)
+    if not all(
+        np.isfinite(part).all() for part in (tally.damage, tally.del_fa_nm, tally.del_ss_nm)
+    ):
+        raise InvalidInputError("the damage is not a finite number; check the units and gains")
+    stopwatch.lap("count")
+    findings.critical = critical_point(plan, tally)
+    findings.references = check_references(setup, expansion, screening.excluded)
+    findings.foundation = measure_foundation(
+        screening.expander, screening.values, signals.sample_rate_hz, expanded.yaw_deg
+    )
+    spots = _record_spots(plan, tally, expansion)
+    stopwatch.lap("assess")
+    used = (sensor.channel for sensor in setup.turbine.sensors if not sensor.reference)
+    return Analysis(findings, None, not screening.excluded.isdisjoint(used), tally, spots)
+
+
+def _record_spots(plan: FatiguePlan, tally: Tally, expansion: Expansion) -> RecordSpots:
+    loads = spot_loads(plan, tally)
+    nodes = len(expansion.moments.z_m)
+    intervals = expansion.del_intervals(
+        tally.del_fa_nm[:nodes], tally.del_ss_nm[:nodes], plan.wohler_exponent
+    )
+    if intervals is not None:
+        for node, section in enumerate(loads[:nodes]):
+            section["del_fa_interval_nm"] = (intervals.fa_low_nm[node], intervals.fa_high_nm[node])
+            section["del_ss_interval_nm"] = (intervals.ss_low_nm[node], intervals.ss_high_nm[node])
+            section["observed"] = bool(intervals.observed[node])
+    spots = [RecordSpot(**spot) for spot in loads]
+    return RecordSpots(sections=spots[:nodes], welds=spots[nodes:])

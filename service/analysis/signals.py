@@ -1,0 +1,73 @@
+"""Taking a turbine's channels out of a file."""
+
+from datetime import datetime
+
+import numpy as np
+
+from models.arrays import FloatArray
+from models.conditions import Conditions
+from models.definition import Definition
+from models.errors import InvalidInputError
+from service.analysis.results import YawSource
+from service.definitions.turbine import Turbine
+from service.formats import ReadOptions, Signals, Table, select_signals
+
+# A shorter record holds too few cycles of the first mode to tell loads from end effects.
+SHORTEST_RECORD_S = 20.0
+LONGEST_RECORD_S = 86_400.0
+SLOWEST_RATE_HZ = 1.0
+FASTEST_RATE_HZ = 10_000.0
+
+
+class Submission(Definition):
+    """What the sender said about a file; it is kept, so the file can be read again alike."""
+
+    conditions: Conditions = Conditions()
+    sample_rate_hz: float | None = None
+    options: ReadOptions = ReadOptions()
+
+    def in_zone(self, time_zone: str) -> "Submission":
+        """With the turbine's time zone, unless the sender named one."""
+        if "time_zone" in self.options.model_fields_set:
+            return self
+        options = self.options.model_copy(update={"time_zone": time_zone})
+        return self.model_copy(update={"options": options})
+
+
+def turbine_signals(
+    table: Table, turbine: Turbine, start: datetime | None, sample_rate_hz: float | None
+) -> Signals:
+    """One row per sensor, and the yaw channel last if there is one."""
+    wanted = [(sensor.channel, sensor.unit) for sensor in turbine.sensors]
+    if turbine.yaw_channel:
+        wanted.append((turbine.yaw_channel, "deg"))
+    signals = select_signals(table, wanted, start, sample_rate_hz)
+    if not SLOWEST_RATE_HZ <= signals.sample_rate_hz <= FASTEST_RATE_HZ:
+        raise InvalidInputError(
+            f"the time step is {1 / signals.sample_rate_hz:g} s; the sample rate must be from "
+            f"{SLOWEST_RATE_HZ:g} to {FASTEST_RATE_HZ:g} Hz"
+        )
+    if not SHORTEST_RECORD_S <= signals.duration_s <= LONGEST_RECORD_S:
+        raise InvalidInputError(
+            f"the record has {signals.values.shape[1]} samples and lasts {signals.duration_s:g} s; "
+            f"its length must be from {SHORTEST_RECORD_S:g} s to {LONGEST_RECORD_S:g} s"
+        )
+    return signals
+
+
+def record_yaw(
+    signals: Signals, turbine: Turbine, conditions: Conditions
+) -> tuple[float | FloatArray | None, YawSource]:
+    """The yaw in degrees; None if the yaw channel is dead and nothing else gives it."""
+    if turbine.yaw_channel:
+        yaw_rad = signals.values[-1]
+        # Loggers write 999 or -9999 when the encoder fails.
+        known = np.flatnonzero(np.abs(yaw_rad) <= np.radians(900.0))
+        if len(known) >= len(yaw_rad) / 2:
+            unwrapped = np.degrees(np.unwrap(yaw_rad[known]))
+            if np.ptp(unwrapped) == 0:
+                return float(unwrapped[0]), "channel"
+            return np.interp(np.arange(len(yaw_rad)), known, unwrapped), "channel"
+    if conditions.yaw_deg is not None:
+        return conditions.yaw_deg, "conditions"
+    return (None if turbine.yaw_channel else 0.0), "assumed"

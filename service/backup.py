@@ -1,0 +1,92 @@
+"""Backup and restore. A backup is itself a data folder, whichever way the service runs."""
+
+from collections.abc import Iterable
+from contextlib import closing
+from pathlib import Path
+
+from sqlalchemy import Connection, delete, func, insert, select
+
+from service.context import Service, open_service
+from service.errors import ConflictError, NotFoundError
+from service.settings import Settings
+from service.storage.objects import ObjectStore
+from service.storage.tables import api_keys, audit_log, metadata, records, turbines
+
+_COMPLETE_MARK = "backup-complete"
+_ROWS_AT_ONCE = 500
+
+
+def back_up(service: Service, folder: Path) -> int:
+    """Safe while the service runs. Into an earlier backup, it copies only the new files.
+
+    Returns the number of records.
+    """
+    mark = folder / _COMPLETE_MARK
+    unfinished = mark.with_name("backup-unfinished")
+    if folder.exists() and any(folder.iterdir()) and not (mark.exists() or unfinished.exists()):
+        raise ConflictError(f"{folder} is neither empty nor an earlier backup")
+    folder.mkdir(parents=True, exist_ok=True)
+    if not mark.exists():
+        unfinished.touch()
+    with closing(_open_folder(folder)) as target:
+        count = _copy(service, target)
+    if unfinished.exists():
+        unfinished.replace(mark)
+    return count
+
+
+def restore(folder: Path, service: Service) -> int:
+    """Into an installation that holds nothing yet. Returns the number of records."""
+    if not (folder / _COMPLETE_MARK).exists():
+        raise NotFoundError(f"{folder} holds no complete backup")
+    with service.database.read() as connection:
+        for table in (turbines, api_keys, audit_log):
+            if connection.execute(select(table).limit(1)).first():
+                raise ConflictError("the database is in use; restore into an empty one")
+    with closing(_open_folder(folder)) as source:
+        return _copy(source, service)
+
+
+def _open_folder(folder: Path) -> Service:
+    return open_service(Settings(data=folder, database_url=None, store_url=None, redis_url=None))
+
+
+def _copy(source: Service, target: Service) -> int:
+    # Files are stored before their rows and never deleted, so those listed after the snapshot
+    # include all that it names. The rows commit last, so a copy cut short changes nothing.
+    with source.database.read() as snapshot, target.database.write() as connection:
+        for table in reversed(metadata.sorted_tables):
+            connection.execute(delete(table))
+        for table in metadata.sorted_tables:
+            rows = snapshot.execute(select(table).execution_options(yield_per=_ROWS_AT_ONCE))
+            for batch in rows.mappings().partitions():
+                connection.execute(insert(table), [dict(row) for row in batch])
+        _continue_audit_ids(connection)
+        present = _copy_files(source.store, target.store)
+        _check_files(connection.scalars(select(records.c.payload_key)), present)
+        return connection.scalar(select(func.count()).select_from(records)) or 0
+
+
+def _copy_files(source: ObjectStore, target: ObjectStore) -> set[str]:
+    present = set(target.keys())
+    for key in source.keys():  # noqa: SIM118
+        if key not in present:
+            target.put(key, source.get(key))
+            present.add(key)
+    return present
+
+
+def _check_files(wanted: Iterable[str], present: set[str]) -> None:
+    missing = [key for key in wanted if key not in present]
+    if missing:
+        raise NotFoundError(
+            f"the store lacks the files of {len(missing)} records, such as {missing[0]}; "
+            "check MUDLINE_STORE_URL, or withdraw those records"
+        )
+
+
+def _continue_audit_ids(connection: Connection) -> None:
+    newest = connection.scalar(select(func.max(audit_log.c.id)))
+    if newest and connection.dialect.name == "postgresql":
+        sequence = func.pg_get_serial_sequence(audit_log.name, "id")
+        connection.execute(select(func.setval(sequence, newest)))

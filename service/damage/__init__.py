@@ -1,0 +1,1 @@
+"""Accumulated damage: in total, over time and across the fleet."""

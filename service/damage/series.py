@@ -1,0 +1,92 @@
+"""Damage by day or month."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from models.errors import InvalidInputError
+from service.damage.rollup import DAMAGE, accumulated_damage, merge
+from service.damage.spots import Critical, point_at
+from service.rollups.scope import Scope, open_scope
+from service.storage.database import Database
+from service.times import ALL_TIME, Span
+
+Interval = Literal["day", "month"]
+
+MAX_SERIES_DAYS = 3700
+
+
+class DamageStep(BaseModel):
+    start: datetime
+    end: datetime
+    records: int
+    rejected: int
+    monitored_s: float
+    damage: float = Field(description="What this step added; the steps sum to the total")
+    cumulative_damage: float
+    del_fa_nm: float
+    del_ss_nm: float
+
+
+class DamageSeries(BaseModel):
+    turbine: str
+    interval: Interval
+    wohler_exponent: float
+    point: Critical = Field(description="Where the series is taken, with its total damage")
+    series: list[DamageStep]
+
+
+def get_series(
+    database: Database, turbine_id: str, interval: Interval, span: Span, z_m: float | None
+) -> DamageSeries:
+    with open_scope(database, turbine_id) as scope:
+        return series_in(scope, interval, span, z_m)
+
+
+def series_in(
+    scope: Scope, interval: Interval, span: Span = ALL_TIME, z_m: float | None = None
+) -> DamageSeries:
+    """At the critical point, or at the worst point of the section or weld nearest to `z_m`."""
+    plan, total = accumulated_damage(scope, span)
+    first, last = total.counts.first, total.counts.last
+    if interval == "day" and first and last and (last - first).days > MAX_SERIES_DAYS:
+        raise InvalidInputError(
+            f"a daily series covers at most {MAX_SERIES_DAYS} days; narrow it with from and to"
+        )
+    damage = total.tally.damage
+    spots = range(len(plan.spots))
+    if z_m is None:
+        spot = max(spots, key=lambda index: damage[index].max())
+    else:
+        spot = min(
+            spots, key=lambda index: (abs(plan.spots[index].z_m - z_m), -damage[index].max())
+        )
+    azimuth = int(damage[spot].argmax())
+    steps, running = [], merge(scope, [])
+    for period, part in scope.series(DAMAGE, interval, span):
+        if not (part.tally.records or part.counts.rejected):
+            continue
+        part = merge(scope, [part])
+        before = running.tally.damage[spot, azimuth]
+        running = merge(scope, [running, part])
+        steps.append(
+            DamageStep(
+                start=period.start,
+                end=period.end,
+                records=part.tally.records,
+                rejected=part.counts.rejected,
+                monitored_s=part.tally.duration_s,
+                damage=running.tally.damage[spot, azimuth] - before,
+                cumulative_damage=running.tally.damage[spot, azimuth],
+                del_fa_nm=part.tally.del_fa_nm[spot],
+                del_ss_nm=part.tally.del_ss_nm[spot],
+            )
+        )
+    return DamageSeries(
+        turbine=scope.history.id,
+        interval=interval,
+        wohler_exponent=plan.wohler_exponent,
+        point=point_at(plan, total.tally, spot),
+        series=steps,
+    )

@@ -1,0 +1,1 @@
+"""Models, band configurations and turbines, kept as immutable revisions."""

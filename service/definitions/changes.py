@@ -1,0 +1,152 @@
+"""Storing a new revision, and reprocessing the records that it affects."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection, select
+
+from models.definition import Definition
+from models.errors import InvalidInputError
+from models.structure import StructureModel, assemble
+from service.audit import log_change
+from service.context import Service
+from service.definitions.built_in import BUILT_IN
+from service.definitions.kinds import MODEL, TURBINE, DefinitionT, Kind, validate
+from service.definitions.names import check_name
+from service.definitions.periods import check_periods, derive_periods, save_periods
+from service.definitions.revisions import (
+    Timeline,
+    add_revision,
+    load_revision,
+    load_timeline,
+    revision_at,
+    save_timeline,
+)
+from service.errors import ConflictError
+from service.jobs.kinds import ANALYSIS_QUEUE
+from service.records.reprocessing import start_reprocessing
+from service.rollups.tree import touch_life
+from service.storage.database import lock_definitions, lock_turbine, upsert
+from service.storage.tables import turbine_periods, turbines
+from service.times import ALL_TIME, BEGINNING, END, Span, iso, now
+
+
+@dataclass(frozen=True)
+class Saved:
+    revision: int
+    created: bool
+
+
+def put_definition(
+    service: Service,
+    kind: Kind[DefinitionT],
+    name: str,
+    definition: DefinitionT,
+    actor: str,
+    validity: Span = ALL_TIME,
+) -> Saved:
+    """Make `definition` hold during `validity`; for all time, it is a correction.
+
+    Nothing changes unless every turbine that uses it still works.
+    """
+    check_name(name)
+    if validity.duration_s == 0:
+        raise InvalidInputError("valid_to must be after valid_from")
+    if isinstance(definition, StructureModel):
+        assemble(definition)
+    with service.database.write() as connection:
+        lock_definitions(connection)
+        old = load_timeline(connection, kind, name)
+        current = {at: load_revision(connection, kind, name, number) for at, number in old.items()}
+        wanted = _wanted(current, definition, validity)
+        if wanted == current:
+            return Saved(revision_at(old, _last_moment(validity)), created=False)
+        if (kind, name) in BUILT_IN:
+            raise ConflictError(f"{name!r} is built in; store your version under another name")
+        known = {current[at]: number for at, number in old.items()}
+        new = _number(wanted, known, lambda body: add_revision(connection, kind, name, body, actor))
+        save_timeline(connection, kind, name, new)
+        for turbine_id in _users(connection, kind, name):
+            _rebuild(connection, turbine_id, named=kind is not TURBINE)
+        revision = revision_at(new, _last_moment(validity))
+        log_change(
+            connection,
+            actor,
+            "change" if old else "create",
+            f"{kind.path}/{name}",
+            revision=revision,
+            valid_from=None if validity.start == BEGINNING else iso(validity.start),
+            valid_to=None if validity.end == END else iso(validity.end),
+        )
+    service.wake(ANALYSIS_QUEUE)
+    return Saved(revision, created=not old)
+
+
+def _last_moment(validity: Span) -> datetime:
+    return validity.end - datetime.resolution
+
+
+def _wanted(
+    current: dict[datetime, DefinitionT], definition: DefinitionT, validity: Span
+) -> dict[datetime, DefinitionT]:
+    if not current:
+        return {BEGINNING: definition}
+    if validity == ALL_TIME:
+        latest = current[max(current)]
+        wanted = {at: _corrected(old, latest, definition) for at, old in current.items()}
+    else:
+        wanted = {at: old for at, old in current.items() if not validity.start <= at < validity.end}
+        wanted[validity.start] = definition
+        if validity.end < END:
+            wanted[validity.end] = current[max(at for at in current if at <= validity.end)]
+    distinct: dict[datetime, DefinitionT] = {}
+    for at in sorted(wanted):
+        if not distinct or distinct[max(distinct)] != wanted[at]:
+            distinct[at] = wanted[at]
+    return distinct
+
+
+def _corrected(old: DefinitionT, latest: DefinitionT, new: DefinitionT) -> DefinitionT:
+    """Only the fields that changed reach earlier periods, so a past sensor swap survives."""
+    if old == latest:
+        return new
+    before, after = latest.model_dump(mode="json"), new.model_dump(mode="json")
+    changed = {field: value for field, value in after.items() if value != before[field]}
+    return validate(type(new), old.model_dump(mode="json", exclude_none=True) | changed)
+
+
+def _number(
+    wanted: dict[datetime, DefinitionT],
+    known: dict[DefinitionT, int],
+    add: Callable[[Definition], int],
+) -> Timeline:
+    for definition in wanted.values():
+        if definition not in known:
+            known[definition] = add(definition)
+    return {at: known[definition] for at, definition in wanted.items()}
+
+
+def _users(connection: Connection, kind: Kind[Any], name: str) -> list[str]:
+    if kind is TURBINE:
+        insert = upsert(connection, turbines).values(id=name, created_at=now())
+        connection.execute(insert.on_conflict_do_nothing())
+        return [name]
+    column = turbine_periods.c.model_name if kind is MODEL else turbine_periods.c.bands_name
+    query = select(turbine_periods.c.turbine_id).where(column == name).distinct()
+    return sorted(connection.scalars(query))
+
+
+def _rebuild(connection: Connection, turbine_id: str, named: bool) -> None:
+    periods = derive_periods(connection, turbine_id)
+    try:
+        check_periods(periods)
+    except InvalidInputError as error:
+        if named:
+            raise InvalidInputError(f"turbine {turbine_id!r} would not work: {error}") from error
+        raise
+    lock_turbine(connection, turbine_id)
+    save_periods(connection, turbine_id, periods)
+    touch_life(connection, turbine_id)
+    start_reprocessing(connection, turbine_id)

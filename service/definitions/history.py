@@ -1,0 +1,82 @@
+"""Which setup holds for a turbine at which time."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, ScalarSelect, bindparam, select
+
+from service.definitions.kinds import BANDS, MODEL, TURBINE, Kind
+from service.definitions.revisions import spans_of
+from service.definitions.setup import Revisions, Setup
+from service.errors import NotFoundError
+from service.storage.database import Database
+from service.storage.tables import definitions, turbine_periods
+from service.times import Span
+
+
+@dataclass(frozen=True)
+class Period:
+    span: Span
+    setup: Setup
+    revisions: Revisions
+    fingerprint: str
+
+
+@dataclass(frozen=True)
+class TurbineHistory:
+    id: str
+    periods: tuple[Period, ...]
+
+    @property
+    def latest(self) -> Period:
+        return self.periods[-1]
+
+    def at(self, moment: datetime) -> Period:
+        return next(period for period in reversed(self.periods) if period.span.start <= moment)
+
+
+def definition_body(
+    kind: Kind[Any], name: ColumnElement[str], revision: ColumnElement[int]
+) -> ScalarSelect[Any]:
+    wanted = (definitions.c.name == name, definitions.c.revision == revision)
+    query = select(definitions.c.body).where(definitions.c.kind == kind.name, *wanted)
+    return query.scalar_subquery()
+
+
+_period = turbine_periods.c
+_PERIODS = (
+    select(
+        turbine_periods,
+        definition_body(TURBINE, _period.turbine_id, _period.turbine_revision).label("turbine"),
+        definition_body(MODEL, _period.model_name, _period.model_revision).label("model"),
+        definition_body(BANDS, _period.bands_name, _period.bands_revision).label("bands"),
+    )
+    .where(_period.turbine_id == bindparam("turbine_id"))
+    .order_by(_period.valid_from)
+)
+
+
+def load_history(connection: Connection, turbine_id: str) -> TurbineHistory:
+    rows = connection.execute(_PERIODS, {"turbine_id": turbine_id}).all()
+    if not rows:
+        raise NotFoundError(f"there is no turbine {turbine_id!r}")
+    periods = (
+        Period(
+            span,
+            Setup(
+                TURBINE.load(row.turbine),
+                MODEL.load(row.model),
+                BANDS.load(row.bands) if row.bands else None,
+            ),
+            Revisions.model_validate(row, from_attributes=True),
+            row.fingerprint,
+        )
+        for row, span in zip(rows, spans_of([row.valid_from for row in rows]), strict=True)
+    )
+    return TurbineHistory(turbine_id, tuple(periods))
+
+
+def get_history(database: Database, turbine_id: str) -> TurbineHistory:
+    with database.read() as connection:
+        return load_history(connection, turbine_id)

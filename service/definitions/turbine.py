@@ -1,0 +1,68 @@
+"""A turbine as its operator describes it."""
+
+from datetime import UTC, date, datetime
+from typing import Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from models.definition import Definition
+from models.expansion import MAX_SENSORS, EstimatorName, Sensor
+from models.fatigue import FatigueSettings
+from models.lifetime import Site
+from service.definitions.names import NAME_PATTERN
+from service.formats import TimeZoneName
+from service.times import to_utc
+
+DEFAULT_BANDS = "four-band"
+
+
+class Turbine(Definition):
+    description: str = Field("", max_length=4000)
+    simulated: bool = Field(False, description="Pages and reports then say so")
+    model: str = Field(pattern=NAME_PATTERN, description="The name of a stored or built-in model")
+    estimator: EstimatorName | None = Field(
+        None, description="By default `multiband` if bands are named, else `interface-load`"
+    )
+    bands: str | None = Field(None, pattern=NAME_PATTERN)
+    sensors: tuple[Sensor, ...] = Field(min_length=1, max_length=MAX_SENSORS)
+    yaw_channel: str | None = Field(
+        None, min_length=1, max_length=200, description="A channel with the yaw in degrees"
+    )
+    fatigue: FatigueSettings = FatigueSettings()
+    time_zone: TimeZoneName = Field("UTC", description="IANA name, for times that carry no offset")
+    commissioned: datetime | None = None
+    design_life_years: float = Field(25.0, gt=0, le=200)
+    site: Site | None = None
+
+    @property
+    def chosen_estimator(self) -> EstimatorName:
+        return self.estimator or ("multiband" if self.bands else "interface-load")
+
+    @property
+    def chosen_bands(self) -> str | None:
+        return (self.bands or DEFAULT_BANDS) if self.chosen_estimator == "multiband" else None
+
+    @property
+    def hindcast(self) -> str | None:
+        return self.site.hindcast if self.site else None
+
+    @field_validator("commissioned", mode="before")
+    @classmethod
+    def _written_as_a_date(cls, value: Any) -> Any:
+        # Pydantic would read a bare year such as 2019 as seconds since 1970.
+        if isinstance(value, int | float) or (isinstance(value, str) and "-" not in value[1:]):
+            raise ValueError("write a date such as 2019-06-01")
+        if isinstance(value, date) and not isinstance(value, datetime):
+            return datetime(value.year, value.month, value.day, tzinfo=UTC)
+        return value
+
+    @field_validator("commissioned")
+    @classmethod
+    def _in_utc(cls, value: datetime | None) -> datetime | None:
+        return value and to_utc(value, "the date")
+
+    @model_validator(mode="after")
+    def _yaw_is_no_sensor(self) -> Self:
+        if self.yaw_channel in (sensor.channel for sensor in self.sensors):
+            raise ValueError(f"yaw_channel {self.yaw_channel!r} is also a sensor's channel")
+        return self

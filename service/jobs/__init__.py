@@ -1,0 +1,1 @@
+"""Background work, with the job table as the only truth."""

@@ -1,0 +1,1 @@
+"""Stored records: taking them in, analysing them, and handing them out."""

@@ -1,0 +1,122 @@
+"""Analysing a stored record, and committing the result together with the end of its job."""
+
+import zlib
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection, delete, insert, update
+
+from models.errors import InvalidInputError
+from service.analysis.pipeline import Analysis, analyse_signals
+from service.analysis.stopwatch import Stopwatch
+from service.context import Service
+from service.definitions.history import Period, load_history
+from service.errors import NotFoundError
+from service.jobs.kinds import ANALYSE
+from service.jobs.queue import Job, finish
+from service.jobs.runner import Handler
+from service.records.conditions import resolve_conditions
+from service.records.queueing import queue_analysis, record_of
+from service.records.reloading import read_signals
+from service.records.stored import StoredRecord, find_record, one_record
+from service.rollups.tree import touch
+from service.storage.database import lock_turbine
+from service.storage.tables import records, results
+from service.times import now
+
+
+def _analyse(service: Service, job: Job) -> None:
+    turbine_id, start = record_of(job)
+    stopwatch = Stopwatch()
+    try:
+        with service.database.read() as connection:
+            record = find_record(connection, turbine_id, start)
+            history = load_history(connection, turbine_id)
+            # Afresh, because a new definition may name another hindcast.
+            stated = record.submission.conditions
+            conditions = resolve_conditions(connection, history, record.span, stated)
+    except NotFoundError:
+        # Withdrawn since the job was queued.
+        with service.database.write() as connection:
+            finish(connection, job)
+        return
+    period = history.at(start)
+    try:
+        signals = read_signals(service, record, period)
+        stopwatch.lap("read")
+        analysis = analyse_signals(period.setup, signals, conditions, stopwatch)
+        outcome, result = _as_rows(analysis, period)
+    except InvalidInputError as error:
+        outcome, result = _failure(str(error)), None
+    with service.database.write() as connection:
+        lock_turbine(connection, turbine_id)
+        finish(connection, job)
+        if _still_holds(connection, turbine_id, record, period):
+            outcome |= {"stage_times_s": stopwatch.times_s, **conditions.model_dump()}
+            save_outcome(connection, turbine_id, start, period, outcome, result)
+        else:
+            queue_analysis(connection, turbine_id, start)
+
+
+def _give_up(connection: Connection, job: Job, cause: str) -> None:
+    turbine_id, start = record_of(job)
+    lock_turbine(connection, turbine_id)
+    period = load_history(connection, turbine_id).at(start)
+    save_outcome(connection, turbine_id, start, period, _failure(cause), None)
+
+
+def _still_holds(
+    connection: Connection, turbine_id: str, record: StoredRecord, period: Period
+) -> bool:
+    """Whether the definitions and the conditions are still those that the analysis read."""
+    return (
+        load_history(connection, turbine_id).at(record.start).fingerprint == period.fingerprint
+        and find_record(connection, turbine_id, record.start).conditions == record.conditions
+    )
+
+
+def _as_rows(analysis: Analysis, period: Period) -> tuple[dict[str, Any], dict[str, bytes] | None]:
+    findings = analysis.findings.model_copy(update={"revisions": period.revisions})
+    outcome = {
+        "status": "rejected" if analysis.rejection else "done",
+        "reason": analysis.rejection,
+        "degraded": analysis.degraded,
+        "damage": findings.critical.damage if findings.critical else None,
+        "findings": findings.model_dump_json(),
+    }
+    if analysis.tally is None or analysis.spots is None:
+        return outcome, None
+    sections = zlib.compress(analysis.spots.model_dump_json(exclude_none=True).encode(), level=1)
+    return outcome, {"tally": analysis.tally.to_bytes(), "sections": sections}
+
+
+def _failure(cause: str) -> dict[str, Any]:
+    reason = cause.replace("\x00", "")
+    return {
+        "status": "failed",
+        "reason": reason,
+        "degraded": False,
+        "damage": None,
+        "findings": None,
+    }
+
+
+def save_outcome(
+    connection: Connection,
+    turbine_id: str,
+    start: datetime,
+    period: Period,
+    outcome: dict[str, Any],
+    result: dict[str, bytes] | None,
+) -> None:
+    connection.execute(
+        update(records).where(one_record(records, turbine_id, start)),
+        {"fingerprint": period.fingerprint, "analysed_at": now(), **outcome},
+    )
+    connection.execute(delete(results).where(one_record(results, turbine_id, start)))
+    if result:
+        connection.execute(insert(results), {"turbine_id": turbine_id, "start": start, **result})
+    touch(connection, turbine_id, [start])
+
+
+ANALYSIS_HANDLER = Handler(ANALYSE, _analyse, _give_up)

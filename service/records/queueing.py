@@ -1,0 +1,33 @@
+"""The analysis job of a record, and the limit on how many may wait."""
+
+from datetime import datetime
+
+from sqlalchemy import Connection, func, select
+
+from service.errors import BacklogFullError
+from service.jobs.kinds import ANALYSE, LIVE_PRIORITY
+from service.jobs.queue import Job, enqueue
+from service.records.stored import record_id, start_of
+from service.storage.tables import records
+
+_WAITING = select(func.count()).where(records.c.status == "queued")
+
+
+def analysis_key(turbine_id: str, start: datetime) -> str:
+    return f"{turbine_id}/{record_id(start)}"
+
+
+def record_of(job: Job) -> tuple[str, datetime]:
+    turbine_id, record = job.key.split("/")
+    return turbine_id, start_of(record)
+
+
+def queue_analysis(
+    connection: Connection, turbine_id: str, start: datetime, priority: int = LIVE_PRIORITY
+) -> None:
+    enqueue(connection, ANALYSE, analysis_key(turbine_id, start), {}, priority=priority)
+
+
+def check_backlog(connection: Connection, limit: int) -> None:
+    if (connection.scalar(_WAITING) or 0) >= limit:
+        raise BacklogFullError(f"the backlog has reached its limit of {limit} records; retry later")

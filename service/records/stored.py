@@ -1,0 +1,133 @@
+"""Reading rows of the record table."""
+
+import re
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from functools import cached_property
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Row, Select, Table, func, select
+
+from models.conditions import Conditions
+from models.fatigue import Tally
+from service.analysis.results import Findings, Status
+from service.analysis.signals import Submission
+from service.errors import NotFoundError
+from service.storage.tables import records, results
+from service.times import Span
+
+_ID_PATTERN = re.compile(r"(19|20|21)[0-9]{6}T[0-9]{6}(\.[0-9]{6})?Z")
+
+
+def record_id(start: datetime) -> str:
+    """A turbine has one record per time, so the start names it."""
+    return f"{start:%Y%m%dT%H%M%S}{f'.{start:%f}' if start.microsecond else ''}Z"
+
+
+def start_of(record: str) -> datetime:
+    try:
+        if _ID_PATTERN.fullmatch(record):
+            return datetime.fromisoformat(record).astimezone(UTC)
+    except ValueError:
+        pass
+    raise NotFoundError(f"there is no record {record[:80]!r}; ids look like 20260101T000000Z")
+
+
+def conditions_of(row: Row[Any]) -> Conditions:
+    """From a row of records or of SCADA, where they were checked on the way in."""
+    return Conditions.model_construct(
+        **{name: getattr(row, name) for name in Conditions.model_fields}
+    )
+
+
+@dataclass(frozen=True)
+class StoredRecord:
+    """A row whose larger values are decoded only when asked for."""
+
+    row: Row[Any]
+    start: datetime
+    duration_s: float
+    status: Status
+    reason: str | None
+    degraded: bool
+
+    @classmethod
+    def from_row(cls, row: Row[Any]) -> "StoredRecord":
+        return cls(row, row.start, row.duration_s, row.status, row.reason, row.degraded)
+
+    @property
+    def id(self) -> str:
+        return record_id(self.start)
+
+    @property
+    def span(self) -> Span:
+        return Span(self.start, self.start + timedelta(seconds=self.duration_s))
+
+    @cached_property
+    def conditions(self) -> Conditions:
+        """As sent with the record, else from SCADA, else from the site's hindcast."""
+        return conditions_of(self.row)
+
+    @cached_property
+    def submission(self) -> Submission:
+        return Submission.model_validate(self.row.submission)
+
+    @cached_property
+    def findings(self) -> Findings:
+        return Findings.model_validate_json(self.row.findings or "{}")
+
+    @cached_property
+    def tally(self) -> Tally:
+        """Of a `done` record that was read `with_tally`."""
+        return Tally.from_bytes(self.row.tally)
+
+
+def one_record(table: Table, turbine_id: str, start: datetime) -> ColumnElement[bool]:
+    return (table.c.turbine_id == turbine_id) & (table.c.start == start)
+
+
+def starting_in(table: Table, turbine_id: str, span: Span) -> ColumnElement[bool]:
+    within = (table.c.start >= span.start) & (table.c.start < span.end)
+    return (table.c.turbine_id == turbine_id) & within
+
+
+def with_result(query: Select[Any], column: str) -> Select[Any]:
+    same = (results.c.turbine_id == records.c.turbine_id) & (results.c.start == records.c.start)
+    return query.add_columns(results.c[column]).outerjoin_from(records, results, same)
+
+
+def records_in(
+    connection: Connection, turbine_id: str, span: Span, with_tally: bool = False
+) -> list[StoredRecord]:
+    """Those of any status that start within `span`, in time order. Keep the span short."""
+    query = select(records).where(starting_in(records, turbine_id, span)).order_by(records.c.start)
+    rows = connection.execute(with_result(query, "tally") if with_tally else query)
+    return [StoredRecord.from_row(row) for row in rows]
+
+
+def find_record(
+    connection: Connection, turbine_id: str, start: datetime, result_column: str | None = None
+) -> StoredRecord:
+    query = select(records).where(one_record(records, turbine_id, start))
+    row = connection.execute(with_result(query, result_column) if result_column else query).first()
+    if row is None:
+        raise NotFoundError(f"turbine {turbine_id!r} has no record {record_id(start)}")
+    return StoredRecord.from_row(row)
+
+
+def count_queued(connection: Connection, turbine_id: str, span: Span) -> int:
+    query = select(func.count()).where(
+        records.c.status == "queued", starting_in(records, turbine_id, span)
+    )
+    return connection.scalar(query) or 0
+
+
+def last_received(connection: Connection, turbine_id: str) -> datetime | None:
+    query = select(func.max(records.c.start)).where(records.c.turbine_id == turbine_id)
+    return connection.scalar(query)
+
+
+def last_analysed(connection: Connection, turbine_id: str) -> StoredRecord | None:
+    query = select(records).where(records.c.turbine_id == turbine_id, records.c.status != "queued")
+    row = connection.execute(query.order_by(records.c.start.desc()).limit(1)).first()
+    return StoredRecord.from_row(row) if row else None

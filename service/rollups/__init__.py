@@ -1,0 +1,1 @@
+"""Summaries of a turbine by day, month, year and life, refreshed only where changed."""

@@ -1,0 +1,69 @@
+"""The calendar tree in UTC, and marking the nodes that a change affects."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Literal
+
+from sqlalchemy import Connection
+
+from service.jobs.kinds import ROLL_UP
+from service.jobs.queue import enqueue
+from service.storage.database import upsert
+from service.storage.tables import rollup_nodes
+from service.times import ALL_TIME, BEGINNING, Span
+
+Level = Literal["day", "month", "year", "life"]
+LEVELS: tuple[Level, ...] = ("day", "month", "year", "life")
+
+# Long enough to gather a burst of records into one refresh.
+_WARMING_DELAY_S = 3.0
+
+
+@dataclass(frozen=True, order=True)
+class Node:
+    level: Level
+    start: datetime
+
+    @classmethod
+    def containing(cls, moment: datetime, level: Level) -> "Node":
+        day = moment.replace(hour=0, minute=0, second=0, microsecond=0)
+        starts = (day, day.replace(day=1), day.replace(month=1, day=1), BEGINNING)
+        return cls(level, starts[LEVELS.index(level)])
+
+    @property
+    def span(self) -> Span:
+        if self.level == "life":
+            return ALL_TIME
+        longest = timedelta(days={"day": 1, "month": 31, "year": 366}[self.level])
+        return Span(self.start, Node.containing(self.start + longest, self.level).start)
+
+
+LIFE = Node("life", BEGINNING)
+
+
+def touch(connection: Connection, turbine_id: str, moments: Iterable[datetime]) -> None:
+    """Outdate the summaries around these UTC times. The caller holds the turbine's lock."""
+    days = {Node.containing(moment, "day") for moment in moments}
+    nodes = {Node.containing(day.start, level) for day in days for level in LEVELS}
+    if nodes:
+        _raise_versions(connection, turbine_id, nodes)
+
+
+def touch_life(connection: Connection, turbine_id: str) -> None:
+    """Outdate what is derived from the whole life, as after a change of definition."""
+    _raise_versions(connection, turbine_id, {LIFE})
+
+
+def _raise_versions(connection: Connection, turbine_id: str, nodes: set[Node]) -> None:
+    connection.execute(
+        upsert(connection, rollup_nodes).on_conflict_do_update(
+            index_elements=["turbine_id", "level", "start"],
+            set_={"version": rollup_nodes.c.version + 1},
+        ),
+        [
+            {"turbine_id": turbine_id, "level": node.level, "start": node.start, "version": 1}
+            for node in sorted(nodes)
+        ],
+    )
+    enqueue(connection, ROLL_UP, turbine_id, {}, delay_s=_WARMING_DELAY_S)

@@ -1,0 +1,24 @@
+"""Refreshing a turbine's summaries after a change, so that readers seldom have to."""
+
+from collections.abc import Callable
+
+from service.context import Service
+from service.damage.fleet import fleet_entry
+from service.jobs.kinds import ROLL_UP
+from service.jobs.queue import Job, finish
+from service.jobs.runner import Handler
+from service.rollups.scope import Scope, open_scope
+
+_READERS: tuple[Callable[[Scope], object], ...] = (fleet_entry,)
+
+
+def _warm(service: Service, job: Job) -> None:
+    with open_scope(service.database, job.key) as scope:
+        for read in _READERS:
+            read(scope)
+            scope.save()
+    with service.database.write() as connection:
+        finish(connection, job)
+
+
+WARMING_HANDLER = Handler(ROLL_UP, _warm)

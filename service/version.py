@@ -1,0 +1,5 @@
+"""The release that results are stamped with."""
+
+from importlib.metadata import version
+
+SOFTWARE_VERSION = version("mudline")

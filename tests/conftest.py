@@ -1,0 +1,45 @@
+"""Fixtures that run the whole service in the test's own process."""
+
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from contextlib import closing
+
+import pytest
+
+from service.context import open_service
+from service.settings import Settings
+from tests.support.harness import Harness
+from tests.support.servers import scratch_database
+
+
+@pytest.fixture(autouse=True)
+def _no_outside_settings(monkeypatch):
+    """A developer's own MUDLINE_DATABASE_URL must never receive test data."""
+    for name in list(os.environ):
+        if name.startswith("MUDLINE_") and not name.startswith("MUDLINE_TEST_"):
+            monkeypatch.delenv(name)
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def settings(request, tmp_path):
+    if request.param == "sqlite":
+        yield Settings(data=tmp_path / "data")
+    else:
+        with scratch_database() as url:
+            yield Settings(data=tmp_path / "data", database_url=url)
+
+
+@pytest.fixture
+def mudline(settings):
+    """An empty installation, once on each database."""
+    with closing(open_service(settings)) as service:
+        yield Harness(service)
+
+
+@pytest.fixture
+def embedded(tmp_path):
+    """An empty installation on SQLite, for tests in which the database plays no part."""
+    with closing(open_service(Settings(data=tmp_path / "embedded"))) as service:
+        yield Harness(service)
