@@ -1,7 +1,7 @@
 """Summarising whole days of records and SCADA."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
@@ -51,7 +51,7 @@ class CountedRecords:
 
 def summarise(records: CountedRecords, scada: Intervals, wohler_exponent: float) -> Summary:
     """The summary of the records and SCADA intervals that start on the same UTC days."""
-    monitored = _completed(records.intervals, scada)
+    monitored = records.intervals
     scada_only_s = _uncovered_s(scada, monitored)
     says_something = (scada.state_row != UNKNOWN_STATE) | ~np.isnan(scada.wind_speed_m_s)
     is_used = says_something & (scada_only_s > 0)
@@ -82,25 +82,9 @@ def summarise(records: CountedRecords, scada: Intervals, wohler_exponent: float)
             GROUP_COUNT * BIN_COUNT,
             damage=records.damage @ np.eye(SECTOR_COUNT)[sector_of(azimuths)],
         ),
-        worst=keep_worst(_record_table(records, monitored, worst_row)),
+        worst=keep_worst(_record_table(records, worst_row)),
         record_span=monitored.span,
         data_span=Extent.around([monitored.span, scada.span]),
-    )
-
-
-def _completed(records: Intervals, scada: Intervals) -> Intervals:
-    """What a record did not say of its conditions, from the SCADA interval at its middle."""
-    if scada.start_s.size == 0:
-        return records
-    middle_s = records.start_s + records.duration_s / 2
-    row = np.maximum(np.searchsorted(scada.start_s, middle_s, side="right") - 1, 0)
-    is_inside = (scada.start_s[row] <= middle_s) & (middle_s <= scada.end_s[row])
-    lacks_wind = is_inside & np.isnan(records.wind_speed_m_s)
-    lacks_state = is_inside & (records.state_row == UNKNOWN_STATE)
-    return replace(
-        records,
-        wind_speed_m_s=np.where(lacks_wind, scada.wind_speed_m_s[row], records.wind_speed_m_s),
-        state_row=np.where(lacks_state, scada.state_row[row], records.state_row),
     )
 
 
@@ -137,11 +121,11 @@ def _sum_by(keys: IntArray, key_of_value: IntArray, values: FloatArray) -> Float
     return np.asarray(sums, dtype=np.float64).reshape(len(keys), *trailing)
 
 
-def _record_table(records: CountedRecords, monitored: Intervals, row: np.dtype[np.void]) -> Table:
+def _record_table(records: CountedRecords, row: np.dtype[np.void]) -> Table:
     table = np.zeros(len(records.ids), row)
     table["id"] = records.ids
     for name in ("start_s", "duration_s", "wind_speed_m_s", "state_row"):
-        table[name] = getattr(monitored, name)
+        table[name] = getattr(records.intervals, name)
     table["damage"] = records.damage.max(axis=2)
     table["azimuth"] = records.damage.argmax(axis=2)
     return table

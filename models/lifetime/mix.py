@@ -42,7 +42,7 @@ def place_incomplete(scada_s: FloatArray, monitored_s: FloatArray) -> FloatArray
     monitored_s = monitored_s.reshape(GRID)
     placed = scada_s.reshape(*scada_s.shape[:-1], *GRID).copy()
 
-    states_s = monitored_s[:, nearest_columns(monitored_s.any(axis=0))]
+    states_s = monitored_s[:, nearest_columns(monitored_s.sum(axis=0) > 0)]
     stateless_s = placed[..., UNKNOWN_STATE, None, :].copy()
     placed[..., UNKNOWN_STATE, :] = 0
     placed += stateless_s * states_s / states_s.sum(axis=0)

@@ -39,12 +39,6 @@ def test_other_bytes_are_refused():
         Summary.from_bytes(bytes(100))
 
 
-def test_a_record_takes_what_it_lacks_from_scada():
-    summary = summary_of([(0, None, 12, 1.0), (1, None, None, 2.0)], [(0, "locked", 5)])
-    conditions = [(r.state, r.wind_speed_m_s) for r in most_damaging(summary, plan(), 0)]
-    assert conditions == [(None, None), ("locked", 12)]
-
-
 def test_a_logger_off_the_clock_leaves_no_time_counted_twice():
     scada = [(slot, "production", 8) for slot in range(144)]
     records = [(slot + 0.3, "production", 8, 1.0) for slot in range(144)]

@@ -1,0 +1,1 @@
+"""A turbine's remaining life, and where its damage comes from."""

@@ -1,0 +1,85 @@
+"""A turbine's forecast from its stored summaries and its latest definition."""
+
+from pydantic import Field
+
+from models.fatigue import in_layout_of
+from models.lifetime import Basis, Forecast, Scatter, SectionLife, Site, forecast_life
+from service.damage.rollup import DAMAGE
+from service.damage.totals import damage_in
+from service.hindcasts.climate import hub_weibull, load_hindcast
+from service.lifetime.rollup import lifetime_summary
+from service.rollups.scope import Scope, open_scope
+from service.rollups.tree import Node
+from service.storage.database import Database
+from service.times import now
+
+
+class ForecastOptions(Scatter):
+    seed: int = Field(0, ge=0, le=2**31, description="Of the bootstrap")
+
+
+class Lifetime(Forecast):
+    turbine: str
+    records: int
+    pending: int = Field(description="Waiting to be analysed or reprocessed")
+    design_life_years: float
+    welds: list[SectionLife]
+
+    def table(self) -> list[dict[str, object]]:
+        """One flat row per section and weld."""
+        return [
+            {
+                "turbine": self.turbine,
+                **section.model_dump(exclude={"remaining_life_years"}),
+                **{f"remaining_life_{p}_years": v for p, v in section.remaining_life_years},
+            }
+            for section in (*self.sections, *self.welds)
+        ]
+
+
+def get_lifetime(database: Database, turbine_id: str, options: ForecastOptions) -> Lifetime:
+    with open_scope(database, turbine_id) as scope:
+        return lifetime_in(scope, options)
+
+
+def lifetime_in(scope: Scope, options: ForecastOptions) -> Lifetime:
+    plan, summary = lifetime_summary(scope)
+    turbine = scope.history.latest.setup.turbine
+    basis = Basis(
+        plan,
+        # The day, not the instant, so that the same data give the same answer all day.
+        today=Node.containing(now(), "day").start,
+        commissioned=turbine.commissioned,
+        design_life_years=turbine.design_life_years,
+        site=resolved_site(scope),
+        scatter=options,
+        seed=options.seed,
+    )
+    forecast = forecast_life(summary, in_layout_of(plan, scope.total(DAMAGE).tally).damage, basis)
+    damage = damage_in(scope)
+    warnings = [*forecast.warnings, *(f"{warning}." for warning in damage.warnings)]
+    if turbine.hindcast:
+        warnings += load_hindcast(scope.connection, turbine.hindcast).warnings
+    if len({period.setup.turbine.fatigue for period in scope.history.periods}) > 1:
+        warnings.append(
+            "The fatigue settings change over time. The forecast continues the damage rates of "
+            "all records, each as it was counted with the curves and factors of its time."
+        )
+    return Lifetime(
+        **dict(forecast) | {"sections": forecast.sections[: plan.node_count], "warnings": warnings},
+        welds=forecast.sections[plan.node_count :],
+        turbine=scope.history.id,
+        records=summary.records,
+        pending=damage.pending,
+        design_life_years=turbine.design_life_years,
+    )
+
+
+def resolved_site(scope: Scope) -> Site:
+    """The turbine's site, with the Weibull fit of its hindcast if it names one."""
+    setup = scope.history.latest.setup
+    site = setup.turbine.site or Site()
+    if site.hindcast is None:
+        return site
+    weibull = hub_weibull(scope.connection, site.hindcast, setup.model)
+    return site.model_copy(update={"weibull": weibull})

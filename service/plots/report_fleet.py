@@ -1,0 +1,35 @@
+"""The figure of the fleet's report, as SVG."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from models.lifetime import SectionLife
+from service.plots.canvas import new_figure, render
+from service.plots.report_turbine import BLUE, TEAL, log_axis
+
+PLOTTED_TURBINES = 20
+_LABEL_LENGTH = 24
+
+
+def ranking(critical_sections: Mapping[str, SectionLife]) -> str:
+    """The first turbines of the mapping, from the top down."""
+    names = list(critical_sections)[:PLOTTED_TURBINES]
+    spots, rows = [critical_sections[name] for name in names], np.arange(len(names))
+    figure = new_figure(7.6, 1.1 + 0.2 * max(len(names), 4))
+    life, use = figure.subplots(1, 2, sharey=True)
+
+    lives = np.array([[value for _, value in spot.remaining_life_years] for spot in spots])
+    p5, p50, p95 = np.maximum(lives, 0.1).T
+    life.errorbar(p50, rows, xerr=(p50 - p5, p95 - p50), fmt="o", color=BLUE, capsize=3, ms=4)
+    log_axis(life, p5.min(), p95.max())
+    life.set_yticks(rows, [n if len(n) <= _LABEL_LENGTH else f"{n[:11]}…{n[-12:]}" for n in names])
+    life.set(xlabel="Remaining life (years)", ylim=(len(names) - 0.4, -0.6))
+
+    measured = np.array([100 * spot.measured_damage / spot.allowed_damage for spot in spots])
+    used = np.array([100 * spot.allowed_damage_used for spot in spots])
+    use.barh(rows, measured, 0.6, color=TEAL, label="Measured")
+    use.barh(rows, used - measured, 0.6, measured, color=BLUE, label="Filled")
+    use.set(xlabel="Allowed damage used (%)", xlim=(0, 1.05 * used.max() or 1))
+    figure.legend(loc="outside upper right", ncols=2)
+    return render(figure).decode()

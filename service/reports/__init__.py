@@ -1,0 +1,1 @@
+"""Reports on a turbine or the fleet: their content, their three forms, and their schedules."""

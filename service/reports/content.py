@@ -1,0 +1,155 @@
+"""What a report says: its JSON form, from which the pages are laid out."""
+
+from datetime import datetime
+
+from pydantic import BaseModel, Field
+
+from models.fatigue import SnCurve
+from models.lifetime import SectionLife
+from models.lifetime.results import Coverage
+from service.damage.fleet import fleet_entry
+from service.damage.series import DamageSeries, series_in
+from service.damage.totals import Damage, damage_in
+from service.definitions.kinds import TURBINE
+from service.definitions.revisions import Validity, list_names
+from service.definitions.setup import Revisions
+from service.definitions.turbine import Turbine
+from service.errors import NotFoundError
+from service.lifetime.breakdowns import (
+    Breakdown,
+    Histogram,
+    Place,
+    WorstRecords,
+    breakdown_in,
+    histogram_in,
+    worst_records_in,
+)
+from service.lifetime.forecast import ForecastOptions, Lifetime, lifetime_in
+from service.rollups.scope import Scope, open_scope
+from service.storage.database import Database
+from service.times import BEGINNING, END, now
+from service.version import SOFTWARE_VERSION
+
+
+class DefinitionPeriod(Revisions, Validity, frozen=True):
+    fingerprint: str
+
+
+class FatigueDetail(BaseModel):
+    z_m: float
+    name: str | None
+    curve_name: str | None
+    curve: SnCurve
+    stress_concentration_factor: float
+    thickness_factor: float
+    design_fatigue_factor: float
+
+
+class TurbineVerdict(BaseModel):
+    """A turbine's first page, and its row in a fleet report."""
+
+    turbine: str
+    description: str
+    simulated: bool
+    critical: SectionLife | None
+    coverage: Coverage | None
+    warnings: list[str]
+    periods: list[DefinitionPeriod]
+
+
+class _Stamped(BaseModel):
+    id: str
+    created_at: datetime = Field(default_factory=now)
+    software_version: str = SOFTWARE_VERSION
+
+
+class TurbineReport(TurbineVerdict, _Stamped):
+    definition: Turbine
+    mudline_z_m: float | None
+    details: list[FatigueDetail]
+    damage: Damage
+    lifetime: Lifetime
+    monthly: DamageSeries
+    by_state: Breakdown
+    histogram: Histogram
+    worst_records: WorstRecords
+
+
+class FleetReport(_Stamped):
+    turbines: list[TurbineVerdict] = Field(description="The shortest remaining life first")
+    assumptions: list[str]
+
+
+def gather_turbine(database: Database, report_id: str, turbine_id: str) -> TurbineReport:
+    """Everything comes from one snapshot, so the pages agree with each other."""
+    with open_scope(database, turbine_id) as scope:
+        setup = scope.history.latest.setup
+        lifetime = lifetime_in(scope, ForecastOptions())
+        critical = lifetime.critical
+        place = Place(critical.z_m, critical.name) if critical else Place()
+        return TurbineReport(
+            id=report_id,
+            **dict(_verdict(scope, lifetime)),
+            definition=setup.turbine,
+            mudline_z_m=setup.model.mudline_z_m,
+            details=[
+                FatigueDetail.model_validate(spot, from_attributes=True)
+                for spot in setup.plan.spots
+            ],
+            damage=damage_in(scope),
+            lifetime=lifetime,
+            monthly=series_in(scope, "month", z_m=place.z_m),
+            by_state=breakdown_in(scope, "state", "long-term"),
+            histogram=histogram_in(scope, place, critical.azimuth_deg if critical else None),
+            worst_records=worst_records_in(scope, place),
+        )
+
+
+def gather_fleet(database: Database, report_id: str) -> FleetReport:
+    verdicts = []
+    assumptions: list[str] = []
+    for turbine_id in list_names(database, TURBINE):
+        with open_scope(database, turbine_id) as scope:
+            try:
+                lifetime = lifetime_in(scope, ForecastOptions())
+            except NotFoundError as error:
+                # One turbine's missing hindcast must not cost the whole fleet its report.
+                verdicts.append(_verdict(scope, None, f"No forecast: {error}."))
+            else:
+                verdicts.append(_verdict(scope, lifetime))
+                assumptions = lifetime.assumptions or assumptions
+    verdicts.sort(key=_urgency)
+    return FleetReport(id=report_id, turbines=verdicts, assumptions=assumptions)
+
+
+def _urgency(verdict: TurbineVerdict) -> tuple[float, float]:
+    if verdict.critical is None:
+        return float("inf"), 0.0
+    return verdict.critical.remaining_life_years.p50, -verdict.critical.allowed_damage_used
+
+
+def _verdict(scope: Scope, lifetime: Lifetime | None, *problems: str) -> TurbineVerdict:
+    turbine = scope.history.latest.setup.turbine
+    # The forecast's own warnings already tell of used-up damage and of failed records.
+    alarms = (a for a in fleet_entry(scope).alarms if a.kind not in ("damage", "failed"))
+    warnings = [*problems, *(lifetime.warnings if lifetime else ())]
+    warnings += [f"{alarm.detail.rstrip('.')}." for alarm in alarms]
+    if lifetime and lifetime.pending:
+        warnings.append(f"Records still waiting to be analysed: {lifetime.pending}.")
+    return TurbineVerdict(
+        turbine=scope.history.id,
+        description=turbine.description,
+        simulated=turbine.simulated,
+        critical=lifetime.critical if lifetime else None,
+        coverage=lifetime.coverage if lifetime else None,
+        warnings=warnings,
+        periods=[
+            DefinitionPeriod(
+                valid_from=None if period.span.start == BEGINNING else period.span.start,
+                valid_to=None if period.span.end == END else period.span.end,
+                fingerprint=period.fingerprint,
+                **dict(period.revisions),
+            )
+            for period in scope.history.periods
+        ],
+    )

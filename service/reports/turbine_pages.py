@@ -1,0 +1,189 @@
+"""The pages of a turbine's report."""
+
+from models.lifetime import SectionLife
+from models.lifetime.results import Coverage, LongTermMix
+from service.plots import report_turbine as plots
+from service.reports import phrases as say
+from service.reports import turbine_tables as tables
+from service.reports.content import TurbineReport
+from service.reports.document import (
+    Block,
+    Bullets,
+    Document,
+    Facts,
+    Heading,
+    Paragraph,
+    Plot,
+    Tiles,
+    Warnings,
+)
+from service.reports.method import method_blocks
+
+
+def turbine_document(report: TurbineReport) -> Document:
+    critical, coverage, mix = report.critical, report.coverage, report.lifetime.mix
+    warnings = [
+        Heading("Warnings"),
+        Warnings(report.warnings) if report.warnings else Paragraph("None."),
+    ]
+    blocks: list[Block] = [*warnings]
+    if critical and coverage and mix:
+        blocks = [
+            *_verdict(report, critical, coverage),
+            *warnings,
+            *_results(report),
+            *_causes(report, mix),
+            *method_blocks(report.lifetime.assumptions),
+        ]
+    return Document(
+        title=f"Fatigue life of turbine {report.turbine}",
+        subtitle=say.one_line(report.description),
+        stamp=say.stamp(report),
+        simulated=report.simulated,
+        blocks=[*blocks, *_definitions(report)],
+    )
+
+
+def _verdict(report: TurbineReport, critical: SectionLife, coverage: Coverage) -> list[Block]:
+    damage = report.damage
+    weld = f"Weld {critical.name}, " if critical.name else ""
+    mudline = "Mudline, " if critical.z_m == report.mudline_z_m else ""
+    at_end = critical.damage + critical.forecast_damage
+    tiles = (
+        (
+            "Critical location",
+            f"z = {say.height(critical.z_m)} m",
+            f"{weld or mudline}{say.bearings(critical.azimuth_deg)} from north",
+        ),
+        *say.outcome_tiles(critical),
+        (
+            "Data coverage",
+            say.percent(coverage.monitored_share),
+            f"of the time since {say.day(coverage.start)}",
+        ),
+    )
+    facts = (
+        ("State as of", f"{say.minute(coverage.as_of)} UTC"),
+        (
+            "Measured damage",
+            f"{say.number(critical.measured_damage)} in {say.duration(coverage.monitored_s)}",
+        ),
+        (
+            "Filled from SCADA",
+            f"{say.number(critical.filled_scada_damage)} in "
+            f"{say.duration(coverage.filled_scada_s)}",
+        ),
+        (
+            "Filled from the long-term mix",
+            f"{say.number(critical.filled_long_term_damage)} in "
+            f"{say.duration(coverage.filled_long_term_s)}",
+        ),
+        ("Forecast damage per year", say.number(critical.annual_damage)),
+        (
+            "End of the design life",
+            f"{say.day(coverage.design_life_end)} ({report.definition.design_life_years:g} years); "
+            + (
+                f"damage by then {say.number(at_end)}, "
+                f"{say.percent(at_end / critical.allowed_damage)} of the allowed"
+                if coverage.design_life_end > coverage.as_of
+                else "it has passed"
+            ),
+        ),
+        ("Design fatigue factor", f"{critical.design_fatigue_factor:g}"),
+        (
+            "Probability of failure here",
+            f"{say.probability(critical.failure_probability)} so far, "
+            f"{say.probability(critical.failure_probability_at_design_life)} by the end of the "
+            "design life",
+        ),
+        (
+            "Records",
+            f"{coverage.records:,} counted, from {say.day(coverage.first_record_start)} to "
+            f"{say.day(coverage.last_record_end)}; {damage.rejected:,} rejected, "
+            f"{damage.failed:,} failed",
+        ),
+    )
+    return [Tiles(tiles), Facts(facts)]
+
+
+def _results(report: TurbineReport) -> list[Block]:
+    point = report.monthly.point
+    return [
+        Heading("Where it will crack first", on_new_page=True),
+        Plot(
+            "Use of the allowed damage, and remaining life with its p5 to p95 interval, at each "
+            "section's worst point. Heights are above mean sea level.",
+            plots.over_height(report.lifetime, report.mudline_z_m),
+        ),
+        tables.sections(report),
+        Heading("How long it will last"),
+        Plot(
+            "Damage and probability of failure at the critical location, from now on.",
+            plots.projection(report.lifetime),
+        ),
+        Plot(
+            f"Measured damage per month at z = {say.height(point.z_m)} m, "
+            f"{say.bearings(point.azimuth_deg)}, and the share of each month that was monitored.",
+            plots.monthly(report.monthly),
+        ),
+        Plot(
+            "Measured damage around the critical section, as a share of its largest value, and "
+            "the stress ranges at the critical point as they enter the S-N curve.",
+            plots.at_section(report.damage, report.histogram),
+        ),
+    ]
+
+
+def _causes(report: TurbineReport, mix: LongTermMix) -> list[Block]:
+    wind = "as observed in the records and SCADA"
+    if mix.weibull:
+        origin = "fitted to the hindcast" if mix.wind_source == "hindcast" else "given for the site"
+        wind = (
+            f"Weibull distributed with scale {mix.weibull.scale_m_s:.2f} m/s and shape "
+            f"{mix.weibull.shape:.2f} at hub height, as {origin}"
+        )
+    states = "given for the site" if mix.state_source == "site" else "observed at each wind speed"
+    return [
+        Heading("Where the damage comes from"),
+        Paragraph(
+            f"The long-term wind is {wind}. The shares of the operating states are those {states}. "
+            f"Cycles that span records belong to no bin, and make up "
+            f"{say.percent(mix.spanning_damage_share)} of the critical annual damage. Bins with no "
+            f"record hold {say.percent(mix.unmeasured_probability)} of the time and "
+            f"{say.percent(mix.unmeasured_damage_share)} of that damage."
+            + (" Their rates come from:" if mix.filled_bins else "")
+        ),
+        Bullets(
+            [f"{say.percent(way.probability)} of the time: {way.rule}" for way in mix.filled_bins]
+        ),
+        Plot(
+            "Long-term shares of the time and of the binned annual damage at the critical "
+            "location. Hatched bins have no record.",
+            plots.by_wind(mix),
+        ),
+        Plot(
+            "Relative long-term damage by operating state, from the damage equivalent loads with "
+            f"m = {report.by_state.wohler_exponent:g}.",
+            plots.by_state(report.by_state, report.mudline_z_m),
+        ),
+        tables.states(report),
+        tables.worst_records(report),
+    ]
+
+
+def _definitions(report: TurbineReport) -> list[Block]:
+    turbine = report.definition
+    facts = [
+        ("Commissioned", say.day(turbine.commissioned) if turbine.commissioned else "not given"),
+        ("Estimator", turbine.chosen_estimator),
+        ("Points around each section", str(turbine.fatigue.points)),
+    ]
+    if say.one_line(turbine.description) != turbine.description:
+        facts.append(("Description in full", turbine.description))
+    return [
+        Heading("Definitions"),
+        Facts(facts),
+        tables.periods(report),
+        tables.details(report),
+        tables.sensors(report),
+    ]
