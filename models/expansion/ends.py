@@ -1,67 +1,66 @@
 """Continuing a record past its ends, so that the Fourier transform finds no jump there.
 
 A mirror image or a channel-by-channel forecast is a motion that no load could cause, and the
-estimators answer it with false spikes. The continuation here is the expected one under the
-structure's own response to the prior loads, so all channels go on moving together.
+estimators answer it with false spikes. Here all channels are forecast together, as the Gaussian
+conditional mean under the record's own cross-covariances, so they go on moving as one structure.
 """
 
-from dataclasses import dataclass
-from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import scipy.fft
 import scipy.linalg
+from numba import njit
 
-from models.arrays import FloatArray, IntArray
-from models.expansion.layout import Layout
-from models.expansion.priors import LoadPrior, noise_spectra, relative_error_variances
-from models.expansion.transfer import reading_transfer
-from models.structure import Beam
+from models.arrays import ComplexArray, FloatArray, IntArray
 
-_HORIZON_STEPS = 480
-_PERIOD_STEPS = 4096
-# The forecast looks at the last steps one by one, and at sums of ever more steps before them.
-_LOOK_BACK_EDGES = np.cumsum([0, *np.repeat([1, 2, 4, 8, 16, 32], [24, 12, 10, 8, 8, 6])])
-_MOST_CHANNELS = 12
-_MODEL_ERROR_MARGIN = 3.0
+_SEGMENT_STEPS = 2048
+_HORIZON_STEPS = 400
+_FADE = np.sin(np.pi / 2 * np.clip(np.linspace(1.5, 0, _HORIZON_STEPS), 0, 1)) ** 2
+_RIDGE = 1e-10
 
 
-@dataclass(frozen=True)
-class _Forecast:
-    """future = shapes @ weights @ sums of the past; factored, because few states carry over."""
+class Memory(NamedTuple):
+    """The forecast looks at the last steps one by one, and at sums of ever more steps before."""
 
-    weights: FloatArray  # (states, channels · sums)
-    shapes: FloatArray  # (channels · horizon, states)
-
-    def __call__(self, past: FloatArray, edges: IntArray) -> FloatArray:
-        """From (blocks, channels, steps) with the latest first, to (blocks, channels, horizon)."""
-        sums = np.add.reduceat(past, edges[:-1], axis=-1).reshape(len(past), -1)
-        return np.asarray((sums @ self.weights.T @ self.shapes.T).reshape(*past.shape[:2], -1))
+    sum_edges: IntArray
+    segments: int  # the most that the covariances are taken from
 
 
-def extend_ends(
-    beam: Beam, layout: Layout, signals: FloatArray, sample_rate_hz: float, highest_hz: float
-) -> FloatArray:
-    """Zero-mean (blocks, stations, samples), with a gap appended that leads back to the start."""
+def _edges(*counts: int) -> IntArray:
+    return np.cumsum([0, *np.repeat(2 ** np.arange(len(counts)), counts)], dtype=np.int64)
+
+
+SHORT_MEMORY = Memory(_edges(6, 3, 3, 2, 2), segments=2)
+# An accelerometer's past tells where the tower is now only over many seconds.
+LONG_MEMORY = Memory(_edges(8, 4, 4, 4, 8, 2), segments=9)
+
+
+def extend_ends(signals: FloatArray, step: int, memory: Memory) -> FloatArray:
+    """Zero-mean (blocks, stations, samples), with a gap appended that leads back to the start.
+
+    The forecast works on means of `step` samples, so that a high rate costs it nothing.
+    """
     samples = signals.shape[-1]
-    step = int(np.clip(sample_rate_hz / (2 * highest_hz) + 0.01, 1, samples))
-    edges = _LOOK_BACK_EDGES[_LOOK_BACK_EDGES * step <= samples]
-    # Rounded, so that a logger's drifting clock does not ask for new forecasts.
-    step_rate_hz = float(f"{sample_rate_hz / step:.3g}")
-    onward, backward = _forecasts(beam, layout, step_rate_hz, len(edges))
     gap = _HORIZON_STEPS * step
     length = scipy.fft.next_fast_len(samples + 2 * gap, real=True)
     extended = np.empty((*signals.shape[:2], length))
     extended[..., :samples] = signals
     extended[..., samples:] = 0.0
-    for forecast, latest_first, target in (
-        (onward, signals[..., ::-1], extended[..., samples : samples + gap]),
-        (backward, signals, extended[..., ::-1][..., :gap]),
+    covariances = _covariances(signals, step, memory.segments)
+    edges = memory.sum_edges[memory.sum_edges <= max(samples // step // 6, 1)]
+    for lagged, latest_first, target in (
+        (covariances, signals[..., ::-1], extended[..., samples : samples + gap]),
+        (covariances.swapaxes(1, 2), signals, extended[..., ::-1][..., :gap]),
     ):
-        past = latest_first[..., : edges[-1] * step].reshape(*signals.shape[:2], -1, step)
-        steps = past.mean(axis=-1)
-        target[:] = _refine(steps[..., :1], forecast(steps, edges), step)
+        past = _step_means(latest_first[..., : edges[-1] * step], step)
+        future = np.array([_forecast(*block, edges) for block in zip(lagged, past, strict=True)])
+        target[:] = _refine(past[..., :1], future * _FADE, step)
     return extended
+
+
+def _step_means(signals: FloatArray, step: int) -> FloatArray:
+    return signals if step == 1 else signals.reshape(*signals.shape[:-1], -1, step).mean(axis=-1)
 
 
 def _refine(last: FloatArray, future: FloatArray, step: int) -> FloatArray:
@@ -74,60 +73,104 @@ def _refine(last: FloatArray, future: FloatArray, step: int) -> FloatArray:
     return np.asarray(knots[..., index] * (1 - fraction) + knots[..., index + 1] * fraction)
 
 
-@lru_cache(maxsize=8)
-def _forecasts(
-    beam: Beam, layout: Layout, rate_hz: float, edge_count: int
-) -> tuple[_Forecast, _Forecast]:
-    frequencies_hz = scipy.fft.rfftfreq(_PERIOD_STEPS, 1 / rate_hz)
-    # The fore-aft plane stands for both, which makes the forecast the same at every yaw.
-    readings = reading_transfer(beam, layout.stations, frequencies_hz)[0]
-    readings *= np.sqrt(LoadPrior(beam, frequencies_hz).spectra()[0])[:, None]
-    readings = layout.block_readings(np.array([readings, readings]), 0.0)[0]
-    errors = _MODEL_ERROR_MARGIN**2 * relative_error_variances(
-        beam, layout.stations, frequencies_hz
+def _covariances(signals: FloatArray, step: int, most_segments: int) -> FloatArray:
+    """[block, i, j, lag] is proportional to E[x_i(t + lag)·x_j(t)], by Welch's method; periodic."""
+    steps = signals.shape[-1] // step
+    width = min(_SEGMENT_STEPS, steps)
+    starts = step * np.linspace(
+        0, steps - width, min(most_segments, 2 * steps // width - 1), dtype=np.int64
     )
-    noise = noise_spectra(layout.stations) + errors * np.sum(np.abs(readings) ** 2, axis=-1)
-    # In units of each channel's noise, and at most so many combinations of them.
-    scales = np.sqrt(noise.mean(axis=0) * rate_hz / 2)
-    readings = readings / scales[:, None]
-    combinations = np.linalg.eigh(np.einsum("fil,fjl->ij", readings, readings.conj()).real)[1]
-    combinations = combinations[:, -_MOST_CHANNELS:]
-    combined = combinations.T @ readings
-    spectra = combined @ combined.conj().swapaxes(1, 2)
-    spectra += (combinations.T * (noise / scales**2)[:, None]) @ combinations
-    covariance = scipy.fft.irfft(spectra, axis=0) * rate_hz / 2
-    edges = _LOOK_BACK_EDGES[:edge_count]
-    into, out_of = combinations.T / scales, combinations * scales[:, None]
-    return (
-        _fit_forecast(covariance, edges, into, out_of),
-        _fit_forecast(covariance.swapaxes(1, 2), edges, into, out_of),
+    window = np.sin(np.pi * (np.arange(width) + 0.5) / width) ** 2
+    segments = np.array(
+        [window * _step_means(signals[..., start : start + width * step], step) for start in starts]
     )
+    pairs = scipy.fft.irfft(
+        _pair_spectra(scipy.fft.rfft(segments, _SEGMENT_STEPS)), overwrite_x=True
+    )
+    rows, columns = np.tril_indices(signals.shape[1])
+    covariances = np.empty((*signals.shape[:2], signals.shape[1], _SEGMENT_STEPS))
+    covariances[:, columns, rows, 0] = pairs[..., 0]
+    covariances[:, columns, rows, 1:] = pairs[..., :0:-1]
+    covariances[:, rows, columns] = pairs
+    return covariances
 
 
-def _fit_forecast(
-    covariance: FloatArray, edges: IntArray, into: FloatArray, out_of: FloatArray
-) -> _Forecast:
-    """The Gaussian conditional mean; covariance[lag, i, j] is E[x_i(t + lag)·x_j(t)], periodic."""
-    channels, span = covariance.shape[1], int(edges[-1])
-    lags = np.arange(-span, span + _HORIZON_STEPS + 1)
-    running = np.cumsum(covariance[lags], axis=0)
-    # Each step's covariance with each sum, from the oldest step looked at to the horizon.
-    first_lag = np.arange(1 - span, _HORIZON_STEPS + 1)[:, None] + edges + span - 1
-    with_sums = np.diff(running[first_lag], axis=1).transpose(2, 0, 3, 1)
-    with_sums = with_sums.reshape(channels, span + _HORIZON_STEPS, -1)
-    among_sums = np.add.reduceat(with_sums[:, span - 1 :: -1], edges[:-1], axis=1)
-    among_sums = among_sums.reshape(-1, among_sums.shape[-1])
-    among_sums[np.diag_indices_from(among_sums)] *= 1 + 1e-11
-    whiten = scipy.linalg.solve_triangular(
-        np.linalg.cholesky(among_sums), np.eye(len(among_sums)), lower=True
+@njit(cache=True, fastmath=True)
+def _pair_spectra(segments: ComplexArray) -> ComplexArray:
+    """Summed over the segments, for the pairs of stations in a lower triangle's order."""
+    count, blocks, stations, bins = segments.shape
+    spectra = np.zeros((blocks, stations * (stations + 1) // 2, bins), dtype=np.complex128)
+    for block in range(blocks):
+        for row in range(stations):
+            for column in range(row + 1):
+                total = spectra[block, row * (row + 1) // 2 + column]
+                for segment in range(count):
+                    left, right = segments[segment, block, row], segments[segment, block, column]
+                    for index in range(bins):
+                        total[index] += left[index] * right[index].conjugate()
+    return spectra
+
+
+def _forecast(covariances: FloatArray, past: FloatArray, edges: IntArray) -> FloatArray:
+    """From (stations, steps) with the latest first, to (stations, horizon)."""
+    running = _running_sums(covariances, edges[-1])
+    sums = np.add.reduceat(past, edges[:-1], axis=-1).ravel()
+    _, weights, failed = scipy.linalg.lapack.dposv(
+        _among_sums(running, edges).T, sums, overwrite_a=True
     )
-    fade = np.sin(np.pi / 2 * np.clip(np.linspace(1.5, 0, _HORIZON_STEPS), 0, 1)) ** 2
-    future = (with_sums[:, span:] * fade[:, None]).reshape(-1, len(whiten)) @ whiten.T
-    strengths, states = np.linalg.eigh(future.T @ future)
-    states = states[:, strengths > min(0.01, strengths[-1] / 2)]
-    weights = (states.T @ whiten).reshape(-1, channels, len(edges) - 1)
-    shapes = out_of @ (future @ states).reshape(channels, -1)
-    return _Forecast(
-        weights=(into.T @ weights).reshape(len(weights), into.shape[1] * (len(edges) - 1)),
-        shapes=shapes.reshape(len(out_of) * _HORIZON_STEPS, len(weights)),
-    )
+    # Only channels that never move have no covariance, and those stay at their mean.
+    return _future(running, edges, np.zeros_like(sums) if failed else weights)
+
+
+@njit(cache=True)
+def _running_sums(covariances: FloatArray, span: int) -> FloatArray:
+    """[i, j, span + lag] adds up the covariances at the lags from -span to lag - 1."""
+    stations = len(covariances)
+    running = np.zeros((stations, stations, 2 * span + _HORIZON_STEPS + 1))
+    for row in range(stations):
+        for column in range(stations):
+            total = 0.0
+            for index in range(running.shape[2] - 1):
+                total += covariances[row, column, index - span]
+                running[row, column, index + 1] = total
+    return running
+
+
+@njit(cache=True, fastmath=True)
+def _among_sums(running: FloatArray, edges: IntArray) -> FloatArray:
+    """The lower triangle of the covariance of the sums, station by station."""
+    stations, sums, span = len(running), len(edges) - 1, edges[-1]
+    matrix = np.zeros((stations * sums, stations * sums))
+    up_to_edge = np.empty(sums + 1)
+    for row in range(stations):
+        for own in range(sums):
+            for column in range(row + 1):
+                for edge in range(sums + 1):
+                    last = span + edges[edge] - edges[own]
+                    up_to_edge[edge] = running[
+                        row, column, last - edges[own + 1] + edges[own] + 1 : last + 1
+                    ].sum()
+                for other in range(sums):
+                    matrix[row * sums + own, column * sums + other] = (
+                        up_to_edge[other + 1] - up_to_edge[other]
+                    )
+            diagonal = row * sums + own
+            matrix[diagonal, diagonal] += _RIDGE * matrix[diagonal, diagonal] + 1e-200
+    return matrix
+
+
+@njit(cache=True, fastmath=True)
+def _future(running: FloatArray, edges: IntArray, weights: FloatArray) -> FloatArray:
+    """Each coming step's covariance with the sums, times the sums' weights."""
+    stations, sums, span = len(running), len(edges) - 1, edges[-1]
+    future = np.zeros((stations, _HORIZON_STEPS))
+    for row in range(stations):
+        target = future[row]
+        for column in range(stations):
+            for own in range(sums):
+                weight = weights[column * sums + own]
+                near = running[row, column, span + 1 + edges[own] :]
+                far = running[row, column, span + 1 + edges[own + 1] :]
+                for index in range(_HORIZON_STEPS):
+                    target[index] += weight * (far[index] - near[index])
+    return future

@@ -9,7 +9,7 @@ import scipy.fft
 from models.arrays import FloatArray
 from models.errors import InvalidInputError
 from models.expansion.bands import FOUR_BAND, BandConfig
-from models.expansion.ends import extend_ends
+from models.expansion.ends import LONG_MEMORY, SHORT_MEMORY, extend_ends
 from models.expansion.estimator import Estimate, Estimator, EstimatorName, OperatorsView
 from models.expansion.interface_load import InterfaceLoadEstimator
 from models.expansion.intervals import DelIntervals, del_intervals
@@ -75,9 +75,11 @@ class Expander:
         used = [sensors[row] for row in self._rows]
         self._gains = np.array([sensor.gain for sensor in used])
         self._offsets = np.array([sensor.offset_si for sensor in used])
+        integrates = any(sensor.kind == "acceleration" or sensor.high_pass_hz for sensor in used)
+        self._memory = LONG_MEMORY if integrates else SHORT_MEMORY
         self._method: Estimator
         if bands is None:
-            self._method = InterfaceLoadEstimator(self._beam, used)
+            self._method = InterfaceLoadEstimator(model, used)
         else:
             _check_band_channels(bands, sensors)
             self._method = MultibandEstimator(self._beam, used, bands, degraded=bool(ignored))
@@ -145,9 +147,10 @@ class Expander:
         signals = (mixing.reshape(-1, len(used)) @ used).reshape(*mixing.shape[:2], -1)
         means = signals.mean(axis=-1)
         signals -= means[..., None]
-        extended = extend_ends(
-            self._beam, layout, signals, sample_rate_hz, self._method.grid_hz[-1]
+        step = int(
+            np.clip(sample_rate_hz / (2 * self._method.grid_hz[-1]) + 0.01, 1, values.shape[1])
         )
+        extended = extend_ends(signals, step, self._memory)
         return RecordSpectrum(
             values=scipy.fft.rfft(extended, overwrite_x=True),
             means=means - mixing @ self._offsets,

@@ -32,7 +32,7 @@ from models.expansion.transfer import (
     plane_shears,
     reading_transfer,
 )
-from models.structure import Beam
+from models.structure import StructureModel, assemble
 
 _BASIS_TOLERANCE = 3e-3
 _STATIC_ERROR = 3e-3
@@ -41,7 +41,8 @@ _DESCRIBED_AT_HZ = (0.02, 0.09, 0.25, 1.0)
 
 
 class InterfaceLoadEstimator:
-    def __init__(self, beam: Beam, sensors: Sequence[Sensor]) -> None:
+    def __init__(self, model: StructureModel, sensors: Sequence[Sensor]) -> None:
+        beam = assemble(_with_free_rotor(model))
         self.layout = layout = Layout(sensors)
         self.grid_hz = grid_hz = frequency_grid(beam)
         self._beam = beam
@@ -188,3 +189,14 @@ class InterfaceLoadEstimator:
             else np.array([blocks[0, :rank, :rank], blocks[0, rank:, rank:]])
         )
         return np.asarray(np.maximum(np.sum((self._basis @ planes) * self._basis, axis=-1), 0))
+
+
+def _with_free_rotor(model: StructureModel) -> StructureModel:
+    """The model without inertia about the shaft: a rotor that can spin does not roll with the top.
+
+    The top loads make up for any difference, but the smaller they are, the less has to be found.
+    """
+    if model.rna is None:
+        return model
+    inertia = model.rna.inertia_kg_m2.model_copy(update={"xx": 0.0, "xy": 0.0, "xz": 0.0})
+    return model.model_copy(update={"rna": model.rna.model_copy(update={"inertia_kg_m2": inertia})})

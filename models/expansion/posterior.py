@@ -13,8 +13,8 @@ from numba import njit
 
 from models.arrays import ComplexArray, FloatArray
 
-_OVERALL_ROUNDS = 3
-_LOCAL_ROUNDS = 3
+_OVERALL_ROUNDS = 2
+_LOCAL_ROUNDS = 4
 _LOCAL_RANGE = 100.0
 # The prior counts as this many frequency bins that agree with it.
 _PRIOR_BINS = 0.5

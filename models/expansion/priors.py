@@ -89,7 +89,7 @@ def relative_error_variances(
 
     It grows with frequency, as the shapes come to depend on how mass and damping are spread.
     """
-    model_error = 3e-4 * (1 + frequencies_hz / first_frequency_hz(beam))
+    model_error = 3e-4 + 1e-3 * frequencies_hz / first_frequency_hz(beam)
     return np.asarray(
         model_error[:, None] ** 2 + np.array([each.gain_uncertainty for each in sensors]) ** 2
     )
