@@ -23,6 +23,8 @@ MAX_VALUES = 50_000_000
 MAX_JSON_VALUES = 20_000_000
 """Lower than MAX_VALUES, because a parsed JSON number takes four times the memory."""
 
+MAX_SCADA_ROWS = 1_000_000
+
 
 def check_size(size_bytes: int, what: str = "the file") -> None:
     if size_bytes > MAX_BODY_BYTES:

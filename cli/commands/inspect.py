@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cli import read_flags
+from cli.options import AsJson
 
 if TYPE_CHECKING:
     from service.formats import FileSummary
@@ -17,7 +18,7 @@ def register(app: typer.Typer) -> None:
 
 def inspect(
     file: Annotated[Path, typer.Argument(help="A record or a table, in any format.")],
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    as_json: AsJson = False,
     time_zone: read_flags.TimeZone = None,
     date_order: read_flags.DateOrder = None,
     decimal: read_flags.Decimal = None,

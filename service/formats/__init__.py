@@ -14,13 +14,10 @@ from service.formats.summary import FileSummary, summarise
 from service.formats.table import Column, Table
 from service.formats.time_columns import find_time_columns
 
-Recording = Table
-
 __all__ = [
     "Column",
     "FileSummary",
     "ReadOptions",
-    "Recording",
     "Signals",
     "Table",
     "TimeZoneName",

@@ -23,12 +23,20 @@ _HEAD_LINES = 600
 _HEAD_BYTES = 2**22
 _MAX_LINE_BYTES = 2**18
 _NOT_DATA = re.compile(rf'^(?:{COMMENT}.*|[ \t,;|"]+)$'.encode(), re.MULTILINE)
+_SPACE_IN_TIMESTAMP = re.compile(rb"([-/.]\d{2,4}) (?=\d\d?:\d\d)")
 _ROWS_TO_JUDGE_THE_LAST = 50
 
 
 def read(text: bytes, options: ReadOptions) -> Table:
-    lines = head_lines(text)
-    return read_laid_out(text, find_layout(lines), options, "delimited text")
+    try:
+        layout = find_layout(head_lines(text))
+    except InvalidInputError:
+        if not _SPACE_IN_TIMESTAMP.search(text, 0, _HEAD_BYTES):
+            raise
+        # Between spaces, a date and its time of day look like two columns under one heading.
+        text = _SPACE_IN_TIMESTAMP.sub(rb"\1T", text)
+        layout = find_layout(head_lines(text))
+    return read_laid_out(text, layout, options, "delimited text")
 
 
 def head_lines(text: bytes) -> list[str]:

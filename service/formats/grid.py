@@ -14,6 +14,8 @@ from service.formats.stated import checked_rate
 _CRYSTAL_TOLERANCE = 1e-4
 _SINGLE_PRECISION = 1e-6
 _STAMP_RESOLUTION_S = 1e-3
+_PHASE_WINDOW = 25
+_MOST_JITTER = 2.5
 _NOTICEABLE_JITTER = 0.01
 
 
@@ -76,6 +78,12 @@ def fit_grid(clock: Clock) -> Grid:
         steps = np.diff(seconds)
     slots = _count_steps(seconds, steps)
     step_s, phase_s, stray_s = _fit_line(slots, seconds)
+    if not stray_s <= _MOST_JITTER * step_s:
+        worst = int(np.argmax(np.abs(seconds - phase_s - step_s * slots)))
+        raise InvalidInputError(
+            f"{clock.locate(int(rows[worst]))}: the times stray {stray_s:.3g} s from an even "
+            f"step of {step_s:.3g} s; the sample rate changes within the file"
+        )
     samples = int(slots[-1]) + 1
     uncertainty = min(2 * stray_s, step_s) / (seconds[-1] - seconds[0])
     rate_hz = snap_rate(checked_rate(1 / step_s), samples, min(uncertainty, 0.01))
@@ -103,9 +111,8 @@ def _count_steps(seconds: FloatArray, steps: FloatArray) -> IntArray:
         return counted
     # Late stamps are made up for by early ones; after a lost row the clock stays ahead.
     lag = (seconds - seconds[0]) / mean_s - counted
-    window = min(25, len(lag))
-    if steps.min() > 0 and len(lag) > 4 * window and np.abs(lag - lag.mean()).max() < 2:
-        level = np.convolve(lag, np.ones(window) / window, "valid")
+    if steps.min() > 0 and len(lag) > 4 * _PHASE_WINDOW and np.abs(lag - lag.mean()).max() < 2:
+        level = np.convolve(lag, np.ones(_PHASE_WINDOW) / _PHASE_WINDOW, "valid")
         if np.ptp(level) < 0.6:
             return counted
     median_s = float(np.median(steps[steps > 0]))
@@ -116,10 +123,21 @@ def _count_steps(seconds: FloatArray, steps: FloatArray) -> IntArray:
             f"the time jumps by {steps.max():.6g} s among steps of {step_s:.6g} s; send each "
             "stretch as a record of its own"
         )
-    slots = np.concatenate(([0], np.cumsum(np.rint(steps / step_s)))).astype(np.int64)
-    if (np.diff(slots)[steps > 0] == 0).any():
-        slots = np.rint((seconds - seconds[0]) / step_s).astype(np.int64)
-    return slots
+    whole = np.rint(steps / step_s)
+    if np.abs(steps / step_s - whole).max() < 0.25 or len(steps) < 4 * _PHASE_WINDOW:
+        return np.concatenate(([0], np.cumsum(whole))).astype(np.int64)
+    return _nearest_ticks(seconds, steps)
+
+
+def _nearest_ticks(seconds: FloatArray, steps: FloatArray) -> IntArray:
+    """With jitter and gaps both, single steps mislead: follow the clock's mean phase instead."""
+    step_s = np.median(seconds[_PHASE_WINDOW:] - seconds[:-_PHASE_WINDOW]) / _PHASE_WINDOW
+    ticks = (seconds - seconds[0]) / max(step_s, steps.mean() / 4)
+    phasors = np.convolve(np.exp(2j * np.pi * ticks), np.ones(4 * _PHASE_WINDOW), "same")
+    nearest = np.rint(ticks - np.unwrap(np.angle(phasors)) / (2 * np.pi)).astype(np.int64)
+    distinct = np.concatenate(([0], np.cumsum(steps > 0)))
+    slots = np.maximum.accumulate(nearest - distinct) + distinct
+    return np.asarray(slots - slots[0])
 
 
 def _fit_line(slots: IntArray, seconds: FloatArray) -> tuple[float, float, float]:

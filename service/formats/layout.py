@@ -164,7 +164,7 @@ def _header_above(
         header = above = next((i for i in range(above + 1, clean_from) if names_columns(i)), -1)
         if header < 0 or is_value(rows[header][1][0]) or any(map(is_time, rows[header][1])):
             return None
-    if above + 1 == len(rows):
+    if above + 1 == len(rows) or (width == 1 and "," in rows[header][1][0].partition("(")[0]):
         return None
     return Layout(
         separator,

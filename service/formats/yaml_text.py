@@ -19,6 +19,7 @@ _FLOAT = re.compile(
     r"[-+]?(?:(?:[0-9]+\.[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[0-9]+[eE][-+]?[0-9]+)"
 )
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
+_TOO_DEEP = f"the YAML is nested deeper than the limit of {limits.MAX_NESTING}"
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
@@ -26,6 +27,8 @@ def parse_yaml(text: bytes) -> object:
     try:
         documents = _Builder(yaml.parse(text, _LOADER)).documents()
     except yaml.MarkedYAMLError as error:
+        if "nesting depth" in str(error.problem):
+            raise TooLargeError(_TOO_DEEP) from None
         mark = error.problem_mark
         place = f" at line {mark.line + 1}, column {mark.column + 1}" if mark else ""
         tabs = " (indent with spaces, not tabs)" if re.search(rb"(?m)^ *\t", text) else ""
@@ -98,7 +101,7 @@ class _Builder:
         self._characters += characters
         self._deepest = max(self._deepest, depth)
         if depth > limits.MAX_NESTING:
-            raise TooLargeError(f"the YAML is nested deeper than the limit of {limits.MAX_NESTING}")
+            raise TooLargeError(_TOO_DEEP)
         if self._nodes > limits.MAX_DOCUMENT_NODES or self._characters > limits.MAX_DOCUMENT_BYTES:
             raise TooLargeError(
                 f"the YAML, with its aliases expanded, is past the limit of "

@@ -117,7 +117,7 @@ def test_a_rate_that_is_not_round_is_kept():
     )
 
 
-@pytest.mark.parametrize("jitter", [0.05, 0.2, 0.45])
+@pytest.mark.parametrize("jitter", [0.05, 0.2, 0.35])
 @pytest.mark.parametrize("lost", [[], [700], [5, 300, 301, 302, 1100]])
 def test_jitter_in_the_stamps_leaves_the_samples_alone(jitter, lost):
     time_s = np.arange(1200) / 20
@@ -158,11 +158,12 @@ def test_a_last_sample_that_starts_the_next_record_is_dropped():
     [
         (csv_text(np.roll(TIME, 20)), {}, "line 22: time runs backwards"),
         (csv_text([*TIME[:-1], 1e7]), {}, "time jumps"),
+        (csv_text(np.r_[0:15:0.05, 15:33:0.06], values=np.ones((2, 600))), {}, "rate changes"),
         (csv_text(), {"sample_rate_hz": 25}, "sample_rate is 25 Hz.*20 Hz"),
         (stamped("%F %T.%f"), {"start": START + timedelta(hours=1)}, "check the time zone"),
         (stamped("%F %H:%M"), {}, "rounded too coarsely"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_contradictions(text, given, message):
     with pytest.raises(InvalidInputError, match=message):

@@ -1,0 +1,81 @@
+"""`mudline push`: send a folder of records to a running service."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cli import read_flags
+from models.errors import InvalidInputError
+
+_JOURNAL_NAME = ".mudline-push"
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(push)
+
+
+def push(
+    folder: Annotated[Path, typer.Argument(help="Searched with its subfolders.")],
+    turbine: Annotated[str, typer.Option(help="The turbine's id.")],
+    url: Annotated[
+        str, typer.Option(envvar="MUDLINE_URL", help="The service.")
+    ] = "http://127.0.0.1:8000",
+    key: Annotated[
+        str | None, typer.Option(envvar="MUDLINE_API_KEY", help="An ingest key.")
+    ] = None,
+    pattern: Annotated[str, typer.Option(help="Only these names, such as '*.tdms'.")] = "*",
+    min_age: Annotated[
+        float, typer.Option(min=0, help="Leave files changed within this many seconds for later.")
+    ] = 0,
+    retries: Annotated[int, typer.Option(min=0, max=1000, help="Per file, after a failure.")] = 6,
+    journal: Annotated[
+        Path | None,
+        typer.Option(help="Where progress is kept.", show_default=f"FOLDER/{_JOURNAL_NAME}"),
+    ] = None,
+    again: Annotated[bool, typer.Option("--again", help="Also send what was sent before.")] = False,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Replace stored records that the files overlap.")
+    ] = False,
+    sample_rate: Annotated[
+        float | None, typer.Option(help="In Hz, for files with no time.")
+    ] = None,
+    time_zone: read_flags.TimeZone = None,
+    date_order: read_flags.DateOrder = None,
+    decimal: read_flags.Decimal = None,
+    encoding: read_flags.Encoding = None,
+    time_column: read_flags.TimeColumn = None,
+    repeated_hour: read_flags.RepeatedHour = None,
+    ignore_units: read_flags.IgnoreUnits = False,
+) -> None:
+    """Upload a folder of records, with retries. Run it again to resume."""
+    from cli.pushing.run import Push, push_folder
+    from service.definitions.names import check_name
+
+    check_name(turbine)
+    if not url.startswith(("http://", "https://")):
+        raise InvalidInputError(f"--url must start with http:// or https://, not {url!r}")
+    options = read_flags.read_options(
+        time_zone=time_zone,
+        date_order=date_order,
+        decimal=decimal,
+        encoding=encoding,
+        time_column=time_column,
+        repeated_hour=repeated_hour,
+        ignore_units=ignore_units,
+    )
+    plan = Push(
+        folder=folder,
+        pattern=pattern,
+        min_age_s=min_age,
+        address=f"{url.rstrip('/')}/turbines/{turbine}/records",
+        key=key,
+        retries=retries,
+        journal=journal or folder / _JOURNAL_NAME,
+        again=again,
+        replace=replace,
+        sample_rate_hz=sample_rate,
+        options=options,
+    )
+    if push_folder(plan)["refused"]:
+        raise typer.Exit(1)

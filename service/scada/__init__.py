@@ -1,0 +1,1 @@
+"""SCADA tables: wind, yaw, state and waves that attach to records by time."""

@@ -1,0 +1,99 @@
+"""A SCADA table's columns as the quantities that are stored, in their units."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import BoolArray, FloatArray
+from models.conditions import STATES
+from models.errors import InvalidInputError
+from models.units import dimension_of, find_unit, si_factor
+from service.formats import Column
+from service.formats.names import fold, is_stated
+from service.formats.spellings import is_missing
+from service.scada.mapping import ScadaMapping, parse_pairs
+
+
+class _Quantity(NamedTuple):
+    field: str
+    unit: str
+    lowest: float
+    highest: float
+
+
+# The ranges also catch the 99 and 999 that stand for a missing value.
+_QUANTITIES = {
+    "wind_speed": _Quantity("wind_speed_m_s", "m/s", 0, 80),
+    "yaw": _Quantity("yaw_deg", "deg", -900, 900),
+    "hs": _Quantity("hs_m", "m", 0, 30),
+    "tp": _Quantity("tp_s", "s", 1, 30),
+    "power": _Quantity("power_kw", "kW", -1e5, 1e8),
+}
+FIELDS = (*(quantity.field for quantity in _QUANTITIES.values()), "state")
+_OTHER_WORDS = {
+    **dict.fromkeys(("producing", "running", "operating", "generating"), "production"),
+    "idle": "idling",
+    "start-up": "startup",
+    "shut-down": "shutdown",
+}
+
+
+def read_quantities(
+    columns: dict[str, Column], mapping: ScadaMapping, used: BoolArray, ignore_units: bool
+) -> tuple[FloatArray, list[str]]:
+    """(rows, FIELDS) with NaN for unknown and the state as its index in STATES, and notes."""
+    fields = {field: np.full(len(used), np.nan) for field in FIELDS}
+    notes = []
+    for role, quantity in _QUANTITIES.items():
+        if role not in columns:
+            continue
+        column = columns[role]
+        values = column.numbers() * (1 if ignore_units else _unit_factor(column, quantity.unit))
+        impossible = ((values < quantity.lowest) | (values > quantity.highest)) & used
+        if impossible.any():
+            row = int(np.argmax(impossible))
+            notes.append(
+                f"{impossible.sum()} values of {role} are outside {quantity.lowest:g} to "
+                f"{quantity.highest:g} {quantity.unit} and were left out, the first at "
+                f"{column.describe_cell(row)}: {values[row]:g}"
+            )
+        fields[quantity.field] = np.where(impossible, np.nan, values)
+    fields["yaw_deg"] = (fields["yaw_deg"] + mapping.yaw_offset_deg) % 360
+    fields["state"][fields["power_kw"] > 0] = STATES.index("production")
+    fields["state"][fields["power_kw"] <= 0] = STATES.index("idling")
+    if "state" in columns:
+        stated = _read_states(columns["state"], mapping, used)
+        fields["state"] = np.where(np.isnan(stated), fields["state"], stated)
+    return np.column_stack(list(fields.values())), notes
+
+
+def _unit_factor(column: Column, unit: str) -> float:
+    if not is_stated(column.unit):
+        suffix = find_unit(fold(column.name).partition("_")[2].rpartition("_")[2])
+        fits = suffix is not None and suffix.dimension == dimension_of(unit)
+        return suffix.si_factor / si_factor(unit) if suffix and fits else 1.0
+    written = find_unit(column.unit or "")
+    if written is None or written.dimension != dimension_of(unit):
+        raise InvalidInputError(
+            f"column {column.name!r} is in {column.unit!r}, which cannot be converted to {unit}; "
+            "map another column, or set the option ignore_units"
+        )
+    return written.si_factor / si_factor(unit)
+
+
+def _read_states(column: Column, mapping: ScadaMapping, used: BoolArray) -> FloatArray:
+    codes = {state: float(index) for index, state in enumerate(STATES)} | {"unknown": np.nan}
+    words = {state: state for state in codes} | _OTHER_WORDS | parse_pairs(mapping.states, "states")
+    if wrong := sorted(set(words.values()) - codes.keys()):
+        raise InvalidInputError(f"states: {wrong[0][:60]!r} is not one of {', '.join(codes)}")
+    states = np.full(len(used), np.nan)
+    for row, text in enumerate(column.texts()):
+        word = words.get(text.casefold()) or words.get(text.removesuffix(".0"))
+        if word is not None:
+            states[row] = codes[word]
+        elif used[row] and not is_missing(text):
+            raise InvalidInputError(
+                f"{column.describe_cell(row)}: {text[:60]!r} is not one of {', '.join(codes)}; "
+                f"say which it means, as in ?states={text[:60]}:production"
+            )
+    return states
