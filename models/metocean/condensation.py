@@ -15,7 +15,7 @@ from models.metocean.curves import (
     hs_over_wind,
     tp_over_hs,
 )
-from models.metocean.hindcast import Hindcast, Sea, SeaName
+from models.metocean.hindcast import SEA_TITLES, Hindcast, Sea, SeaName
 from models.metocean.scatter import ScatterTable, scatter_table
 
 MIN_ROWS = 24
@@ -101,8 +101,8 @@ def condense_sea(hindcast: Hindcast, name: SeaName, settings: CondensationSettin
     total_rows, with_waves = int(usable.sum()), int((sea.hs_m[usable] > 0).sum())
     if with_waves < MIN_ROWS:
         raise InvalidInputError(
-            f"only {with_waves} rows give a wind speed with a {name.replace('_', ' ')} wave height "
-            f"and period; condensing needs at least {MIN_ROWS}"
+            f"only {with_waves} rows give a wind speed with the height and period of the "
+            f"{SEA_TITLES[name]}; condensing needs at least {MIN_ROWS}"
         )
 
     def hs_by_tp(rows: BoolArray) -> ScatterTable:

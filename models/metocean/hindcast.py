@@ -11,6 +11,7 @@ from models.errors import InvalidInputError
 from models.lifetime.site import Weibull
 
 SeaName = Literal["total", "wind_sea", "swell"]
+SEA_TITLES: dict[SeaName, str] = {"total": "total sea", "wind_sea": "wind sea", "swell": "swell"}
 
 _STRONG_WIND_QUANTILE = 0.75
 _WEIBULL_SHAPES = (0.8, 10.0)

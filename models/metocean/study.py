@@ -2,10 +2,17 @@
 
 from pydantic import Field
 
+from models.errors import InvalidInputError
 from models.lifetime.site import Weibull
 from models.metocean.condensation import CondensedSea, condense_sea
 from models.metocean.curves import CondensationSettings
-from models.metocean.hindcast import Hindcast, SeaName, fit_weibull, strong_wind_misalignment_deg
+from models.metocean.hindcast import (
+    SEA_TITLES,
+    Hindcast,
+    SeaName,
+    fit_weibull,
+    strong_wind_misalignment_deg,
+)
 from models.metocean.proof import Proof, ProofSettings, prove
 from models.structure import StructureModel, assemble, natural_modes
 
@@ -36,6 +43,11 @@ class Study(StudiedSea):
         seas = {"total": self, "wind_sea": self.wind_sea, "swell": self.swell}
         return {name: sea for name, sea in seas.items() if sea}
 
+    def sea(self, name: SeaName) -> StudiedSea:
+        if name not in self.seas:
+            raise InvalidInputError(f"the hindcast has no columns for the {SEA_TITLES[name]}")
+        return self.seas[name]
+
 
 def study_hindcast(
     hindcast: Hindcast,
@@ -55,7 +67,7 @@ def study_hindcast(
         condensed = condense_sea(hindcast, name, settings)
         proof = prove(hindcast, name, condensed, settings, model, proof_settings) if model else []
         seas[name] = StudiedSea(**dict(condensed), proof=proof)
-        warnings += _accuracy_warnings(name.replace("_", " "), seas[name], settings)
+        warnings += _accuracy_warnings(SEA_TITLES[name], seas[name], settings)
     return Study(
         **dict(seas["total"]),
         wind_sea=seas.get("wind_sea"),

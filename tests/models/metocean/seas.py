@@ -13,3 +13,13 @@ def windy_hindcast(rows=3000, seed=0):
     wind_from = rng.normal(250, 60, rows) % 360
     waves_from = (wind_from + rng.normal(0, 15, rows)) % 360
     return Hindcast(wind, {"total": Sea(hs, tp, waves_from)}, wind_from, wind_height_m=100)
+
+
+def windy_csv(rows=3000, seed=0):
+    """The same as a file, with the waves' directions as where they go to."""
+    hindcast = windy_hindcast(rows, seed)
+    sea = hindcast.seas["total"]
+    columns = [hindcast.wind_speed_m_s, hindcast.wind_from_deg, sea.hs_m, sea.tp_s]
+    columns += [(sea.from_deg + 180) % 360, sea.hs_m / 3, sea.tp_s + 3]
+    lines = (",".join(f"{value:.3f}" for value in row) for row in zip(*columns, strict=True))
+    return "\n".join(["wind_100m,wind_dir,hs,tp,wave_dir,hs_swell,tp_swell", *lines, ""]).encode()

@@ -1,0 +1,62 @@
+"""How much wave energy and wave DEL a condensation keeps, on three real files."""
+
+import argparse
+from pathlib import Path
+
+from models.metocean import CondensationSettings, ProofSettings, Study, study_hindcast
+from models.metocean.hindcast import SEA_TITLES
+from models.structure import IEA_15MW
+from service.hindcasts.layout import HindcastLayout
+from service.hindcasts.reading import read_hindcast
+
+FILES = {
+    "NORA3_lon1.32_lat53.324_2000.csv": HindcastLayout(
+        wind="wind_speed_100m",
+        hs="hs",
+        tp="tp",
+        wind_sea_hs="hs_sea",
+        wind_sea_tp="tp_sea",
+        swell_hs="hs_swell",
+        swell_tp="tp_swell",
+    ),
+    "coastDat2_2014.csv": HindcastLayout(
+        wind="1-hour mean wind speed at 90m",
+        hs="Significant wave height",
+        tp="Zero-up-crossing period",
+    ),
+    "ndbc_46097_201908.txt": HindcastLayout(wind="WSPD", hs="WVHT", tp="DPD"),
+}
+MEDIAN_PERIODS = CondensationSettings(lower_quantile=0.5, upper_quantile=0.5)
+
+
+def _study(path: Path, settings: CondensationSettings) -> Study:
+    hindcast, notes = read_hindcast(path.read_bytes(), FILES[path.name])
+    return study_hindcast(hindcast, notes, settings, IEA_15MW, ProofSettings(heights_m=(-30,)))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, nargs="?", default=Path("../shared/files"))
+    folder = parser.parse_args().folder
+    if absent := [name for name in FILES if not (folder / name).exists()]:
+        print(f"Skipped: {folder} lacks {', '.join(absent)}")
+        return
+    print(
+        "| File | Sea | Rows | Energy | DEL idling | DEL producing | Idling, by wind speed "
+        "| Idling / producing with median Tp |\n|---|---|--:|--:|--:|--:|--:|--:|"
+    )
+    for name in FILES:
+        median = _study(folder / name, MEDIAN_PERIODS)
+        for sea_name, sea in _study(folder / name, CondensationSettings()).seas.items():
+            idling, producing = sea.proof
+            by_wind = [each.ratio for each in idling.by_wind_speed if each.ratio]
+            plain = " / ".join(f"{proof.ratio:.2f}" for proof in median.sea(sea_name).proof)
+            print(
+                f"| {name.split('_')[0]} | {SEA_TITLES[sea_name]} | {sea.rows:,} "
+                f"| {sea.energy_ratio:.3f} | {idling.ratio:.2f} | {producing.ratio:.2f} "
+                f"| {min(by_wind):.2f} to {max(by_wind):.2f} | {plain} |"
+            )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Hindcasts: reading and storing them, and what a turbine takes from its site's."""

@@ -1,0 +1,140 @@
+"""A hindcast file as it was downloaded, into SI units and directions that things come from."""
+
+import math
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from models.arrays import FloatArray
+from models.errors import InvalidInputError
+from models.metocean import Hindcast, Sea
+from models.units import find_unit
+from service.definitions.kinds import validate
+from service.errors import TooLargeError
+from service.formats import Column, ReadOptions, Table, read_file
+from service.hindcasts.layout import Convention, HindcastLayout
+
+MAX_ROWS = 1_000_000
+# Of a JONSWAP spectrum with a peak enhancement of 3.3.
+PEAK_OVER_ZERO_CROSSING_PERIOD = 1.286
+
+_MISSING_CODES = (9, 9.9, 9.99, 99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 32767, 32768)
+_ZERO_CROSSING_NAME = re.compile(r"zero.?(up|down)?.?cross|(?<![a-z])(v?tm0?2|t02|tz|apd)(?![a-z])")
+_HEIGHT_IN_NAME = re.compile(r"(?<![\d.])([1-9]\d{0,2}(?:\.\d+)?) ?m(?![a-z/])")
+
+
+@dataclass(frozen=True)
+class _Quantity:
+    name: str
+    dimension: str
+    unit: str
+    lowest: float
+    highest: float
+    si_factor: float = 1.0
+
+
+_WIND = _Quantity("wind speed", "speed", "m/s", 0, 80)
+_HEIGHT = _Quantity("wave height", "length", "m", 0, 30)
+_PERIOD = _Quantity("wave period", "time", "s", 0, 40)
+_DIRECTION = _Quantity("direction", "angle", "deg", -180, 360, math.pi / 180)
+
+
+@dataclass
+class _Reader:
+    table: Table
+    layout: HindcastLayout
+    notes: list[str] = field(default_factory=list)
+
+    def values(self, name: str, quantity: _Quantity) -> FloatArray:
+        column = self.table.column(name)
+        written = column.numbers()
+        if len(written) > MAX_ROWS:
+            raise TooLargeError(
+                f"the hindcast has {len(written):,} rows; the limit is {MAX_ROWS:,}"
+            )
+        if len(written) != len(self.table.column(self.layout.wind).cells):
+            raise InvalidInputError(f"{name!r} and {self.layout.wind!r} differ in length")
+        values = written * self._unit_factor(column, quantity)
+        impossible = (values < quantity.lowest) | (values > quantity.highest + 1e-3)
+        # A code means missing only where it cannot be a value: 99° is a direction, and so is -99°
+        # in a column that has other negative ones.
+        is_code = np.isin(abs(written).round(3), _MISSING_CODES)
+        signed = ((written < 0) & ~is_code).any()
+        missing = is_code & (impossible | ((written < 0) & ~signed))
+        if (impossible & ~missing).any():
+            row = int(np.argmax(impossible & ~missing))
+            raise InvalidInputError(
+                f"{column.describe_cell(row)}: {written[row]:g} is no {quantity.name}, which lies "
+                f"between {quantity.lowest:g} and {quantity.highest:g} {quantity.unit}"
+            )
+        if (missing | np.isnan(values)).all():
+            raise InvalidInputError(f"every value in column {column.name!r} is missing")
+        return np.where(missing, np.nan, values)
+
+    def _unit_factor(self, column: Column, quantity: _Quantity) -> float:
+        if column.unit in (None, "-"):
+            return 1.0
+        unit = find_unit(column.unit or "")
+        if unit is None:
+            self.notes.append(
+                f"{column.name}: {column.unit!r} is no known unit; read as {quantity.unit}"
+            )
+            return 1.0
+        if unit.dimension != quantity.dimension:
+            raise InvalidInputError(
+                f"column {column.name!r} is in {column.unit}, so it holds no {quantity.name}"
+            )
+        return unit.si_factor / quantity.si_factor
+
+    def peak_periods(self, name: str) -> FloatArray:
+        periods = self.values(name, _PERIOD)
+        periods[periods == 0] = np.nan
+        named_so = _ZERO_CROSSING_NAME.search(self.table.column(name).name.lower())
+        if self.layout.period == "zero-crossing" or (self.layout.period is None and named_so):
+            ratio = PEAK_OVER_ZERO_CROSSING_PERIOD
+            self.notes.append(f"{name}: read as zero-crossing periods, with Tp = {ratio} Tz")
+            return periods * ratio
+        return periods
+
+    def from_deg(self, name: str | None, convention: Convention | None) -> FloatArray | None:
+        if name is None:
+            return None
+        meaning = "going to, and turned by 180°" if convention == "to" else "coming from"
+        self.notes.append(f"{name}: read as compass degrees, {meaning}")
+        return (self.values(name, _DIRECTION) + (180 if convention == "to" else 0)) % 360
+
+    def wind_height_m(self) -> float | None:
+        found = _HEIGHT_IN_NAME.search(self.table.column(self.layout.wind).heading.lower())
+        if self.layout.wind_height_m is not None or not found:
+            return self.layout.wind_height_m
+        self.notes.append(f"{self.layout.wind}: taken to be at {found[1]} m, as its name says")
+        return float(found[1])
+
+
+def read_hindcast(data: bytes, layout: HindcastLayout) -> tuple[Hindcast, list[str]]:
+    """The hindcast, and notes on all that was assumed or left out."""
+    options = validate(ReadOptions, layout.model_dump(include={"decimal", "encoding"}))
+    reader = _Reader(read_file(data, options), layout)
+    hindcast = Hindcast(
+        wind_speed_m_s=reader.values(layout.wind, _WIND),
+        wind_height_m=reader.wind_height_m(),
+        wind_from_deg=reader.from_deg(layout.wind_direction, layout.wind_convention),
+        shear_exponent=layout.shear_exponent,
+        seas={
+            name: Sea(
+                reader.values(hs, _HEIGHT),
+                reader.peak_periods(tp),
+                reader.from_deg(direction, layout.wave_convention),
+            )
+            for name, (hs, tp, direction) in layout.seas.items()
+            if hs and tp
+        },
+    )
+    usable = hindcast.usable_rows("total")
+    if not usable.all():
+        reader.notes.append(
+            f"{(~usable).sum():,} of {len(usable):,} rows lack a wind speed, wave height or "
+            "period, and are left out of the sea states"
+        )
+    return hindcast, reader.notes
