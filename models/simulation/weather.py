@@ -20,14 +20,24 @@ class Weather:
 
     @classmethod
     def from_conditions(cls, given: Conditions) -> "Weather":
-        """The sea follows the wind, and the turbine produces between cut-in and cut-out."""
         wind = _DEFAULT_WIND_SPEED_M_S if given.wind_speed_m_s is None else given.wind_speed_m_s
-        hs_m = min(1.0 + 0.006 * wind**2, 15.0) if given.hs_m is None else given.hs_m
-        usual_state: State = "production" if CUT_IN_M_S <= wind <= CUT_OUT_M_S else "idling"
+        hs_m = usual_hs_m(wind) if given.hs_m is None else given.hs_m
         return cls(
             wind_speed_m_s=wind,
             yaw_deg=given.yaw_deg or 0.0,
-            state=given.state or usual_state,
+            state=given.state or usual_state(wind),
             hs_m=hs_m,
-            tp_s=given.tp_s or max(5.1 * math.sqrt(hs_m), 3.0),
+            tp_s=given.tp_s or usual_tp_s(hs_m),
         )
+
+
+def usual_state(wind_speed_m_s: float) -> State:
+    return "production" if CUT_IN_M_S <= wind_speed_m_s <= CUT_OUT_M_S else "idling"
+
+
+def usual_hs_m(wind_speed_m_s: float) -> float:
+    return min(1.0 + 0.006 * wind_speed_m_s**2, 15.0)
+
+
+def usual_tp_s(hs_m: float) -> float:
+    return max(5.1 * math.sqrt(hs_m), 3.0)

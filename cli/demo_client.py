@@ -1,0 +1,92 @@
+"""Feeding the demonstration farm to a running service, as any monitoring system would."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from itertools import zip_longest
+from time import sleep
+from typing import Any
+
+import httpx
+
+from service.demo.farm import AGE, FARM
+from service.demo.history import DemoRecord, TurbineHistory
+from service.errors import ConflictError
+from service.times import iso, now
+
+_SCHEDULE = {"cron": "0 6 1 * *", "time_zone": "Europe/Copenhagen"}
+_PAUSE_S = 0.5
+_QUERY_NAMES = {"wind_speed_m_s": "wind_speed", "yaw_deg": "yaw", "hs_m": "hs", "tp_s": "tp"}
+
+
+class DemoClient:
+    def __init__(self, http: httpx.Client) -> None:
+        self._http = http
+
+    def define_farm(self, record_count: int) -> list[TurbineHistory]:
+        present = self._present()
+        for turbine in FARM:
+            body = turbine.definition(present).model_dump(mode="json", exclude_unset=True)
+            self._call("PUT", f"/turbines/{turbine.id}", json=body)
+        return [TurbineHistory(turbine, present, record_count) for turbine in FARM]
+
+    def send_records(self, histories: list[TurbineHistory]) -> Iterator[None]:
+        """Yields after each record. The turbines take turns, so that all fill up together."""
+        for turn in zip_longest(*(history.records() for history in histories)):
+            for history, record in zip(histories, turn, strict=True):
+                if record:
+                    self._send_record(history.turbine.id, record)
+                    yield
+
+    def send_scada(self, history: TurbineHistory) -> None:
+        self._call("POST", f"/turbines/{history.turbine.id}/scada", content=history.scada_csv())
+
+    def settled_fleet(self) -> list[dict[str, Any]]:
+        """The fleet's list with each turbine's forecast, once every record is counted."""
+        while any(entry["pending"] or not entry["up_to_date"] for entry in self._fleet()):
+            sleep(_PAUSE_S)
+        return [
+            entry | {"lifetime": self._call("GET", f"/turbines/{entry['id']}/lifetime")}
+            for entry in self._fleet()
+        ]
+
+    def order_reports(self, turbine_id: str) -> str:
+        """Schedules the fleet's report, and waits for one turbine's; returns its path."""
+        self._call("PUT", "/schedules/monthly", json=_SCHEDULE)
+        path = f"/turbines/{turbine_id}/reports"
+        path += f"/{self._call('POST', path)['id']}"
+        self._call("POST", "/schedules/monthly/run")
+        report = self._call("GET", path, params={"wait": 600})
+        if report["status"] != "done":
+            raise ConflictError(f"the report {path} is {report['status']}")
+        return path
+
+    def _present(self) -> datetime:
+        """When the simulated year ends: now, or when it did on an earlier run in this folder."""
+        ids = {entry["id"] for entry in self._fleet()}
+        stored = [self._call("GET", f"/turbines/{turbine_id}") for turbine_id in sorted(ids)]
+        if ids - {each.id for each in FARM} or not all(each.get("simulated") for each in stored):
+            raise ConflictError(
+                "the data folder holds turbines of its own, which must not be mixed with "
+                "simulated ones; give --data an empty folder, or leave it out"
+            )
+        if stored and stored[0].get("commissioned"):
+            return datetime.fromisoformat(stored[0]["commissioned"]) + AGE
+        return now().replace(minute=0, second=0, microsecond=0)
+
+    def _send_record(self, turbine_id: str, record: DemoRecord) -> None:
+        conditions = record.conditions.model_dump()
+        query = {_QUERY_NAMES.get(name, name): value for name, value in conditions.items()}
+        # Another version's simulator may have left other data for the same time.
+        query |= {"start": iso(record.start), "replace": True}
+        self._call("POST", f"/turbines/{turbine_id}/records", params=query, content=record.content)
+
+    def _fleet(self) -> list[dict[str, Any]]:
+        return list(self._call("GET", "/turbines", params={"sort": "damage"})["turbines"])
+
+    def _call(self, method: str, path: str, **request: Any) -> Any:
+        response = self._http.request(method, path, **request)
+        if response.is_error:
+            raise ConflictError(
+                f"the demo's {method} {path} was refused: {response.json()['detail']}"
+            )
+        return response.json()
