@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from models.arrays import ComplexArray, FloatArray
+from models.expansion.intervals import ErrorRatios
 from models.expansion.layout import Layout
 from models.expansion.spectra import RecordSpectrum
 
@@ -26,7 +27,7 @@ class Estimate:
     coordinates: FloatArray  # (planes, rank, samples)
     shears: Callable[[], FloatArray]  # (planes, nodes, samples)
     other_forces: Callable[[], dict[str, FloatArray]]
-    error_ratios: Callable[[float], FloatArray] | None  # from the Wöhler exponent: (planes, nodes)
+    error_ratios: Callable[[float], ErrorRatios] | None  # from the Wöhler exponent
 
 
 class BandOperatorView(BaseModel):

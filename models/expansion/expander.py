@@ -1,10 +1,12 @@
 """From a record's readings to the section forces at every node."""
 
+import pickle
 from dataclasses import dataclass
-from functools import lru_cache
+from threading import Lock
 
 import numpy as np
 import scipy.fft
+from cachetools import LRUCache, cached
 
 from models.arrays import FloatArray
 from models.errors import InvalidInputError
@@ -12,7 +14,7 @@ from models.expansion.bands import FOUR_BAND, BandConfig
 from models.expansion.ends import LONG_MEMORY, SHORT_MEMORY, extend_ends
 from models.expansion.estimator import Estimate, Estimator, EstimatorName, OperatorsView
 from models.expansion.interface_load import InterfaceLoadEstimator
-from models.expansion.intervals import DelIntervals, del_intervals
+from models.expansion.intervals import DelIntervals, ErrorRatios, del_intervals
 from models.expansion.multiband import MultibandEstimator
 from models.expansion.readings import strain_weights
 from models.expansion.sensors import Sensor, calibrate, check_sensors, sensor_directions
@@ -21,6 +23,7 @@ from models.moments import SectionMoments
 from models.structure import StructureModel, assemble
 
 _LARGEST_READING_SI = 1e6
+_CACHE_BYTES = 48 * 2**20
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,8 @@ class Expansion:
         ratios = self._estimate.error_ratios(exponent)
         if self._turn_rad is not None:
             crossed = np.mean(np.sin(self._turn_rad) ** 2)
-            ratios = np.sqrt((1 - crossed) * ratios**2 + crossed * ratios[::-1] ** 2)
+            squares = np.square(ratios)
+            ratios = ErrorRatios(*np.sqrt((1 - crossed) * squares + crossed * squares[:, ::-1]))
         return del_intervals(np.array([del_fa_nm, del_ss_nm]), ratios)
 
 
@@ -64,13 +68,12 @@ class Expander:
         check_sensors(model, sensors)
         self.model, self.sensors, self.estimator, self.bands = model, sensors, estimator, bands
         self.ignored = ignored
-        self._beam = assemble(model)
+        beam = assemble(model)
+        self._z_m = beam.z_m
         working = [row for row, sensor in enumerate(sensors) if sensor.channel not in ignored]
         self._rows = [row for row in working if not sensors[row].reference]
         self._gauges = {
-            row: strain_weights(self._beam, sensors[row])
-            for row in working
-            if sensors[row].reference
+            row: strain_weights(beam, sensors[row]) for row in working if sensors[row].reference
         }
         used = [sensors[row] for row in self._rows]
         self._gains = np.array([sensor.gain for sensor in used])
@@ -82,7 +85,7 @@ class Expander:
             self._method = InterfaceLoadEstimator(model, used)
         else:
             _check_band_channels(bands, sensors)
-            self._method = MultibandEstimator(self._beam, used, bands, degraded=bool(ignored))
+            self._method = MultibandEstimator(beam, used, bands, degraded=bool(ignored))
 
     def describe(self) -> OperatorsView:
         return OperatorsView(estimator=self.estimator, bands=self._method.describe())
@@ -107,9 +110,9 @@ class Expander:
         estimate = self._method.estimate(spectrum, mean_yaw_deg, peak_period_s)
         lean_x, lean_y = _turn(estimate.coordinates, turn_rad)
         moments = SectionMoments(
-            z_m=self._beam.z_m,
+            z_m=self._z_m,
             fa_nm=estimate.basis @ lean_x,
-            ss_nm=-estimate.basis @ lean_y,
+            ss_nm=(-estimate.basis) @ lean_y,
             sample_rate_hz=sample_rate_hz,
             yaw_deg=yaw_deg,
         )
@@ -145,7 +148,9 @@ class Expander:
         used = values if len(self._rows) == len(values) else values[self._rows]
         mixing = layout.mixing(yaw_deg) * self._gains
         signals = (mixing.reshape(-1, len(used)) @ used).reshape(*mixing.shape[:2], -1)
-        means = signals.mean(axis=-1)
+        # A plain mean of accelerations would hold the change in speed between the record's ends.
+        window = np.square(1 - np.linspace(-1, 1, values.shape[1] + 2)[1:-1] ** 2)
+        means = signals @ window / window.sum()
         signals -= means[..., None]
         step = int(
             np.clip(sample_rate_hz / (2 * self._method.grid_hz[-1]) + 0.01, 1, values.shape[1])
@@ -171,7 +176,12 @@ def build_expander(
     return _expander(model, sensors, estimator, bands, frozenset())
 
 
-_expander = lru_cache(maxsize=32)(Expander)
+def _cached_bytes(expander: Expander) -> int:
+    """Capped, so that even the largest are kept."""
+    return min(len(pickle.dumps(expander)), _CACHE_BYTES // 4)
+
+
+_expander = cached(LRUCache(_CACHE_BYTES, _cached_bytes), lock=Lock())(Expander)
 
 
 def _check_band_channels(bands: BandConfig, sensors: tuple[Sensor, ...]) -> None:

@@ -1,16 +1,29 @@
 """From the estimate's error spectrum to a 90 % interval for each section's DEL."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import BoolArray, FloatArray
+from models.arrays import BoolArray, ComplexArray, FloatArray
+from models.expansion.posterior import Posterior
+from models.expansion.stacks import multiply
 
 # A section counts as observed while its interval's top is at most this many times its bottom.
 OBSERVED_SPREAD = 1.5
 _FLOOR = 0.003
-_COHERENT = 0.4
-_HIDDEN = 1.5
+_MISFIT_SHARE = 0.7
+_UNSEEN_SHARE = 0.3
+_NOISE_SHARE = 0.2
+_LARGEST_RATIO = 1e3
+
+
+class ErrorRatios(NamedTuple):
+    """The DEL of each part of the error, over the estimate's DEL: (planes, nodes)."""
+
+    noise: FloatArray
+    misfit: FloatArray  # of the model and the gains
+    unseen: FloatArray  # loads that leave no trace in the readings
 
 
 @dataclass(frozen=True)
@@ -29,10 +42,46 @@ def fatigue_weights(grid_hz: FloatArray, exponent: float) -> FloatArray:
     return np.asarray(np.gradient(grid_hz) * np.maximum(grid_hz, grid_hz[1] / 4) ** (2 / exponent))
 
 
-def del_intervals(dels_nm: FloatArray, error_ratios: FloatArray) -> DelIntervals:
-    """Both arguments are (planes, nodes); a ratio is the error's DEL over the estimate's."""
-    coherent = _FLOOR + _COHERENT * error_ratios
-    low = dels_nm / (1 + coherent)
-    high = dels_nm * (np.hypot(1, _HIDDEN * error_ratios) + coherent)
-    observed = np.all(high <= OBSERVED_SPREAD * low, axis=0)
-    return DelIntervals(low[0], high[0], low[1], high[1], np.asarray(observed))
+def error_ratios(
+    posterior: Posterior,
+    noise: FloatArray,
+    outputs: ComplexArray,
+    basis: FloatArray,
+    weights: FloatArray,
+) -> ErrorRatios:
+    """`outputs` is the stack from the loads to the coordinates of `basis` (nodes, rank)."""
+    rank = basis.shape[1]
+
+    def variances(left: ComplexArray, right: ComplexArray) -> FloatArray:
+        # Real and imaginary parts side by side make this the real part of left·rightᴴ.
+        left_rows, right_rows = (
+            each.view(np.float64).reshape(2, rank, -1) for each in (left, right)
+        )
+        covariance = left_rows @ right_rows.swapaxes(1, 2)
+        return np.asarray(np.maximum(np.sum((basis @ covariance) * basis, axis=-1), 0))
+
+    operator = multiply(outputs, posterior.gain)
+    missed = multiply(outputs, posterior.covariance)
+    parts = (
+        variances(operator * (weights * noise), operator),
+        variances(operator * (weights * (posterior.error_powers - noise))[:, None], operator),
+        variances(missed * (weights / posterior.load_powers)[:, None], missed),
+    )
+    estimate = variances(multiply(outputs, posterior.estimate_spectra * weights), outputs)
+    estimate = np.maximum(estimate, np.sum(parts, axis=0) / _LARGEST_RATIO**2 + 1e-300)
+    return ErrorRatios(*np.sqrt(np.array(parts) / estimate))
+
+
+def del_intervals(dels_nm: FloatArray, ratios: ErrorRatios) -> DelIntervals:
+    """The interval around DELs (planes, nodes)."""
+    coherent = np.sqrt(
+        _FLOOR**2
+        + (_MISFIT_SHARE * ratios.misfit) ** 2
+        + (_UNSEEN_SHARE * ratios.unseen) ** 2
+        + (_NOISE_SHARE * ratios.noise) ** 2
+    )
+    low = 1 / (1 + coherent)
+    high = np.hypot(1, ratios.unseen) + coherent
+    observed = np.asarray(np.all(high <= OBSERVED_SPREAD * low, axis=0))
+    lows_nm, highs_nm = low * dels_nm, high * dels_nm
+    return DelIntervals(lows_nm[0], highs_nm[0], lows_nm[1], highs_nm[1], observed)

@@ -64,8 +64,8 @@ class Layout:
         return np.block([[outputs[0], nothing], [nothing, outputs[1]]])[None]
 
     def block_unknowns(self, values: FloatArray) -> FloatArray:
-        """From (planes, frequencies, unknowns) to the same by block."""
-        return values if self.paired else np.concatenate(values, axis=-1)[None]
+        """From (planes, unknowns, frequencies) to the same by block."""
+        return values.reshape(self.blocks, -1, values.shape[-1])
 
 
 def _station_key(sensor: Sensor) -> tuple[object, ...]:

@@ -24,6 +24,7 @@ from models.expansion.layout import Layout
 from models.expansion.readings import PLANES
 from models.expansion.sensors import Sensor
 from models.expansion.spectra import RecordSpectrum, frequency_grid
+from models.expansion.stacks import stacked
 from models.structure import RZ, UZ, Beam
 
 MAX_CONDITION_NUMBER = 1e5
@@ -68,7 +69,7 @@ class MultibandEstimator:
         self, spectrum: RecordSpectrum, yaw_deg: float, peak_period_s: float | None
     ) -> Estimate:
         def apply(operator: ComplexArray) -> FloatArray:
-            return spectrum.apply(self._band_grid_hz, operator, operator[:, 0].real)
+            return spectrum.apply(self._band_grid_hz, operator, operator[..., 0].real)
 
         def histories(outputs: list[FloatArray]) -> FloatArray:
             return apply(self._operator(outputs, yaw_deg))
@@ -176,14 +177,14 @@ class MultibandEstimator:
         )
 
     def _operator(self, outputs: list[FloatArray], yaw_deg: float) -> ComplexArray:
-        """From each band's outputs (planes, outputs, vectors) to (blocks, grid, outputs, stations)."""
+        """From each band's outputs (planes, outputs, vectors) to a stack from the stations."""
         parts = []
         for fit, output in zip(self._fits, outputs, strict=True):
             part = self.layout.block_outputs(output[:, None].astype(np.complex128)) @ self._inverse(
                 fit, yaw_deg
             )
             parts.append(np.broadcast_to(part, (len(part), len(fit.grid_hz), *part.shape[2:])))
-        return np.concatenate(parts, axis=1)
+        return stacked(np.concatenate(parts, axis=1))
 
     def _unresolved(self, fit: _BandFit) -> InvalidInputError:
         channels = [

@@ -9,147 +9,97 @@ then frequency by frequency. What the sensors cannot tell apart keeps its prior 
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
+from scipy.ndimage import correlate1d
 
 from models.arrays import ComplexArray, FloatArray
+from models.expansion.stacks import adjoint, diagonal, invert_in_place, multiply
 
 _OVERALL_ROUNDS = 2
 _LOCAL_ROUNDS = 4
-_LOCAL_RANGE = 100.0
-# The prior counts as this many frequency bins that agree with it.
-_PRIOR_BINS = 0.5
-_MISFIT_PRIOR_BINS = 3.0
+# How far a load's power at one frequency may leave the prior's shape.
+_MOST_LOCAL_RISE = 1e2
+_MOST_LOCAL_FALL = 1e-4
+# The priors count as this many frequency bins that agree with them.
+_LOAD_PRIOR_BINS = 0.5
+_ERROR_PRIOR_BINS = 3.0
+_NEIGHBOUR_WEIGHTS = np.array([1, 2, 3, 2, 1]) / 3
 
 
 @dataclass(frozen=True)
 class Posterior:
-    gain: ComplexArray  # (blocks, grid, loads, stations)
-    covariance: ComplexArray  # (blocks, grid, loads, loads), of the estimate's error
-    estimate_spectra: ComplexArray  # (blocks, grid, loads, loads)
+    """Stacks of matrices, and (blocks, loads or stations, frequencies) for the diagonal ones."""
+
+    gain: ComplexArray  # from the readings to the loads
+    covariance: ComplexArray  # of the estimate's error
+    estimate_spectra: ComplexArray
+    load_powers: FloatArray
+    error_powers: FloatArray
 
 
-def solve_posterior(
-    transfer: ComplexArray,
-    spectra: ComplexArray,
-    errors: FloatArray,
-    prior: FloatArray,
-    counts: FloatArray | None = None,
-) -> Posterior:
-    """Takes A, the cross-spectra of y, R and P; with the bins behind each, fits P and R first."""
-    weighted, information, projected, total = _project(
-        np.ascontiguousarray(transfer), spectra, errors
-    )
-    powers, inflation = np.array(prior), np.ones(prior.shape[:2])
-    if counts is not None:
-        _fit_levels(information, projected, total, counts, transfer.shape[2], powers, inflation)
-    covariance, estimate_spectra = _solve(information, projected, powers, inflation)
-    gain = multiply(covariance, weighted) / inflation[..., None, None]
-    return Posterior(gain, covariance, estimate_spectra)
+def neighbour_sum(values: FloatArray) -> FloatArray:
+    return correlate1d(values, _NEIGHBOUR_WEIGHTS, mode="constant")
 
 
-@njit(cache=True, fastmath=True)
-def multiply(left: ComplexArray, right: ComplexArray) -> ComplexArray:
-    """left @ right over (blocks, grid); NumPy spends its time between matrices this small."""
-    blocks, nodes, rows, inner = left.shape
-    product = np.empty((blocks, nodes, rows, right.shape[3]), dtype=np.complex128)
-    for block in range(blocks):
-        for node in range(nodes):
-            for row in range(rows):
-                for column in range(right.shape[3]):
-                    total = 0j
-                    for index in range(inner):
-                        total += left[block, node, row, index] * right[block, node, index, column]
-                    product[block, node, row, column] = total
-    return product
+class LoadProblem:
+    """A, the cross-spectra of y, and R, reduced to the few numbers that the loads depend on."""
 
+    def __init__(self, transfer: ComplexArray, spectra: ComplexArray, errors: FloatArray) -> None:
+        scaled = transfer * (1 / errors)[:, :, None]
+        self._errors = errors
+        self._weighted = adjoint(scaled)
+        self._information = multiply(self._weighted, transfer)
+        self._projected = multiply(multiply(self._weighted, spectra), scaled)
+        self._total = np.sum(diagonal(spectra) / errors, axis=1, keepdims=True)
 
-def _project(
-    transfer: ComplexArray, spectra: ComplexArray, errors: FloatArray
-) -> tuple[ComplexArray, ComplexArray, ComplexArray, FloatArray]:
-    """AᴴR⁻¹, AᴴR⁻¹A, the cross-spectra of AᴴR⁻¹y, and the power of y in units of R."""
-    scaled = transfer * (1 / errors)[..., None]
-    weighted = np.ascontiguousarray(scaled.conj().swapaxes(2, 3))
-    total = np.sum(np.einsum("bgss->bgs", spectra).real / errors, axis=-1)
-    return (
-        weighted,
-        multiply(weighted, transfer),
-        multiply(multiply(weighted, spectra), scaled),
-        total,
-    )
+    def solve(self, powers: FloatArray, inflation: FloatArray | None = None) -> Posterior:
+        """With these load powers, and errors `inflation` (blocks, 1, frequencies) times R."""
+        inflation = np.ones_like(self._total) if inflation is None else inflation
+        covariance = self._covariance(powers, inflation)
+        per_error = covariance * (1 / inflation)[:, None]
+        return Posterior(
+            gain=multiply(per_error, self._weighted),
+            covariance=covariance,
+            estimate_spectra=multiply(multiply(per_error, self._projected), per_error),
+            load_powers=powers,
+            error_powers=inflation * self._errors,
+        )
 
+    def fit(self, prior: FloatArray, counts: FloatArray) -> Posterior:
+        """`counts` is the number of the record's frequency bins behind each cross-spectrum."""
+        overall = powers = prior
+        inflation = np.ones_like(self._total)
+        for round_number in range(_OVERALL_ROUNDS + _LOCAL_ROUNDS):
+            ratios, determined, excess = self._evidence(powers, inflation, counts)
+            if round_number < _OVERALL_ROUNDS:
+                weights = determined * (counts > 0)
+                mean_log = np.sum(weights * np.log(ratios), axis=-1) / (weights.sum(axis=-1) + 0.1)
+                overall = powers = powers * np.exp(mean_log)[..., None]
+            else:
+                powers = np.clip(
+                    powers * ratios, _MOST_LOCAL_FALL * overall, _MOST_LOCAL_RISE * overall
+                )
+            # The first misfit is against loads of the wrong size, and says nothing of the errors.
+            if round_number:
+                inflation = np.maximum(excess, 1)
+        return self.solve(powers, inflation)
 
-@njit(cache=True, fastmath=True)
-def _solve(
-    information: ComplexArray, projected: ComplexArray, powers: FloatArray, inflation: FloatArray
-) -> tuple[ComplexArray, ComplexArray]:
-    """The error covariance, by Gauss-Jordan elimination, and the estimate's own cross-spectra."""
-    blocks, nodes, loads = powers.shape
-    covariance = np.empty_like(information)
-    for block in range(blocks):
-        for node in range(nodes):
-            matrix = covariance[block, node]
-            for row in range(loads):
-                for column in range(loads):
-                    matrix[row, column] = information[block, node, row, column] * (
-                        1 / inflation[block, node]
-                    )
-                matrix[row, row] += 1 / powers[block, node, row]
-            for pivot in range(loads):
-                reciprocal = 1 / matrix[pivot, pivot].real
-                matrix[pivot, pivot] = 1
-                for column in range(loads):
-                    matrix[pivot, column] *= reciprocal
-                for row in range(loads):
-                    if row != pivot:
-                        factor = matrix[row, pivot]
-                        matrix[row, pivot] = 0
-                        for column in range(loads):
-                            matrix[row, column] -= factor * matrix[pivot, column]
-    estimate_spectra = multiply(multiply(covariance, projected), covariance)
-    for block in range(blocks):
-        for node in range(nodes):
-            estimate_spectra[block, node] *= 1 / inflation[block, node] ** 2
-    return covariance, estimate_spectra
+    def _covariance(self, powers: FloatArray, inflation: FloatArray) -> ComplexArray:
+        matrices = self._information * (1 / inflation)[:, None]
+        diagonal(matrices)[:] += 1 / powers
+        invert_in_place(matrices)
+        return matrices
 
-
-def smooth(values: FloatArray) -> FloatArray:
-    """A triangular sum over five neighbours along axis 1."""
-    total = values.copy()
-    for shift, weight in ((1, 2 / 3), (2, 1 / 3)):
-        total[:, shift:] += weight * values[:, :-shift]
-        total[:, :-shift] += weight * values[:, shift:]
-    return total
-
-
-def _fit_levels(
-    information: ComplexArray,
-    projected: ComplexArray,
-    total: FloatArray,
-    counts: FloatArray,
-    stations: int,
-    powers: FloatArray,
-    inflation: FloatArray,
-) -> None:
-    for round_number in range(_OVERALL_ROUNDS + _LOCAL_ROUNDS):
-        covariance, estimate_spectra = _solve(information, projected, powers, inflation)
-        determined = 1 - np.einsum("bgll->bgl", covariance).real / powers
-        found = np.maximum(np.einsum("bgll->bgl", estimate_spectra).real / powers, 0)
-        explained = np.einsum("bgij,bgji->bg", covariance, projected).real / inflation
-        misfit = np.maximum(total - explained - inflation * found.sum(axis=-1), 0)
-        spare = stations - determined.sum(axis=-1)
-        expected = smooth(counts[:, None] * determined)
-        ratio = (smooth(counts[:, None] * found) + _PRIOR_BINS) / (expected + _PRIOR_BINS)
-        if round_number < _OVERALL_ROUNDS:
-            weights = determined * (counts > 0)[:, None]
-            powers *= np.exp(np.sum(weights * np.log(ratio), axis=1) / (weights.sum(axis=1) + 0.1))[
-                :, None
-            ]
-            overall = powers.copy()
-        else:
-            powers[:] = np.clip(powers * ratio, overall / _LOCAL_RANGE**2, overall * _LOCAL_RANGE)
-        if round_number:
-            inflation[:] = np.maximum(
-                (smooth(counts * misfit) + _MISFIT_PRIOR_BINS)
-                / (smooth(counts * spare) + _MISFIT_PRIOR_BINS),
-                1,
-            )
+    def _evidence(
+        self, powers: FloatArray, inflation: FloatArray, counts: FloatArray
+    ) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Each load's power over that expected, how well it is seen, and the misfit over R."""
+        covariance = self._covariance(powers, inflation)
+        half = multiply(covariance, self._projected)
+        determined = np.maximum(1 - diagonal(covariance) / powers, 0)
+        found = np.maximum(diagonal(multiply(half, covariance)) / (powers * inflation**2), 0)
+        explained = np.sum(diagonal(half) / inflation + inflation * found, axis=1, keepdims=True)
+        misfit = np.maximum(self._total - explained, 0)
+        spare = self._errors.shape[1] - determined.sum(axis=1, keepdims=True)
+        found, expected = neighbour_sum(counts * np.array([found, determined])) + _LOAD_PRIOR_BINS
+        misfit, spare = neighbour_sum(counts * np.array([misfit, spare])) + _ERROR_PRIOR_BINS
+        return found / expected, determined, misfit / spare

@@ -1,4 +1,4 @@
-"""What loads, noise and model error look like before a record is seen: one-sided spectra.
+"""What loads and noise look like before a record is seen: one-sided spectra.
 
 Only the shapes matter much. The levels are a starting point that each record corrects.
 """
@@ -35,7 +35,7 @@ def first_frequency_hz(beam: Beam) -> float:
 
 
 class LoadPrior:
-    """Spectra of the top force, top moment and wave force, sized by the structure that bears them."""
+    """Spectra of the top force, top moment and wave force, sized by the structure."""
 
     def __init__(self, beam: Beam, frequencies_hz: FloatArray) -> None:
         model = beam.model
@@ -80,19 +80,6 @@ class LoadPrior:
 def noise_spectra(sensors: Sequence[Sensor]) -> FloatArray:
     """The declared white noise, or the least there can be: (sensors,)."""
     return np.array([max(each.noise_si or 0.0, _LEAST_NOISE[each.kind]) for each in sensors]) ** 2
-
-
-def relative_error_variances(
-    beam: Beam, sensors: Sequence[Sensor], frequencies_hz: FloatArray
-) -> FloatArray:
-    """The share of each reading's power that no beam model explains: (frequencies, sensors).
-
-    It grows with frequency, as the shapes come to depend on how mass and damping are spread.
-    """
-    model_error = 3e-4 + 1e-3 * frequencies_hz / first_frequency_hz(beam)
-    return np.asarray(
-        model_error[:, None] ** 2 + np.array([each.gain_uncertainty for each in sensors]) ** 2
-    )
 
 
 def _kaimal(frequencies_hz: FloatArray, time_scale_s: float) -> FloatArray:

@@ -37,7 +37,7 @@ class RecordSpectrum:
     sample_rate_hz: float
 
     def cross_spectra(self, grid_hz: FloatArray) -> tuple[ComplexArray, FloatArray]:
-        """One-sided (blocks, grid, stations, stations), and how many bins each is the mean of."""
+        """One-sided (blocks, stations, stations, grid), and how many bins each is the mean of."""
         middles_hz = np.concatenate([[1e-9], (grid_hz[1:] + grid_hz[:-1]) / 2, grid_hz[-1:]])
         edges = self._first_bins(middles_hz)
         counts = np.diff(edges).astype(np.float64)
@@ -45,12 +45,11 @@ class RecordSpectrum:
         return _sum_products(self.values, edges, scales), counts
 
     def apply(self, grid_hz: FloatArray, operator: ComplexArray, static: FloatArray) -> FloatArray:
-        """Histories (planes, outputs, samples) from an operator (blocks, grid, outputs, stations).
+        """Histories (planes, outputs, samples) from an operator (blocks, outputs, stations, grid).
 
         `static` (blocks, outputs, stations) acts on the means. Beyond the grid nothing passes.
         """
         positions = grid_hz * self.length / self.sample_rate_hz
-        operator = np.ascontiguousarray(operator)
         spectrum = _interpolate_and_multiply(
             self.values, operator, positions, self._first_bins(grid_hz)
         )
@@ -66,7 +65,7 @@ class RecordSpectrum:
 @njit(cache=True, fastmath=True)
 def _sum_products(values: ComplexArray, edges: IntArray, scales: FloatArray) -> ComplexArray:
     blocks, stations, _ = values.shape
-    sums = np.empty((blocks, len(scales), stations, stations), dtype=np.complex128)
+    sums = np.empty((blocks, stations, stations, len(scales)), dtype=np.complex128)
     for block in range(blocks):
         for node in range(len(scales)):
             for row in range(stations):
@@ -76,8 +75,8 @@ def _sum_products(values: ComplexArray, edges: IntArray, scales: FloatArray) -> 
                     total = 0j
                     for index in range(len(left)):
                         total += left[index] * right[index].conjugate()
-                    sums[block, node, row, column] = total * scales[node]
-                    sums[block, node, column, row] = total.conjugate() * scales[node]
+                    sums[block, row, column, node] = total * scales[node]
+                    sums[block, column, row, node] = total.conjugate() * scales[node]
     return sums
 
 
@@ -86,7 +85,7 @@ def _interpolate_and_multiply(
     values: ComplexArray, operator: ComplexArray, positions: FloatArray, edges: IntArray
 ) -> ComplexArray:
     blocks, stations, bins = values.shape
-    outputs = operator.shape[2]
+    outputs = operator.shape[1]
     product = np.zeros((blocks, outputs, bins), dtype=np.complex128)
     for block in range(blocks):
         for node in range(len(edges) - 1):
@@ -98,8 +97,8 @@ def _interpolate_and_multiply(
                 target = product[block, output, first:last]
                 for station in range(stations):
                     source = values[block, station, first:last]
-                    start = operator[block, node, output, station]
-                    slope = (operator[block, node + 1, output, station] - start) * per_bin
+                    start = operator[block, output, station, node]
+                    slope = (operator[block, output, station, node + 1] - start) * per_bin
                     start += slope * (first - positions[node])
                     for index in range(len(target)):
                         gain = complex(

@@ -1,10 +1,12 @@
 """The assembled beam: its matrices, and how to read motions and section forces off it."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
+from threading import Lock
 
 import numpy as np
 import scipy.linalg
+from cachetools import LRUCache, cached
 
 from models.arrays import FloatArray, IntArray
 from models.errors import InvalidInputError
@@ -23,6 +25,7 @@ from models.structure.elements import (
 )
 
 _LOWEST_FREQUENCY_HZ = 0.005
+_CACHE_BYTES = 24 * 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +93,12 @@ def element_dofs(index: int) -> slice:
     return slice(NODE_DOFS * index, NODE_DOFS * (index + 2))
 
 
-@lru_cache(maxsize=8)
+def _cached_bytes(beam: Beam) -> int:
+    """Six square matrices; capped, so that two of even the largest beams are kept."""
+    return min(6 * beam.mass.nbytes, _CACHE_BYTES // 2)
+
+
+@cached(LRUCache(_CACHE_BYTES, _cached_bytes), lock=Lock())
 def assemble(model: StructureModel) -> Beam:
     """The beam of a model (Pedersen et al. 2026, section 4.3); refuses one that cannot stand."""
     z_m = model.node_z_m
