@@ -20,7 +20,7 @@ def list_warnings(
     """The gravest first."""
     return [
         *_about_the_result(critical, coverage),
-        *_about_the_amount_of_data(coverage, mix),
+        *_about_the_amount_of_data(summary, coverage, mix),
         *_about_the_bins(summary, mix),
         *_about_the_past(basis, coverage),
     ]
@@ -58,7 +58,9 @@ def _about_the_result(critical: SectionLife, coverage: Coverage) -> Iterator[str
         )
 
 
-def _about_the_amount_of_data(coverage: Coverage, mix: LongTermMix) -> Iterator[str]:
+def _about_the_amount_of_data(
+    summary: Summary, coverage: Coverage, mix: LongTermMix
+) -> Iterator[str]:
     days = coverage.monitored_s / SECONDS_PER_DAY
     if days < ENOUGH_DAYS:
         amount = f"{days * 24:.2g} h" if days < 2 else f"{days:.1f} days"
@@ -68,6 +70,12 @@ def _about_the_amount_of_data(coverage: Coverage, mix: LongTermMix) -> Iterator[
         )
     elif coverage.last_record_end - coverage.first_record_start < NEARLY_A_YEAR:
         yield "The records span less than a year, so some seasons' waves and winds are not in them."
+    is_scattered = summary.record_span.duration_s > 3 * coverage.monitored_s
+    if is_scattered and mix.spanning_damage_share > NOTABLE_SHARE:
+        yield (
+            f"Cycles that span records make up {_percent(mix.spanning_damage_share)} of the annual "
+            "damage. Taken from records this far apart, their rate is probably overstated."
+        )
     observed_s = coverage.monitored_s + coverage.filled_scada_s
     if mix.wind_source == "observed" and observed_s < NEARLY_A_YEAR.total_seconds():
         yield (

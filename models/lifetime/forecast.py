@@ -37,11 +37,11 @@ class _Damage:
 
     measured: FloatArray
     scada: FloatArray
+    long_term: FloatArray
     annual: FloatArray
-    long_term_years: float
 
-    def after(self, years: float | FloatArray) -> FloatArray:
-        return self.measured + self.scada + self.annual * (self.long_term_years + years)
+    def after(self, years: float) -> FloatArray:
+        return self.measured + self.scada + self.long_term + self.annual * years
 
     def years_until(self, allowed: FloatArray) -> FloatArray:
         """Negative where the allowed damage was passed that long ago."""
@@ -61,13 +61,13 @@ def forecast_life(summary: Summary, measured_damage: FloatArray, basis: Basis) -
     allowed = 1 / np.array([spot.design_fatigue_factor for spot in plan.spots])
     azimuths = points.years_until(allowed[:, None]).argmin(axis=1)
     at = (np.arange(len(plan.spots)), azimuths)
-    best = _Damage(points.measured[at], points.scada[at], points.annual[at], points.long_term_years)
+    best = _Damage(points.measured[at], points.scada[at], points.long_term[at], points.annual[at])
     deviations = bootstrap(summary, rates, basis.site, azimuths, basis.seed)
     replicates = _Damage(
         best.measured,
         best.scada * deviations.scada,
+        best.long_term * deviations.long_term,
         best.annual * deviations.long_term,
-        best.long_term_years,
     )
 
     sections = _sections(best, replicates, allowed, azimuths, coverage, basis)
@@ -88,15 +88,19 @@ def forecast_life(summary: Summary, measured_damage: FloatArray, basis: Basis) -
 def _damage_per_point(
     summary: Summary, rates: BinRates, measured: FloatArray, coverage: Coverage
 ) -> _Damage:
-    # Cycles that span records belong to no bin; they go on at their rate per monitored second.
+    # Cycles that span records belong to no bin. They go on at the rate at which they were seen,
+    # and fill only the gaps that joining the records has not already bridged.
     spanning = np.maximum(measured - summary.bins["damage"].sum(axis=0), 0)
-    spanning_per_s = spanning / coverage.monitored_s
+    spanning_per_s = spanning / (coverage.monitored_s + summary.bridged_s)
+    filled_s = coverage.filled_scada_s + coverage.filled_long_term_s
+    unbridged_per_s = spanning_per_s * max(1 - summary.bridged_s / max(filled_s, 1), 0)
     scada_mix = ratio(rates.scada_only_s, rates.scada_only_s.sum(keepdims=True))
+    long_term_per_s = rates.damage_in(rates.probability)
     return _Damage(
         measured=measured,
-        scada=(rates.damage_in(scada_mix) + spanning_per_s) * coverage.filled_scada_s,
-        annual=(rates.damage_in(rates.probability) + spanning_per_s) * SECONDS_PER_YEAR,
-        long_term_years=coverage.filled_long_term_s / SECONDS_PER_YEAR,
+        scada=(rates.damage_in(scada_mix) + unbridged_per_s) * coverage.filled_scada_s,
+        long_term=(long_term_per_s + unbridged_per_s) * coverage.filled_long_term_s,
+        annual=(long_term_per_s + spanning_per_s) * SECONDS_PER_YEAR,
     )
 
 
@@ -133,7 +137,7 @@ def _sections(
             allowed_damage=allowed[row],
             measured_damage=best.measured[row],
             filled_scada_damage=best.scada[row],
-            filled_long_term_damage=best.annual[row] * best.long_term_years,
+            filled_long_term_damage=best.long_term[row],
             damage=damage[row],
             allowed_damage_used=damage[row] / allowed[row],
             annual_damage=best.annual[row],
@@ -154,9 +158,8 @@ def _projection(
     replicates: _Damage, spot: int, coverage: Coverage, basis: Basis
 ) -> list[ProjectedYear]:
     last_year = math.ceil(_design_years_left(coverage)) + YEARS_PAST_DESIGN_LIFE
-    damage = replicates.after(0)[:, [spot]] + replicates.annual[:, [spot]] * np.arange(
-        last_year + 2
-    )
+    years = np.arange(last_year + 2)
+    damage = replicates.after(0)[:, [spot]] + replicates.annual[:, [spot]] * years
     spread = np.percentile(damage, _PERCENTILES, axis=0)
     failed = _mean_failure_probability(damage, basis)
     hazard = ratio(np.diff(failed), 1 - failed[:-1], otherwise=1.0)

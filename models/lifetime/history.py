@@ -15,6 +15,7 @@ from models.lifetime.summary import (
     Extent,
     Summary,
     Table,
+    bridged_part_s,
     keep_worst,
     sector_of,
     table_types,
@@ -85,6 +86,7 @@ def summarise(records: CountedRecords, scada: Intervals, wohler_exponent: float)
         worst=keep_worst(_record_table(records, worst_row)),
         record_span=monitored.span,
         data_span=Extent.around([monitored.span, scada.span]),
+        bridged_s=bridged_part_s(monitored.start_s[1:] - monitored.end_s[:-1]),
     )
 
 

@@ -4,6 +4,7 @@ import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -21,10 +22,12 @@ GROUP_COUNT = 48
 # The bootstrap needs the share of each group, for which a few sectors of azimuth are enough.
 SECTOR_COUNT = 4
 RANKED_RECORDS = 20
+# Joined records also show the slow cycles of the gaps between them, for about this much of each.
+BRIDGED_GAP_S = 600.0
 EQUIVALENTS = ("del_fa_nm", "del_ss_nm", "des_fa_mpa", "des_ss_mpa")
 
 _MAGIC = b"MLS1"
-_HEADER = struct.Struct("<4s5I4d")
+_HEADER = struct.Struct("<4s5I5d")
 
 
 @dataclass(frozen=True)
@@ -83,11 +86,12 @@ class Summary:
     worst: Table
     record_span: Extent
     data_span: Extent
+    bridged_s: float
 
     @staticmethod
     def empty(spots: int, azimuths: int) -> "Summary":
         bins, groups, worst = (np.zeros(0, row) for row in table_types(spots, azimuths))
-        return Summary(bins, groups, worst, Extent(), Extent())
+        return Summary(bins, groups, worst, Extent(), Extent(), 0.0)
 
     @property
     def records(self) -> int:
@@ -111,6 +115,7 @@ class Summary:
             self.record_span.end_s,
             self.data_span.start_s,
             self.data_span.end_s,
+            self.bridged_s,
         )
         return b"".join([header, *(table.tobytes() for table in tables)])
 
@@ -124,13 +129,15 @@ class Summary:
             tables.append(np.frombuffer(data, row, count, offset))
             offset += count * row.itemsize
         bins, groups, worst = tables
-        return Summary(bins, groups, worst, Extent(*fields[3:5]), Extent(*fields[5:7]))
+        return Summary(bins, groups, worst, Extent(*fields[3:5]), Extent(*fields[5:7]), fields[7])
 
 
 def merge_summaries(parts: Sequence[Summary]) -> Summary:
-    """One or more summaries of the same spots as one; grouping and order change only rounding."""
+    """One or more summaries of the same spots, in time order; grouping changes only rounding."""
     if len(parts) == 1:
         return parts[0]
+    spans = [part.record_span for part in parts if part.records]
+    gaps_s = np.array([later.start_s - earlier.end_s for earlier, later in pairwise(spans)])
     return Summary(
         bins=_add_by_key([part.bins for part in parts]),
         groups=_add_by_key([part.groups for part in parts]),
@@ -139,7 +146,12 @@ def merge_summaries(parts: Sequence[Summary]) -> Summary:
         ),
         record_span=Extent.around([part.record_span for part in parts]),
         data_span=Extent.around([part.data_span for part in parts]),
+        bridged_s=sum(part.bridged_s for part in parts) + bridged_part_s(gaps_s),
     )
+
+
+def bridged_part_s(gaps_s: FloatArray) -> float:
+    return float(np.clip(gaps_s, 0, BRIDGED_GAP_S).sum())
 
 
 def keep_worst(records: Table) -> Table:

@@ -59,7 +59,8 @@ def lifetime_in(scope: Scope, options: ForecastOptions) -> Lifetime:
     damage = damage_in(scope)
     warnings = [*forecast.warnings, *(f"{warning}." for warning in damage.warnings)]
     if turbine.hindcast:
-        warnings += load_hindcast(scope.connection, turbine.hindcast).warnings
+        hindcast = load_hindcast(scope.connection, turbine.hindcast)
+        warnings += [f"Hindcast {hindcast.name}: {warning}." for warning in hindcast.warnings]
     if len({period.setup.turbine.fatigue for period in scope.history.periods}) > 1:
         warnings.append(
             "The fatigue settings change over time. The forecast continues the damage rates of "

@@ -22,7 +22,7 @@ def lifetime_summary(scope: Scope, span: Span = ALL_TIME) -> tuple[FatiguePlan, 
     plan = _plan(scope)
     # Named after the layout, because no reprocessing touches a day that holds only SCADA.
     rollup = Rollup(
-        f"lifetime-1-{plan.layout_key}", _summarise, _merge, Summary.to_bytes, Summary.from_bytes
+        f"lifetime-2-{plan.layout_key}", _summarise, _merge, Summary.to_bytes, Summary.from_bytes
     )
     return plan, scope.total(rollup, span)
 

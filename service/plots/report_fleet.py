@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from models.lifetime import SectionLife
-from service.plots.canvas import new_figure, render
-from service.plots.report_turbine import BLUE, TEAL, log_axis
+from service.plots.canvas import new_figure
+from service.plots.report_turbine import BLUE, TEAL, as_svg, log_axis
 
 PLOTTED_TURBINES = 20
 _LABEL_LENGTH = 24
@@ -32,4 +32,4 @@ def ranking(critical_sections: Mapping[str, SectionLife]) -> str:
     use.barh(rows, used - measured, 0.6, measured, color=BLUE, label="Filled")
     use.set(xlabel="Allowed damage used (%)", xlim=(0, 1.05 * used.max() or 1))
     figure.legend(loc="outside upper right", ncols=2)
-    return render(figure).decode()
+    return as_svg(figure)

@@ -4,6 +4,7 @@ from datetime import datetime
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 
@@ -29,8 +30,14 @@ def log_axis(axes: Axes, low: float, high: float, unit: str = "") -> None:
     axes.xaxis.set_minor_formatter(NullFormatter())
 
 
+def as_svg(figure: Figure) -> str:
+    for axes in figure.axes:
+        axes.set_axisbelow(True)
+    return render(figure).decode()
+
+
 def over_height(lifetime: Lifetime, mudline_z_m: float | None) -> str:
-    figure = new_figure(_WIDTH_IN, 3.7)
+    figure = new_figure(_WIDTH_IN, 3.8)
     use, life = figure.subplots(1, 2, sharey=True)
     spots, nodes = [*lifetime.sections, *lifetime.welds], len(lifetime.sections)
     z_m = np.array([spot.z_m for spot in spots])
@@ -58,7 +65,7 @@ def over_height(lifetime: Lifetime, mudline_z_m: float | None) -> str:
     life.set_xlabel("Remaining life (years)")
     _mark_levels((use, life), mudline_z_m)
     figure.legend(loc="outside upper center", ncols=5, columnspacing=1.2, handlelength=1.5)
-    return render(figure).decode()
+    return as_svg(figure)
 
 
 def projection(lifetime: Lifetime) -> str:
@@ -69,9 +76,9 @@ def projection(lifetime: Lifetime) -> str:
     p5, p50, p95 = np.array([[value for _, value in year.damage] for year in ahead]).T
     damage.plot(times, p50, color=BLUE, label="p50")
     damage.fill_between(times, p5, p95, color=BLUE, alpha=0.2, linewidth=0, label="p5 to p95")
-    failure.plot(times, [year.failure_probability for year in ahead], color=BLUE, label="In total")
+    failure.plot(times, [year.failure_probability for year in ahead], color=BLUE, label="By then")
     yearly = [year.annual_failure_probability for year in ahead]
-    failure.plot(times, yearly, color=ORANGE, label="Per year")
+    failure.plot(times, yearly, color=ORANGE, label="In the next year")
     if lifetime.critical and lifetime.coverage:
         allowed = lifetime.critical.allowed_damage
         damage.axhline(allowed, color=RED, linestyle="--", linewidth=1, label="Allowed")
@@ -86,7 +93,7 @@ def projection(lifetime: Lifetime) -> str:
     for axes in (damage, failure):
         axes.set_xlabel("Year")
         axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
-    return render(figure).decode()
+    return as_svg(figure)
 
 
 def monthly(series: DamageSeries) -> str:
@@ -98,7 +105,9 @@ def monthly(series: DamageSeries) -> str:
     shares = [step.monitored_s / (step.end - step.start).total_seconds() for step in steps]
     cover.bar(months, shares, color=TEAL)
     damage.set(ylabel="Damage", ylim=(0, None))
-    damage.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.3g}"))
+    damage.yaxis.set_major_formatter(
+        FuncFormatter(lambda value, _: f"{value:.1e}" if value else "0")
+    )
     cover.set(
         ylabel="Monitored", ylim=(0, 1), xlim=(min(months[0], months[-1] - 11) - 1, months[-1] + 1)
     )
@@ -106,7 +115,7 @@ def monthly(series: DamageSeries) -> str:
     first = int(cover.get_xlim()[0]) + 1
     ticks = range(months[-1], first - 1, -((months[-1] - first) // 8 + 1))
     cover.set_xticks(ticks, [f"{month // 12}-{month % 12 + 1:02}" for month in ticks])
-    return render(figure).decode()
+    return as_svg(figure)
 
 
 def at_section(damage: Damage, histogram: Histogram) -> str:
@@ -122,7 +131,7 @@ def at_section(damage: Damage, histogram: Histogram) -> str:
     around.fill(angles, shares, color=BLUE, alpha=0.2)
     around.plot(angles, shares, color=BLUE)
     around.set(theta_zero_location="N", theta_direction=-1, ylim=(0, 1.05))
-    around.set_yticks((0.5, 1), ("50 %", "100 %"), color=GREY, fontsize=7)
+    around.set_yticks((0.5, 1), ("50 %", ""), color=GREY, fontsize=7)
     around.set_xticks(np.radians(range(0, 360, 45)), ["N", "NE", "E", "SE", "S", "SW", "W", "NW"])
 
     counted = [entry for entry in histogram.bins if entry.range_from_mpa and entry.cycles]
@@ -133,7 +142,7 @@ def at_section(damage: Damage, histogram: Histogram) -> str:
     ranges.set(ylim=(0.3, 2 * max([5, *cycles])), yscale="log")
     ranges.set(xlabel="Stress range (MPa), from 1 MPa up", ylabel="Cycles")
     log_axis(ranges, 1, upper.max(initial=5))
-    return render(figure).decode()
+    return as_svg(figure)
 
 
 def by_wind(mix: LongTermMix) -> str:
@@ -155,14 +164,14 @@ def by_wind(mix: LongTermMix) -> str:
         ticks = {float(speed): str(speed) for speed in range(0, int(unknown_at) - 3, 5)}
         ticks |= {unknown_at + 1: "unknown"} if len(known) < len(mix.bins) else {}
         axes.set_xticks(list(ticks), ticks.values())
-        axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.3g}%"))
         axes.set(xlabel="Wind speed (m/s)", ylim=(0, 1.05 * (max(stacked.values()) or 1)))
     panels[0].set_ylabel("Share of the time")
     panels[1].set_ylabel("Share of the damage")
     states = dict.fromkeys(entry.state for entry in mix.bins)
     handles = [Patch(color=_STATE_COLOURS[state], label=state or "unknown") for state in states]
     figure.legend(handles=handles, loc="outside upper center", ncols=7, columnspacing=1)
-    return render(figure).decode()
+    return as_svg(figure)
 
 
 def by_state(breakdown: Breakdown, mudline_z_m: float | None) -> str:
@@ -187,7 +196,7 @@ def by_state(breakdown: Breakdown, mudline_z_m: float | None) -> str:
     panels[0].set_ylabel("z (m)")
     _mark_levels(tuple(panels), mudline_z_m)
     figure.legend(loc="outside upper center", ncols=7, columnspacing=1)
-    return render(figure).decode()
+    return as_svg(figure)
 
 
 def _mark_levels(panels: tuple[Axes, ...], mudline_z_m: float | None) -> None:

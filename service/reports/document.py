@@ -29,6 +29,7 @@ class Heading:
 @dataclass(frozen=True)
 class Paragraph:
     text: str
+    lead: str = ""
     kind: str = "paragraph"
 
 

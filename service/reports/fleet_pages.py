@@ -124,6 +124,7 @@ def _all_warnings(verdicts: list[TurbineVerdict]) -> list[Block]:
         for warning in verdict.warnings:
             turbines[warning].append(verdict.turbine)
     rows = [[", ".join(sorted(names)), warning] for warning, names in turbines.items()]
+    rows.sort(key=lambda row: (-row[0].count(","), row[0]))
     return [Table("All warnings.", ("Turbines", "Warning"), "ll", rows)] if rows else []
 
 

@@ -4,23 +4,34 @@ from collections.abc import Sequence
 
 from service.reports.document import Block, Bullets, Heading, Paragraph
 
-_STEPS = (
-    "Virtual sensing. Each record passes quality checks. A beam model of the tower, the monopile "
-    "and the soil then turns its few measured motions into bending moments at every height, by "
-    "multi-band modal expansion [1] or from the loads at the tower top and the waves.",
-    "Measured damage. The bending stress at points fixed to the steel is rainflow counted (ASTM "
-    "E1049, unbinned, peak to peak). The records' residues are joined in time order, so cycles "
-    "longer than a record count too. Damage is the Palmgren-Miner sum on the point's S-N curve, "
-    "after the stress concentration and thickness factors.",
-    "Filled damage. The records are binned by operating state and wind speed (2 m/s), which gives "
-    "each bin a damage rate. Unmonitored time takes the rate of its bin where SCADA gives one, "
-    "and the long-term mean rate elsewhere. Cycles that span records go on at their measured rate.",
-    "Forecast. The annual damage weights each bin's rate by its long-term probability [1]. The "
-    "remaining life is the time until measured, filled and forecast damage reach the allowed "
-    "damage, which is 1 divided by the design fatigue factor.",
-    "Probability of failure. The limit state compares the Miner sum with its uncertain value at "
-    "failure [2], averaged over the resampled forecasts.",
-)
+_STEPS = {
+    "Virtual sensing.": (
+        "Each record passes quality checks. A beam model of the tower, the monopile and the soil "
+        "then turns its few measured motions into bending moments at every height, by multi-band "
+        "modal expansion [1] or from the loads at the tower top and the waves."
+    ),
+    "Measured damage.": (
+        "The bending stress at points fixed to the steel is rainflow counted (ASTM E1049, "
+        "unbinned, peak to peak). The records' residues are joined in time order, so cycles longer "
+        "than a record count too. Damage is the Palmgren-Miner sum on the point's S-N curve, after "
+        "the stress concentration and thickness factors."
+    ),
+    "Filled damage.": (
+        "The records are binned by operating state and wind speed (2 m/s), which gives each bin a "
+        "damage rate. Unmonitored time takes the rate of its bin where SCADA gives one, and the "
+        "long-term mean rate elsewhere. Cycles that span records go on at their measured rate."
+    ),
+    "Forecast.": (
+        "The annual damage weights each bin's rate by its long-term probability [1]. The remaining "
+        "life is the time until measured, filled and forecast damage reach the allowed damage, "
+        "which is 1 divided by the design fatigue factor. The life falls short of p5 with a "
+        "probability of 5 %, and likewise for p50 and p95."
+    ),
+    "Probability of failure.": (
+        "The limit state compares the Miner sum with its uncertain value at failure [2], averaged "
+        "over the resampled forecasts."
+    ),
+}
 _LIMITS = (
     "Only bending stress is counted. Corrosion, pile driving, transport and local effects enter "
     "only through the S-N curves and factors that the operator chose.",
@@ -38,7 +49,7 @@ _REFERENCES = (
 def method_blocks(assumptions: Sequence[str]) -> list[Block]:
     return [
         Heading("Method"),
-        *map(Paragraph, _STEPS),
+        *(Paragraph(text, lead) for lead, text in _STEPS.items()),
         Heading("Assumptions and limits"),
         Bullets([*assumptions, *_LIMITS]),
         Heading("References"),

@@ -109,14 +109,14 @@ def _verdict(report: TurbineReport, critical: SectionLife, coverage: Coverage) -
 def _results(report: TurbineReport) -> list[Block]:
     point = report.monthly.point
     return [
-        Heading("Where it will crack first", on_new_page=True),
+        Heading("Damage and life over height", on_new_page=True),
         Plot(
             "Use of the allowed damage, and remaining life with its p5 to p95 interval, at each "
             "section's worst point. Heights are above mean sea level.",
             plots.over_height(report.lifetime, report.mudline_z_m),
         ),
         tables.sections(report),
-        Heading("How long it will last"),
+        Heading("The critical location"),
         Plot(
             "Damage and probability of failure at the critical location, from now on.",
             plots.projection(report.lifetime),
@@ -144,7 +144,7 @@ def _causes(report: TurbineReport, mix: LongTermMix) -> list[Block]:
         )
     states = "given for the site" if mix.state_source == "site" else "observed at each wind speed"
     return [
-        Heading("Where the damage comes from"),
+        Heading("Where the damage comes from", on_new_page=True),
         Paragraph(
             f"The long-term wind is {wind}. The shares of the operating states are those {states}. "
             f"Cycles that span records belong to no bin, and make up "
@@ -178,10 +178,10 @@ def _definitions(report: TurbineReport) -> list[Block]:
         ("Estimator", turbine.chosen_estimator),
         ("Points around each section", str(turbine.fatigue.points)),
     ]
-    if say.one_line(turbine.description) != turbine.description:
+    if say.one_line(turbine.description) != " ".join(turbine.description.split()):
         facts.append(("Description in full", turbine.description))
     return [
-        Heading("Definitions"),
+        Heading("Definitions", on_new_page=report.critical is not None),
         Facts(facts),
         tables.periods(report),
         tables.details(report),

@@ -50,19 +50,27 @@
   ..part.items.map(((label, value)) => (text(muted, label), wrapping(value))).flatten(),
 )
 
-#let data-table(part) = {
+// Spread to the page's width, and kept on one page if it fits on one.
+#let data-table(part) = layout(room => {
   let sides = part.align.clusters().map(side => if side == "l" { left } else { right })
-  show figure: set block(breakable: part.rows.len() > 30 or "Warning" in part.header)
-  figure(kind: table, caption: wrapping(part.caption), text(7pt, table(
-    columns: (..sides.slice(1).map(_ => auto), auto),
+  let padded(extra) = text(7pt, table(
+    columns: sides.len(),
     align: (column, row) => sides.at(column) + if row == 0 { bottom } else { top },
     stroke: (_, row) => (bottom: if row == 0 { 0.7pt + ink } else { 0.3pt + rule }),
     fill: (_, row) => if row - 1 == part.marked_row { warning-tint },
-    inset: (x: 4.5pt, y: 3.3pt),
+    inset: (column, _) => (
+      y: 3.3pt,
+      left: 4pt + if column > 0 { extra } else { 0pt },
+      right: 4pt,
+    ),
     table.header(..part.header.map(strong)),
     ..part.rows.flatten().map(wrapping),
-  )))
-}
+  ))
+  let spare = calc.max(room.width - measure(padded(0pt)).width - 1pt, 0pt)
+  let body = padded(spare / (sides.len() - 1))
+  show figure: set block(breakable: measure(body, width: room.width).height > 17cm)
+  figure(kind: table, caption: wrapping(part.caption), body)
+})
 
 #text(19pt, accent, weight: "bold", wrapping(report.title))
 #v(-0.7em)
@@ -79,7 +87,7 @@
     if part.on_new_page { pagebreak(weak: true) }
     heading(part.text)
   } else if part.kind == "paragraph" {
-    par(wrapping(part.text))
+    par(if part.lead != "" { strong(part.lead + " ") } + wrapping(part.text))
   } else if part.kind == "bullets" {
     list(tight: false, spacing: 0.9em, ..part.items.map(wrapping))
   } else if part.kind == "warnings" {
@@ -90,7 +98,7 @@
   } else if part.kind == "facts" {
     facts(part)
   } else if part.kind == "table" {
-    data-table(part)
+    block(above: 1.8em, below: 1.8em, data-table(part))
   } else {
     let picture = image(bytes(part.svg), format: "svg", width: 100%, alt: part.caption)
     figure(picture, caption: wrapping(part.caption))

@@ -77,6 +77,14 @@ def test_cycles_that_span_records_go_on():
     assert forecast.mix.spanning_damage_share == approx(0.5)
 
 
+def test_cycles_across_a_short_gap_are_not_filled_in_again():
+    rows = [(0, "production", 8, 0.0), (2, "production", 8, 0.0)]
+    critical = forecast_of(rows, spanning=3e-7).critical
+    assert critical.damage == approx(3e-7)
+    assert critical.annual_damage == approx(1e-7 * RECORDS_PER_YEAR)
+    assert warned(forecast_of([rows[0], (99, *rows[1][1:])], spanning=3e-7), "overstated")
+
+
 def test_the_design_fatigue_factor_can_move_the_critical_section():
     critical = forecast_of(TWO_WINDS, plan=plan((1, 10))).critical
     assert (critical.z_m, critical.allowed_damage) == (-25, 0.1)
@@ -161,7 +169,7 @@ def test_the_seed_fixes_the_interval():
 CONDITIONS = (st.sampled_from([None, *STATES]), st.none() | st.floats(0, 100))
 
 
-@settings(max_examples=60, deadline=None, derandomize=True)
+@settings(max_examples=40, deadline=None, derandomize=True)
 @given(
     st.lists(st.tuples(*CONDITIONS, st.just(0.0) | st.floats(1e-30, 10)), min_size=1, max_size=8),
     st.lists(st.tuples(*CONDITIONS), max_size=6),

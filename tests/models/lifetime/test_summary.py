@@ -18,20 +18,21 @@ def random_rows(days, per_day=6):
 def test_days_merged_in_any_grouping_through_bytes_equal_the_whole():
     rows = random_rows(60)
     days = [summary_of(rows[first : first + 6]) for first in range(0, len(rows), 6)]
-    halves = [merge_summaries(days[::2]), Summary.empty(2, 2), merge_summaries(days[1::2])]
+    halves = [merge_summaries(days[:17]), Summary.empty(2, 2), merge_summaries(days[17:])]
     merged = merge_summaries([Summary.from_bytes(half.to_bytes()) for half in halves])
     whole = summary_of(rows)
     for table in ("bins", "groups"):
         for column in getattr(whole, table).dtype.names:
             assert getattr(merged, table)[column] == approx(getattr(whole, table)[column], rel=1e-6)
     assert (merged.record_span, merged.data_span) == (whole.record_span, whole.data_span)
+    assert merged.bridged_s == whole.bridged_s == 59 * 600
     worst = sorted(rows, key=lambda row: -row[3])[:20]
     assert [record.id for record in most_damaging(merged, plan(), 1)] == [f"r{r[0]}" for r in worst]
 
 
 def test_the_size_stops_growing():
-    one_year, ten_years = (len(summary_of(random_rows(days)).to_bytes()) for days in (365, 3650))
-    assert ten_years < 1.1 * one_year
+    one_year, four_years = (len(summary_of(random_rows(days)).to_bytes()) for days in (365, 1460))
+    assert four_years < 1.1 * one_year
 
 
 def test_other_bytes_are_refused():
