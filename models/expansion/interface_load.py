@@ -64,7 +64,7 @@ class InterfaceLoadEstimator:
     ) -> Estimate:
         transfer = self._transfer(yaw_deg)
         spectra, counts = spectrum.cross_spectra(self.grid_hz)
-        noise = self._errors.noise_in(spectra, counts)
+        noise = self._errors.noise_in(spectra, counts, spectrum.sample_rate_hz / 2)
         problem = LoadProblem(transfer, spectra, noise + self._errors.misfit_in(spectra, counts))
         posterior = problem.fit(self._prior_powers(peak_period_s), counts)
         static_gain = self._static_gain(transfer[..., 0].real)

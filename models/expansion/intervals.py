@@ -11,10 +11,16 @@ from models.expansion.stacks import multiply
 
 # A section counts as observed while its interval's top is at most this many times its bottom.
 OBSERVED_SPREAD = 1.5
-_FLOOR = 0.003
-_MISFIT_SHARE = 0.7
-_UNSEEN_SHARE = 0.3
-_NOISE_SHARE = 0.2
+# How much of each part of the error moves in step with the signal, and so shifts its DEL in full.
+# Calibrated once over all the sensor layouts in docs/accuracy.md, and the same for every layout.
+_FLOOR = 0.0035
+_MISFIT_SHARE = 0.8
+_NOISE_SHARE = 0.7
+_UNSEEN_SHARE = 0.32
+# Unseen loads that are unrelated to the signal add in quadrature, upwards. Where the prior has
+# their proportions wrong, the estimate is too high by as much.
+_UNSEEN_UPWARDS = 0.5
+_UNSEEN_DOWNWARDS = 1.0
 _LARGEST_RATIO = 1e3
 
 
@@ -74,14 +80,12 @@ def error_ratios(
 
 def del_intervals(dels_nm: FloatArray, ratios: ErrorRatios) -> DelIntervals:
     """The interval around DELs (planes, nodes)."""
-    coherent = np.sqrt(
-        _FLOOR**2
-        + (_MISFIT_SHARE * ratios.misfit) ** 2
-        + (_UNSEEN_SHARE * ratios.unseen) ** 2
-        + (_NOISE_SHARE * ratios.noise) ** 2
+    noise, misfit, unseen = np.square(ratios)
+    in_step = np.sqrt(
+        _FLOOR**2 + _NOISE_SHARE**2 * noise + _MISFIT_SHARE**2 * misfit + _UNSEEN_SHARE**2 * unseen
     )
-    low = 1 / (1 + coherent)
-    high = np.hypot(1, ratios.unseen) + coherent
+    low = 1 / (1 + in_step + _UNSEEN_DOWNWARDS * unseen)
+    high = 1 + in_step + _UNSEEN_UPWARDS * unseen
     observed = np.asarray(np.all(high <= OBSERVED_SPREAD * low, axis=0))
     lows_nm, highs_nm = low * dels_nm, high * dels_nm
     return DelIntervals(lows_nm[0], highs_nm[0], lows_nm[1], highs_nm[1], observed)

@@ -14,13 +14,13 @@ from models.structure import GRAVITY_M_S2, NODE_DOFS, UX, Beam
 
 _TYPICAL_DRIFT = 1e-3  # of the top, over the free height
 _TYPICAL_LEVER = 0.2  # of the top force about the top, over the free height
-_TYPICAL_WAVE_HEIGHT_M = 2.5
+_TYPICAL_WAVE_STEEPNESS = 0.025  # Hs over the deep-water wave length at the peak period
 _SIDE_FORCE_SHARE = 0.3
 _THRUST_TIME_SCALE_S = 30.0
 _MOMENT_TIME_SCALE_S = 10.0
 _UNKNOWN_PEAK_PERIODS_S = np.array([4.5, 6.0, 8.0, 10.5, 14.0])
 _SHORTEST_WAVES_HZ = 0.5
-_CURRENT_SHARE = 1e-5
+_CURRENT_M2_PER_HZ = 4e-6  # drag and currents, as the sea that would load the pile as much
 # As quiet as good instruments get, per √Hz in SI.
 _LEAST_NOISE: dict[SensorKind, float] = {
     "displacement": 1e-6,
@@ -59,21 +59,17 @@ class LoadPrior:
         )
         # Morison's inertia force in deep water is 2·rho·g·π·r² per metre of surface elevation.
         radius_m = np.interp(0.0, beam.z_m[1:], [each.outer_radius_m for each in model.elements])
-        self._wave_variance = (
-            2 * 1027 * GRAVITY_M_S2 * np.pi * radius_m**2 * _TYPICAL_WAVE_HEIGHT_M / 4
-        ) ** 2
-        self._any_sea = _pierson_moskowitz(frequencies_hz[:, None], _UNKNOWN_PEAK_PERIODS_S).mean(
-            axis=1
-        )
+        self._wave_force_n_per_m = 2 * 1027 * GRAVITY_M_S2 * np.pi * radius_m**2
+        self._any_sea = _sea(frequencies_hz[:, None], _UNKNOWN_PEAK_PERIODS_S).mean(axis=1)
 
     def spectra(self, peak_period_s: float | None = None) -> FloatArray:
         """(planes, frequencies, loads). A share of any sea stays, for swell and wrong periods."""
         sea = self._any_sea
         if peak_period_s is not None:
-            sea = 0.9 * _pierson_moskowitz(self._frequencies_hz, peak_period_s) + 0.1 * sea
+            sea = 0.9 * _sea(self._frequencies_hz, peak_period_s) + 0.1 * sea
         short_waves = 1 / (1 + (self._frequencies_hz / _SHORTEST_WAVES_HZ) ** 8)
         spectra = self._spectra.copy()
-        spectra[..., WAVE] = self._wave_variance * (sea + _CURRENT_SHARE) * short_waves
+        spectra[..., WAVE] = self._wave_force_n_per_m**2 * (sea + _CURRENT_M2_PER_HZ) * short_waves
         return spectra
 
 
@@ -87,7 +83,8 @@ def _kaimal(frequencies_hz: FloatArray, time_scale_s: float) -> FloatArray:
     return 4 * time_scale_s / (1 + 6 * frequencies_hz * time_scale_s) ** (5 / 3)
 
 
-def _pierson_moskowitz(frequencies_hz: FloatArray, peak_period_s: float | FloatArray) -> FloatArray:
-    """The wave spectrum of unit variance."""
+def _sea(frequencies_hz: FloatArray, peak_period_s: float | FloatArray) -> FloatArray:
+    """The Pierson-Moskowitz spectrum (m²/Hz) of a sea of typical steepness."""
+    height_m = _TYPICAL_WAVE_STEEPNESS * GRAVITY_M_S2 * peak_period_s**2 / (2 * np.pi)
     ratio = np.maximum(frequencies_hz * peak_period_s, 0.1)
-    return np.asarray(5 * peak_period_s * ratio**-5 * np.exp(-1.25 * ratio**-4))
+    return np.asarray(5 / 16 * height_m**2 * peak_period_s * ratio**-5 * np.exp(-1.25 * ratio**-4))

@@ -6,6 +6,7 @@ from models.arrays import ComplexArray, FloatArray
 from models.expansion.layout import Layout
 from models.expansion.posterior import neighbour_sum
 from models.expansion.priors import first_frequency_hz, noise_spectra
+from models.expansion.sensors import Sensor
 from models.expansion.stacks import diagonal
 from models.structure import Beam
 
@@ -13,11 +14,16 @@ from models.structure import Beam
 # to depend on how mass and damping are spread.
 _STATIC_MODEL_ERROR = 3e-4
 _MODEL_ERROR_AT_FIRST_FREQUENCY = 1e-3
-# Above this many first frequencies, the quietest part of a spectrum is the sensor's noise.
+# Noise is read off the top octave that an anti-alias filter leaves alone. That octave holds little
+# else if it lies above this many first frequencies; if not, it only caps an ordinary sensor's noise.
+_PASSBAND_SHARE = 0.8
 _QUIET_FROM = 20
-_FEWEST_QUIET_BINS = 10
-# A sensor without a steady reading drifts below this, and so does its integral over a record.
-_DRIFT_HZ = 0.03
+_ORDINARY_OVER_LEAST_NOISE = 100.0
+# A declared noise gives way only to a floor with this many times its power.
+_TRUST_IN_DECLARED = 5.0
+_SLOWEST_INTEGRABLE_HZ = 0.007
+_SLOWEST_SHARE_OF_CORNER = 1 / 3
+_UNSAMPLED = 1e20
 
 
 class SensorErrors:
@@ -25,27 +31,39 @@ class SensorErrors:
 
     def __init__(self, beam: Beam, layout: Layout, grid_hz: FloatArray) -> None:
         stations = layout.stations
-        in_first_frequencies = grid_hz / first_frequency_hz(beam)
-        drift = (_DRIFT_HZ / np.maximum(grid_hz, grid_hz[1])) ** 8
-        self._colour = 1 + np.outer([not each.reads_static for each in stations], drift)
+        first_hz = first_frequency_hz(beam)
+        drift_hz = np.array([[_drift_hz(each)] for each in stations])
+        self._colour = 1 + (drift_hz / np.maximum(grid_hz, grid_hz[1])) ** 8
         self._white = (noise_spectra(stations) / layout.redundancy)[:, None]
-        self._undeclared = np.array([[each.noise_si is None] for each in stations])
-        self._quiet = in_first_frequencies > _QUIET_FROM
+        self._declared = np.array([[each.noise_si is not None] for each in stations])
+        self._grid_hz = grid_hz
+        self._quiet_from_hz = _QUIET_FROM * first_hz
         self.noise = self._white * self._colour
-        model_error = _STATIC_MODEL_ERROR + _MODEL_ERROR_AT_FIRST_FREQUENCY * in_first_frequencies
-        self.relative = (
-            model_error**2 + np.array([[each.gain_uncertainty] for each in stations]) ** 2
-        )
+        model_error = _STATIC_MODEL_ERROR + _MODEL_ERROR_AT_FIRST_FREQUENCY * grid_hz / first_hz
+        gain_errors = np.array([[each.gain_uncertainty] for each in stations])
+        self.relative = model_error**2 + gain_errors**2
 
-    def noise_in(self, spectra: ComplexArray, counts: FloatArray) -> FloatArray:
-        """The noise, with that of sensors that declare none read off the record."""
-        quiet = self._quiet & (counts >= _FEWEST_QUIET_BINS)
-        if not quiet.any():
-            return self.noise
-        floor = diagonal(spectra)[..., quiet].mean(axis=0).min(axis=-1, keepdims=True)
-        return np.asarray(np.maximum(self._white, self._undeclared * floor) * self._colour)
+    def noise_in(self, spectra: ComplexArray, counts: FloatArray, nyquist_hz: float) -> FloatArray:
+        """The declared noise or the floor of the record's spectrum; above Nyquist, nothing counts."""
+        white = self._white
+        top_hz = min(_PASSBAND_SHARE * nyquist_hz, self._grid_hz[-1])
+        octave = (self._grid_hz > top_hz / 2) & (self._grid_hz <= top_hz) & (counts > 0)
+        if octave.any():
+            floor = diagonal(spectra)[..., octave].mean(axis=0).min(axis=-1, keepdims=True)
+            if top_hz / 2 < self._quiet_from_hz:
+                floor = np.minimum(floor, _ORDINARY_OVER_LEAST_NOISE * white) * ~self._declared
+            white = np.maximum(white, np.where(self._declared, floor / _TRUST_IN_DECLARED, floor))
+        unsampled = self._grid_hz > 1.05 * nyquist_hz
+        return np.asarray(white * self._colour * np.where(unsampled, _UNSAMPLED, 1.0))
 
     def misfit_in(self, spectra: ComplexArray, counts: FloatArray) -> FloatArray:
         """(blocks, stations, frequencies)"""
         powers = neighbour_sum(diagonal(spectra) * counts) / np.maximum(neighbour_sum(counts), 0.1)
         return np.asarray(self.relative * powers)
+
+
+def _drift_hz(sensor: Sensor) -> float:
+    """Without a steady reading, motion slower than this is lost in the drift of its integral."""
+    if sensor.reads_static:
+        return 0.0
+    return max(_SLOWEST_INTEGRABLE_HZ, _SLOWEST_SHARE_OF_CORNER * (sensor.high_pass_hz or 0.0))
