@@ -55,9 +55,11 @@ class DemoClient:
         path = f"/turbines/{turbine_id}/reports"
         path += f"/{self._call('POST', path)['id']}"
         self._call("POST", "/schedules/monthly/run")
-        report = self._call("GET", path, params={"wait": 600})
-        if report["status"] != "done":
-            raise ConflictError(f"the report {path} is {report['status']}")
+        status = "queued"
+        while status == "queued":
+            status = self._call("GET", path, params={"wait": 60})["status"]
+        if status != "done":
+            raise ConflictError(f"the report {path} has {status}")
         return path
 
     def _present(self) -> datetime:

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import threading
 from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -22,16 +23,21 @@ def demo(
     records: Annotated[int, typer.Option(min=2, max=5000, help="For each turbine.")] = 48,
 ) -> None:
     """Serve a small simulated farm with a year of history."""
+    # Until the service takes over the signals, this lets the scratch folder be removed.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+
     import httpx
 
     from cli import server
     from service.settings import load_settings
 
     failures: list[Exception] = []
+    filling = threading.Lock()
 
     def fill(address: str) -> None:
         try:
-            _fill(address, records)
+            with filling:
+                _fill(address, records)
         except httpx.TransportError:
             pass  # The service was stopped meanwhile.
         except Exception as error:
@@ -44,8 +50,10 @@ def demo(
         embedded = {"database_url": None, "store_url": None, "redis_url": None}
         settings = load_settings(data=folder, log_level="WARNING").model_copy(update=embedded)
         server.serve(settings, "127.0.0.1", port, on_listening=fill)
-    if failures:
-        raise failures[0]
+    # Exiting under a thread that is still simulating could crash, or leave the cursor hidden.
+    with filling:
+        if failures:
+            raise failures[0]
 
 
 def _fill(address: str, record_count: int) -> None:

@@ -106,7 +106,7 @@ class SignalStudy:
             except InvalidInputError as error:
                 refused.setdefault(method, str(error))
         counted = self.cycles.counts @ curve.damage_per_cycle(self._to_mpa(self.cycles.ranges))
-        if not np.isfinite([counted, *methods.values()]).all():
+        if not np.isfinite([float(counted), *methods.values()]).all():
             raise InvalidInputError("the damage overflows; check the S-N curve and the units")
         return Damages(rainflow=counted, methods=methods)
 

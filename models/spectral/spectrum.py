@@ -59,7 +59,7 @@ class Spectrum:
     def frequencies_below(self, variance_shares: FloatArray) -> FloatArray:
         """The frequencies below which these shares of the variance lie."""
         variance = self.cumulative_moment(0)
-        return np.interp(variance_shares * variance[-1], variance, self.frequencies_hz)
+        return np.asarray(np.interp(variance_shares * variance[-1], variance, self.frequencies_hz))
 
     def trimmed(self, kept_share: float) -> "Spectrum":
         """Without the two tails, which lose equal variance (section 7.1.4)."""
@@ -102,4 +102,4 @@ def estimate_spectrum(signal: FloatArray, sample_rate_hz: float) -> Spectrum:
     length = 2 * fft.next_fast_len((samples + 1) // 2, real=True)
     transform = fft.rfft((signal - signal.mean()) * window, length)
     density = 2 * np.abs(transform) ** 2 / (sample_rate_hz * np.sum(window**2))
-    return Spectrum(np.arange(len(density)) * (sample_rate_hz / length), density)
+    return Spectrum(np.linspace(0, sample_rate_hz / 2, len(density)), density)
