@@ -1,0 +1,1 @@
+"""The dashboard's page, scripts and styles. They hold no data: the scripts call the API."""

@@ -1,0 +1,34 @@
+// What several pages say in the same words.
+
+import * as format from "./format.js";
+import { badge } from "./parts.js";
+
+const STATUS_TONES = { done: "good", queued: "neutral", rejected: "alarm", failed: "alarm" };
+
+export const simulatedBadge = (turbine) => turbine.simulated && badge("Simulated data", "warning");
+
+export const statusBadge = (status) => badge(status, STATUS_TONES[status]);
+
+export const recordBadges = (record) => [
+  statusBadge(record.status),
+  record.degraded && badge("degraded", "warning"),
+  record.outdated && badge("reprocessing"),
+];
+
+export const place = (spot) => format.height(spot.z_m) + (spot.name ? `, ${spot.name}` : "");
+
+export const bearings = (spot) =>
+  `${format.number(spot.azimuth_deg % 180)}° and ${format.number((spot.azimuth_deg % 180) + 180)}°`;
+
+export const lifeRange = ({ p5, p95 }) =>
+  format.years(p5) === format.years(p95)
+    ? format.years(p5)
+    : `${format.years(p5)} to ${format.years(p95)}`;
+
+// Red where the design life will not be reached, amber where that is uncertain.
+export function lifeTone({ critical, coverage }) {
+  const needed = (new Date(coverage.design_life_end) - new Date(coverage.as_of)) / format.YEAR_MS;
+  const { p5, p50 } = critical.remaining_life_years;
+  if (p50 <= Math.max(needed, 0)) return "alarm";
+  return p5 <= needed ? "warning" : null;
+}

@@ -1,0 +1,244 @@
+// One turbine: where it wears, how long it will last, and how well that is known.
+
+import { download, get } from "./client.js";
+import { html } from "./dom.js";
+import * as format from "./format.js";
+import { bearings, lifeRange, lifeTone, place, recordBadges, simulatedBadge } from "./labels.js";
+import {
+  action,
+  choiceCard,
+  figures,
+  grid,
+  heading,
+  note,
+  notices,
+  pageLink,
+  slot,
+  table,
+} from "./parts.js";
+import { reportsCard } from "./reports.js";
+import { equivalentLoads, heightChart, profile, rose } from "./structure.js";
+import { availabilityCard, forecastCard, foundationCard, measuredCard } from "./trends.js";
+import { awaitingRecords } from "./welcome.js";
+
+const RECORDS_AT_ONCE = 8;
+const LONGEST_DAILY_SERIES_MS = 180 * format.DAY_MS;
+
+function summary(lifetime) {
+  const { critical, coverage } = lifetime;
+  const life = critical.remaining_life_years;
+  return figures(
+    {
+      label: "Remaining life",
+      value: `${format.years(life.p50)} years`,
+      detail: `${lifeRange(life)} years (p5 to p95)`,
+      tone: lifeTone(lifetime),
+    },
+    {
+      label: "Critical location",
+      value: format.height(critical.z_m),
+      detail: `${critical.name ?? "Bearings"}: ${bearings(critical)}`,
+    },
+    {
+      label: "Allowed damage used",
+      value: format.percent(critical.allowed_damage_used),
+      detail: `${format.percent(critical.annual_damage / critical.allowed_damage)} more each year`,
+      tone: critical.allowed_damage_used >= 1 ? "alarm" : null,
+    },
+    {
+      label: "Time monitored",
+      value: format.percent(coverage.monitored_share),
+      detail: `${format.duration(coverage.monitored_s)} since ${format.day(coverage.start)}`,
+    },
+  );
+}
+
+function heightCard(view, model, sensors, damage, lifetime) {
+  const overHeight = ({ sections, welds, critical }, field, label) => ({
+    description: `${label} over height`,
+    x: { label, min: 0 },
+    layers: [
+      profile(sections, (spot) => spot[field], "Sections"),
+      welds.length > 0 && profile(welds, (spot) => spot[field], "Welds", "good", "points"),
+      profile([critical], (spot) => spot[field], "Critical", "alarm", "points"),
+    ],
+  });
+  const charts = {
+    measured: overHeight(damage, "damage", "Measured damage"),
+    annual: overHeight(lifetime, "annual_damage", "Annual damage"),
+    used: overHeight(lifetime, "allowed_damage_used", "Share of the allowed damage used"),
+    loads: equivalentLoads(damage.sections, damage.wohler_exponent),
+  };
+  const options = [
+    ["measured", "Measured"],
+    ["annual", "Per year"],
+    ["used", "Allowed, used"],
+    ["loads", "Loads (DEL)"],
+  ];
+  return choiceCard(
+    view,
+    { title: "Damage over height", span: "tall", label: "Show", options },
+    (shown) => heightChart({ model, sensors, height: 660, ...charts[shown] }),
+  );
+}
+
+function aroundCard(view, damage) {
+  const spots = [...damage.sections, ...damage.welds].sort((lower, upper) => upper.z_m - lower.z_m);
+  const options = spots.map((spot) => [place(spot), place(spot)]);
+  return choiceCard(
+    view,
+    {
+      title: "Around the section",
+      span: "quarter",
+      label: "At",
+      options,
+      initial: place(damage.critical),
+    },
+    (chosen) => {
+      const spot = spots.find((candidate) => place(candidate) === chosen);
+      return [
+        rose(damage.azimuths_deg, spot.damage_around),
+        note(`Measured damage, at most ${format.number(spot.damage)} on ${bearings(spot)}.`),
+      ];
+    },
+  );
+}
+
+function recordsCard(view, id) {
+  const columns = [
+    {
+      title: "Start (UTC)",
+      cell: (record) =>
+        pageLink(["turbines", id, "records", record.id], format.minute(record.start)),
+    },
+    { title: "Status", cell: (record) => html("span", { class: "badges" }, recordBadges(record)) },
+    { title: "State", minor: true, cell: (record) => record.conditions.state ?? format.MISSING },
+    {
+      title: "Wind",
+      numeric: true,
+      minor: true,
+      cell: (record) => format.quantity(record.conditions.wind_speed_m_s, "m/s"),
+    },
+    {
+      title: "Flags",
+      numeric: true,
+      minor: true,
+      cell: (record) => record.flags.length || format.MISSING,
+    },
+    { title: "Damage", numeric: true, cell: (record) => format.number(record.critical?.damage) },
+  ];
+  const options = [
+    [null, "All"],
+    ["rejected", "Rejected"],
+    ["failed", "Failed"],
+    ["queued", "Queued"],
+  ];
+  return choiceCard(
+    view,
+    { title: "Records", span: "two-thirds", label: "Show", options },
+    async (status) => {
+      const content = slot();
+      const showPage = async (after) => {
+        const page = await get(`turbines/${id}/records`, {
+          order: "newest",
+          limit: RECORDS_AT_ONCE,
+          status,
+          after,
+        });
+        view.recordPage = { status, after };
+        content.show(
+          page.records.length ? table(columns, page.records) : note("None."),
+          html(
+            "div",
+            { class: "actions end" },
+            after && action("Newest", () => showPage(null)),
+            page.next_after && action("Older", () => showPage(page.next_after)),
+          ),
+        );
+      };
+      await showPage(view.recordPage?.status === status ? view.recordPage.after : null);
+      return content;
+    },
+  );
+}
+
+function cautions(view, warnings) {
+  const ontoggle = (event) => (view.warningsOpen = event.target.open);
+  const title = html(
+    "summary",
+    {},
+    `${format.count(warnings.length, "warning")} about these figures`,
+  );
+  return (
+    warnings.length > 0 &&
+    html(
+      "details",
+      { class: "cautions warning", open: view.warningsOpen ?? true, ontoggle },
+      title,
+      notices(warnings),
+    )
+  );
+}
+
+async function resultCards(view, id, turbine, damage, lifetime) {
+  const { coverage, critical } = lifetime;
+  const monitoredFor = new Date(coverage.last_record_end) - new Date(coverage.first_record_start);
+  const [model, history, foundation] = await Promise.all([
+    get(`models/${turbine.model}`),
+    get(`turbines/${id}/damage/series`, {
+      z_m: critical.z_m,
+      interval: monitoredFor > LONGEST_DAILY_SERIES_MS ? "month" : "day",
+    }),
+    null,
+  ]);
+  return [
+    heightCard(view, model, turbine.sensors, damage, lifetime),
+    forecastCard(lifetime),
+    aroundCard(view, damage),
+    measuredCard(history, coverage),
+    availabilityCard(history, coverage, damage),
+    foundationCard(foundation),
+  ];
+}
+
+export async function turbinePage(view, id) {
+  const path = `turbines/${id}`;
+  const turbine = await get(path);
+  const [fleet, damage, lifetime, reports] = await Promise.all([
+    get("turbines"),
+    get(`${path}/damage`),
+    get(`${path}/lifetime`),
+    reportsCard(`${path}/reports`),
+  ]);
+  const counted = Boolean(damage.critical && lifetime.critical);
+  const { alarms } = fleet.turbines.find((entry) => entry.id === id);
+  view.changing = damage.pending > 0 || !counted;
+  const exportButton = (table, label) =>
+    action(label, () => download(`${path}/${table}?format=csv`, `${id}-${table}.csv`));
+  return [
+    heading({
+      trail: [pageLink([], "Fleet")],
+      title: id,
+      badges: simulatedBadge(turbine),
+      subtitle: turbine.description,
+      actions:
+        counted &&
+        html(
+          "div",
+          { class: "actions" },
+          exportButton("damage", "Damage CSV"),
+          exportButton("lifetime", "Lifetime CSV"),
+        ),
+    }),
+    notices(
+      alarms.map((alarm) => alarm.detail),
+      "alarm",
+    ),
+    counted && [summary(lifetime), cautions(view, lifetime.warnings)],
+    grid(
+      counted ? await resultCards(view, id, turbine, damage, lifetime) : awaitingRecords(id),
+      recordsCard(view, id),
+      reports,
+    ),
+  ];
+}
