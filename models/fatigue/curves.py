@@ -18,7 +18,7 @@ _NAMES = {name.casefold(): name for name in dnv_2016.CONSTANTS}
 
 
 class SnCurve(Definition):
-    """log₁₀ N = log_a − m·log₁₀ Δσ, with Δσ the peak-to-peak range in MPa.
+    """log₁₀ N = log_a - m·log₁₀ Δσ, with Δσ the peak-to-peak range in MPa.
 
     A second slope needs `m2` and at least one of `log_a2` and `knee_cycles`.
     """

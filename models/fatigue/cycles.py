@@ -12,15 +12,14 @@ from models.fatigue import kernels
 
 @dataclass(frozen=True)
 class Cycles:
-    """Peak-to-peak ranges in the signal's unit, unbinned: closed cycles, then the residue's halves."""
+    """Unbinned peak-to-peak ranges in the signal's unit: closed cycles, then half cycles."""
 
     ranges: FloatArray
     counts: FloatArray
-    residue: FloatArray
 
 
 def count_cycles(signal: ArrayLike) -> Cycles:
-    """The four-point rule with the end points included; the residue gives half cycles (ASTM E1049)."""
+    """The four-point rule with the end points; the residue gives half cycles (ASTM E1049)."""
     values = np.asarray(signal, dtype=np.float64)
     if values.ndim != 1:
         raise InvalidInputError(f"a signal to count has one dimension, not {values.ndim}")
@@ -28,14 +27,13 @@ def count_cycles(signal: ArrayLike) -> Cycles:
         sample = np.flatnonzero(~np.isfinite(values))[0]
         raise InvalidInputError(f"cannot count cycles: sample {sample} is {values[sample]}")
     if values.size == 0:
-        return Cycles(np.empty(0), np.empty(0), np.empty(0))
+        return Cycles(np.empty(0), np.empty(0))
     work = kernels.new_workspace(values.size)
     work[kernels.FIRST, : values.size] = values
     length, closed = kernels.count_signal(work, values.size)
     return Cycles(
         ranges=work[kernels.RANGES, : closed + length - 1].copy(),
         counts=np.repeat([1.0, 0.5], [closed, length - 1]),
-        residue=work[kernels.POINTS, :length].copy(),
     )
 
 

@@ -21,7 +21,7 @@ _CLASSES = {
 
 
 def _constants() -> dict[str, dict[str, float]]:
-    curves = {}
+    curves: dict[str, dict[str, float]] = {}
     for detail, (m1, air, seawater, log_a2, k, corroding, corroding_k) in _CLASSES.items():
         shared = {"m1": m1, "m2": 5.0, "log_a2": log_a2, "thickness_exponent": k}
         curves |= {

@@ -104,7 +104,7 @@ def _count_residues(
     points = len(half_cycles)
     lengths = np.array([part.lengths for part in parts], np.int64).reshape(-1, points)
     exponents = np.array([part.exponents for part in parts], np.int32).reshape(-1, points)
-    values = np.concatenate([np.empty(0), *(part.values for part in parts)])
+    values = np.concatenate([np.empty(0), *(part.values for part in parts)], dtype=np.float64)
     sizes = lengths.sum(axis=1)
     sums = np.zeros((points, OPEN_DAMAGE + 1))
     joined_lengths, joined = np.zeros(points, np.int64), np.empty(len(values))

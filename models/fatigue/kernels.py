@@ -91,14 +91,14 @@ def _sweep(
 
 @compiled_step
 def _sweep_while_worthwhile(work: FloatArray, count: int) -> tuple[int, int]:
-    closed = np.int64(0)
+    closed = 0
     while count > 4 * LANES:
         before = count
         count, closed = _sweep(work[POINTS], count, work[SPARE], work[RANGES], closed)
         count, closed = _sweep(work[SPARE], count, work[POINTS], work[RANGES], closed)
         if 8 * (before - count) < before:
             break
-    return count, int(closed)
+    return count, closed
 
 
 @compiled_step
@@ -188,7 +188,7 @@ def _add_to_histogram(work: FloatArray, closed: int, scale: float, half_cycles: 
         count = append(binned, count, stress, present & at_most(repeat(LOWEST_EDGE_MPA), stress))
     half_cycles[0] += 2 * (closed - count)
     for index in range(count):
-        bits = np.float64(binned[index]).view(np.int64)
+        bits = int(np.float64(binned[index]).view(np.int64))
         half_cycles[np.uint64(min((bits >> _BIN_SHIFT) - _BIN_OFFSET, BIN_COUNT - 1))] += 2
 
 

@@ -8,8 +8,8 @@ from pydantic import Field, model_validator
 
 from models.definition import Definition
 from models.fatigue.curves import CurveChoice
+from models.structure import Height
 
-_Height = Annotated[float, Field(ge=-1000, le=1000)]
 _StressConcentration = Annotated[float, Field(ge=0.1, le=50)]
 _DesignFatigueFactor = Annotated[float, Field(ge=1, le=100)]
 
@@ -29,8 +29,8 @@ class Detail(Definition):
 class Zone(Detail):
     """A range of heights, both ends included. Where two zones touch, the upper one applies."""
 
-    z_bottom_m: _Height
-    z_top_m: _Height
+    z_bottom_m: Height
+    z_top_m: Height
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:
@@ -43,7 +43,7 @@ class Weld(Detail):
     """A named detail at any height of the structure."""
 
     name: str = Field(min_length=1, max_length=80)
-    z_m: _Height
+    z_m: Height
 
 
 class FatigueSettings(Definition):
@@ -70,6 +70,14 @@ class FatigueSettings(Definition):
             if uses > 1:
                 raise ValueError(f"{uses} welds are named {name!r}")
         return self
+
+    def with_curve(self, curve: CurveChoice) -> Self:
+        """These settings with one curve everywhere."""
+        zones, welds = (
+            tuple(detail.model_copy(update={"curve": None}) for detail in details)
+            for details in (self.zones, self.welds)
+        )
+        return self.model_copy(update={"curve": curve, "zones": zones, "welds": welds})
 
     def zone_at(self, z_m: float) -> Zone | None:
         holding = (zone for zone in self.zones if zone.z_bottom_m <= z_m <= zone.z_top_m)

@@ -18,7 +18,7 @@ CLOSED, WITH_RESIDUE, SHORT_TERM = range(3)
 _FORMAT = b"MLT1"
 # Format, layout key, records, duration, spots, azimuths, bytes per residue value, residue values.
 _HEADER = struct.Struct("<4s16sQdIIIQ")
-_RESIDUE_TYPES = {4: np.dtype("<i4"), 8: np.dtype("<f8")}
+_RESIDUE_TYPES = {4: "<i4", 8: "<f8"}
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,96 @@
+"""Projection, counting and damage on one core, against pipelines built on other counters."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from benchmarks.peers import best_time_s, counting_time_s, installed_peers, pipeline_damage
+from models.conditions import Conditions
+from models.fatigue import (
+    FatiguePlan,
+    FatigueSettings,
+    Tally,
+    build_plan,
+    count_record,
+    join_tallies,
+)
+from models.moments import SectionMoments
+from models.simulation import simulate_record
+from models.structure import IEA_15MW
+from service.analysis.files import load_setup
+from service.analysis.signals import turbine_signals
+from service.formats import ReadOptions, load_payload, read_file
+from tests.support.shared_data import SHARED
+
+_VALIDATION = SHARED / "validation"
+_RECORDS_PER_DAY = 144
+
+
+def expanded_record(turbine_file: str = "turbine.json") -> tuple[FatiguePlan, SectionMoments]:
+    """The reference record's moments, as that turbine's estimator gives them."""
+    setup = load_setup(_VALIDATION / turbine_file, _VALIDATION / "model.json")
+    table = read_file(
+        load_payload(_VALIDATION / "production_12_part1.sensors.parquet"), ReadOptions()
+    )
+    signals = turbine_signals(table, setup.turbine, None, None)
+    return setup.plan, setup.expander.expand(signals.values, signals.sample_rate_hz).moments
+
+
+def _records() -> dict[str, tuple[FatiguePlan, SectionMoments]]:
+    if _VALIDATION.exists():
+        return {
+            "Reference record": expanded_record(),
+            "The same from accelerometers": expanded_record("turbine_accelerometers.json"),
+        }
+    plan = build_plan(FatigueSettings(curve={"m1": 5, "log_a1": 15.606}), IEA_15MW)
+    simulated = simulate_record(IEA_15MW, (), Conditions(wind_speed_m_s=12), seed=0)
+    return {"Simulated record (the validation records are absent)": (plan, simulated.moments)}
+
+
+def _compare(title: str, plan: FatiguePlan, moments: SectionMoments) -> None:
+    damage = count_record(plan, moments).damage
+    own_s = best_time_s(partial(count_record, plan, moments))
+    print(f"\n| {title} | Count only (ms) | Pipeline (ms) | Over Mudline | Median damage gap |")
+    print("|---|--:|--:|--:|--:|")
+    print(f"| Mudline | | {1e3 * own_s:.1f} | 1 | |")
+    for peer in installed_peers():
+        pipeline = partial(pipeline_damage, peer, plan, moments)
+        pipeline_s, gap = best_time_s(pipeline), np.median(np.abs(pipeline() / damage - 1))
+        print(
+            f"| {peer.name} | {1e3 * counting_time_s(peer, plan, moments):.1f} "
+            f"| {1e3 * pipeline_s:.1f} | {pipeline_s / own_s:.1f} | {gap:.0e} |"
+        )
+
+
+def _variations(plan: FatiguePlan, moments: SectionMoments) -> None:
+    turning = replace(moments, yaw_deg=np.linspace(0, 10, moments.fa_nm.shape[1]))
+    longer = replace(moments, fa_nm=np.tile(moments.fa_nm, 10), ss_nm=np.tile(moments.ss_nm, 10))
+    stored = count_record(plan, moments).to_bytes()
+    runs = {
+        "Yaw of 0°": partial(count_record, plan, moments),
+        "Yaw between the points": partial(count_record, plan, replace(moments, yaw_deg=7.0)),
+        "Yaw per sample": partial(count_record, plan, turning),
+        "Ten times longer": partial(count_record, plan, longer),
+        f"Joining a day's {_RECORDS_PER_DAY} tallies of {len(stored) / 1e3:.0f} kB": lambda: (
+            join_tallies(plan, map(Tally.from_bytes, [stored] * _RECORDS_PER_DAY))
+        ),
+    }
+    print("\n| Mudline | Time (ms) |\n|---|--:|")
+    for name, run in runs.items():
+        print(f"| {name} | {1e3 * best_time_s(run):.1f} |")
+
+
+def main() -> None:
+    if not installed_peers():
+        print("No other counter is installed; install the `peers` extra to compare.")
+    with threadpool_limits(1):
+        records = _records()
+        for title, (plan, moments) in records.items():
+            _compare(title, plan, moments)
+        _variations(*next(iter(records.values())))
+
+
+if __name__ == "__main__":
+    main()

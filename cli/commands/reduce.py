@@ -1,0 +1,88 @@
+"""`mudline reduce`: the few load cases that stand for all of them."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cli.options import AsJson
+from cli.read_flags import Decimal, Encoding, read_options
+from models.errors import InvalidInputError
+
+if TYPE_CHECKING:
+    from service.formats import ReadOptions
+    from service.load_cases import LoadCases, Reduction, Severities
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(reduce)
+
+
+def reduce(
+    base: Annotated[Path, typer.Argument(help="Columns: case, probability, damage per location.")],
+    k: Annotated[int, typer.Option("-k", help="How many cases to take per location.")],
+    new: Annotated[
+        Path | None, typer.Option(help="A new design's damage in at least the selected cases.")
+    ] = None,
+    plot: Annotated[Path | None, typer.Option(help="Write a figure, as .png or .svg.")] = None,
+    as_json: AsJson = False,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+) -> None:
+    """Pick the most severe load cases, and estimate a new design's damage from them."""
+    from service.load_cases import reduce_cases, severities
+
+    options = read_options(decimal=decimal, encoding=encoding)
+    severity = severities(_read(base, options), _read(new, options) if new else None)
+    reduction = reduce_cases(severity, k)
+    if plot:
+        _write_plot(plot, severity, k)
+    if as_json:
+        typer.echo(reduction.model_dump_json())
+    else:
+        _print(reduction, severity)
+
+
+def _read(path: Path, options: "ReadOptions") -> "LoadCases":
+    from service.formats import load_payload, read_file
+    from service.load_cases import read_load_cases
+
+    try:
+        return read_load_cases(read_file(load_payload(path), options))
+    except InvalidInputError as error:
+        raise InvalidInputError(f"{path}: {error}") from None
+
+
+def _write_plot(path: Path, severity: "Severities", k: int) -> None:
+    from service.plots.canvas import render
+    from service.plots.reduction import reduction_figure
+
+    suffix = path.suffix.lower()
+    if suffix not in (".png", ".svg"):
+        raise InvalidInputError(f"--plot: {path.name} must end in .png or .svg")
+    path.write_bytes(render(reduction_figure(severity, k), "png" if suffix == ".png" else "svg"))
+
+
+def _print(reduction: "Reduction", severity: "Severities") -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Column, Table
+
+    columns = {
+        "Base damage": (reduction.base_total, ".4g"),
+        "In the sample": (reduction.sampled_share, ".1%"),
+        "Estimate, new": (reduction.estimate if severity.has_new_design else None, ".4g"),
+        "All cases, new": (reduction.new_total, ".4g"),
+    }
+    shown = {heading: (values, form) for heading, (values, form) in columns.items() if values}
+    headings = (Column(heading, justify="right") for heading in shown)
+    table = Table("Location", *headings, box=box.SIMPLE_HEAD)
+    for location in severity.locations:
+        table.add_row(location, *(f"{values[location]:{form}}" for values, form in shown.values()))
+    console = Console(markup=False, highlight=False, emoji=False)
+    console.print(
+        f"{len(reduction.cases)} of {len(severity.names):,} cases: {', '.join(reduction.cases)}"
+    )
+    console.print(table)
+    for note in reduction.notes:
+        console.print(f"note: {note}")

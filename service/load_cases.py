@@ -1,0 +1,187 @@
+"""Load-case reduction on plain tables: `case`, `probability`, then the damage per location."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import BaseModel, Field
+
+from models.arrays import FloatArray, IntArray
+from models.errors import InvalidInputError
+from models.reduction import most_severe, scaled_total, share
+from service.formats import Column, Table
+from service.formats.names import fold
+
+_SUMMARY_ROWS = {"total", "totals", "grand total", "sum", "mean", "average"}
+# Leaves room for probabilities that were saved with three digits.
+_PROBABILITY_TOLERANCE = 0.01
+
+
+@dataclass(frozen=True)
+class LoadCases:
+    """`damage` is (cases, locations), with NaN for an empty cell."""
+
+    names: list[str]
+    probability: FloatArray | None
+    locations: list[str]
+    damage: FloatArray
+
+
+@dataclass(frozen=True)
+class Severities:
+    """Probability times damage, in the base table's order; NaN where the new table has none."""
+
+    names: list[str]
+    locations: list[str]
+    base: FloatArray
+    new: FloatArray
+    total_probability: float
+    has_new_design: bool
+
+    @property
+    def new_is_complete(self) -> bool:
+        return self.has_new_design and not np.isnan(self.new).any()
+
+
+class Reduction(BaseModel):
+    cases: list[str] = Field(description="To be run for a new design, the most severe first")
+    estimate: dict[str, float] = Field(description="Of the new design; without one, the base total")
+    k: int
+    base_total: dict[str, float]
+    sampled_share: dict[str, float] = Field(description="Of the base total")
+    new_total: dict[str, float] | None = Field(description="If the new table holds every case")
+    notes: list[str]
+
+
+def read_load_cases(table: Table) -> LoadCases:
+    case, probability = table.column("case"), table.find("probability")
+    labels = {column.heading for column in (case, probability) if column}
+    locations = [column for column in table.columns if column.heading not in labels]
+    if not locations:
+        raise InvalidInputError("there is no damage column after `case` and `probability`")
+    if not all(column.heading for column in locations):
+        raise InvalidInputError("a column has no heading; name its location, or remove it")
+    _refuse_repeats("location", [fold(_location(column)) for column in locations])
+    return LoadCases(
+        _case_names(case),
+        _probabilities(probability) if probability else None,
+        [_location(column) for column in locations],
+        np.column_stack([_amounts(column) for column in locations]),
+    )
+
+
+def severities(base: LoadCases, new: LoadCases | None) -> Severities:
+    if base.probability is None:
+        raise InvalidInputError("the base table has no column 'probability'")
+    for row, column in np.argwhere(np.isnan(np.column_stack([base.probability, base.damage])))[:1]:
+        what = ["probability", *(f"damage at {name!r}" for name in base.locations)][column]
+        raise InvalidInputError(f"the base table has no {what} for case {base.names[row]!r}")
+    new_damage = base.damage if new is None else _aligned(new, base, base.probability)
+    weights = base.probability[:, None]
+    return Severities(
+        base.names,
+        base.locations,
+        weights * base.damage,
+        weights * new_damage,
+        float(weights.sum()),
+        new is not None,
+    )
+
+
+def reduce_cases(severity: Severities, k: int) -> Reduction:
+    cases = most_severe(severity.base, k)
+    _require_sampled(severity, cases, k)
+    total, sampled = severity.base.sum(axis=0), severity.base[cases].sum(axis=0)
+
+    def by_location(values: FloatArray) -> dict[str, float]:
+        return dict(zip(severity.locations, values.tolist(), strict=True))
+
+    notes = []
+    if abs(severity.total_probability - 1) > _PROBABILITY_TOLERANCE:
+        notes.append(f"The probabilities add up to {severity.total_probability:.4g}, not to 1.")
+    return Reduction(
+        cases=[severity.names[case] for case in cases],
+        estimate=by_location(scaled_total(total, sampled, severity.new[cases].sum(axis=0))),
+        k=k,
+        base_total=by_location(total),
+        sampled_share=by_location(share(sampled, total)),
+        new_total=by_location(severity.new.sum(axis=0)) if severity.new_is_complete else None,
+        notes=notes,
+    )
+
+
+def _location(column: Column) -> str:
+    """`weld (inside)` is a name, whereas `mudline [-]` is a name and a unit."""
+    return column.name if column.unit in (None, "-", "1") else column.heading
+
+
+def _case_names(column: Column) -> list[str]:
+    names = column.texts()
+    if not names:
+        raise InvalidInputError("the table holds no load cases")
+    for row, name in enumerate(names):
+        if not name:
+            raise InvalidInputError(f"{column.describe_cell(row)}: the case has no name")
+        if name.casefold().rstrip(":") in _SUMMARY_ROWS:
+            raise InvalidInputError(
+                f"{column.describe_cell(row)}: {name!r} looks like a summary row; remove it"
+            )
+    _refuse_repeats("case", names)
+    return names
+
+
+def _refuse_repeats(what: str, names: list[str]) -> None:
+    name, uses = Counter(names).most_common(1)[0]
+    if uses > 1:
+        raise InvalidInputError(f"the {what} {name!r} appears {uses} times")
+
+
+def _amounts(column: Column) -> FloatArray:
+    values = column.numbers()
+    for row in np.flatnonzero(values < 0)[:1]:
+        raise InvalidInputError(f"{column.describe_cell(int(row))}: {values[row]:g} is negative")
+    return values
+
+
+def _probabilities(column: Column) -> FloatArray:
+    return _amounts(column) / (100 if column.unit == "%" else 1)
+
+
+def _aligned(new: LoadCases, base: LoadCases, probability: FloatArray) -> FloatArray:
+    """The new design's damage in the base table's rows and columns."""
+    rows = _positions(new.names, base.names, "the new table's case {!r} is not in the base table")
+    columns = _positions(
+        [fold(name) for name in base.locations],
+        [fold(name) for name in new.locations],
+        "the new table has no column {!r}",
+    )
+    if new.probability is not None:
+        differs = np.abs(new.probability - probability[rows]) > (
+            _PROBABILITY_TOLERANCE * probability[rows]
+        )
+        for row in np.flatnonzero(differs)[:1]:
+            raise InvalidInputError(
+                f"case {new.names[row]!r} has the probability {probability[rows[row]]:g} in the "
+                f"base table but {new.probability[row]:g} in the new one. The method needs the "
+                "same site for both; the new table may leave the column out"
+            )
+    damage = np.full(base.damage.shape, np.nan)
+    damage[rows] = new.damage[:, columns]
+    return damage
+
+
+def _positions(wanted: list[str], among: list[str], complaint: str) -> list[int]:
+    position = {name: index for index, name in enumerate(among)}
+    try:
+        return [position[name] for name in wanted]
+    except KeyError as missing:
+        raise InvalidInputError(complaint.format(missing.args[0])) from None
+
+
+def _require_sampled(severity: Severities, cases: IntArray, k: int) -> None:
+    lacking = [severity.names[case] for case in cases if np.isnan(severity.new[case]).any()]
+    if lacking:
+        raise InvalidInputError(
+            f"the new table lacks damage for {len(lacking)} of the {len(cases)} cases that k = {k} "
+            f"selects: {', '.join(map(repr, lacking[:10]))}{' ...' if len(lacking) > 10 else ''}"
+        )

@@ -1,0 +1,154 @@
+"""Previewing a change by reprocessing only the most severe records. No result is stored."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import BaseModel, Field
+from sqlalchemy import select
+
+from models.arrays import FloatArray
+from models.fatigue import FatiguePlan, Tally, count_record
+from models.reduction import curve_correction, most_severe, scaled_total, share
+from service.analysis.pipeline import expand_signals
+from service.context import Service
+from service.damage.rollup import accumulated_damage
+from service.definitions.history import TurbineHistory
+from service.errors import ConflictError
+from service.records.reloading import read_signals
+from service.records.reprocessing import count_outdated
+from service.records.stored import StoredRecord, starting_in, with_result
+from service.rollups.scope import Scope, open_scope
+from service.storage.tables import records
+from service.times import ALL_TIME, Span
+from service.what_if_change import Change
+
+# A record's row holds only its worst point's damage, so these many are ranked at every height.
+MOST_CANDIDATES = 1000
+MOST_REPROCESSED = 200
+
+
+class SpotPreview(BaseModel):
+    z_m: float
+    name: str | None = Field(description="The weld's name; none at a node")
+    damage: float = Field(description="As stored, at the worst point")
+    estimate: float = Field(description="After the change, at the point that is then the worst")
+    azimuth_deg: float = Field(description="Of `estimate`")
+    ratio: float | None = Field(description="`estimate` over `damage`")
+    sampled_share: float = Field(description="Of that point's stored damage, in the sample")
+
+
+class Preview(BaseModel):
+    turbine: str
+    change: Change
+    meaning: list[str]
+    warnings: list[str]
+    records: int = Field(description="Those in the totals")
+    reprocessed: list[str] = Field(description="The sample, most severe first")
+    critical: SpotPreview = Field(description="The most damaged after the change")
+    sections: list[SpotPreview]
+    welds: list[SpotPreview]
+
+
+@dataclass(frozen=True)
+class _Baseline:
+    history: TurbineHistory
+    plan: FatiguePlan
+    new_plan: FatiguePlan
+    total: Tally
+    candidates: list[StoredRecord]
+
+
+def preview(service: Service, turbine_id: str, change: Change, span: Span = ALL_TIME) -> Preview:
+    with open_scope(service.database, turbine_id) as scope:
+        baseline = _baseline(scope, change, span)
+    sample, k = _sample(baseline, change.k)
+    recounted = list(_recount(service, baseline.history, sample, change))
+    if not recounted:
+        raise ConflictError("no damaging record passes the quality checks after this change")
+    situations = {
+        f"k was lowered to {k}, to reprocess at most {MOST_REPROCESSED} records": k < change.k,
+        f"Records that the quality checks reject after the change, left out of the sample: "
+        f"{len(sample) - len(recounted)}": len(recounted) < len(sample),
+    }
+    spots = _estimate(baseline, recounted)
+    return Preview(
+        turbine=turbine_id,
+        change=change,
+        meaning=change.meaning(),
+        warnings=[warning for warning, applies in situations.items() if applies],
+        records=baseline.total.records,
+        reprocessed=[record.id for record, _ in recounted],
+        critical=max(spots, key=lambda spot: spot.estimate),
+        sections=[spot for spot in spots if spot.name is None],
+        welds=[spot for spot in spots if spot.name is not None],
+    )
+
+
+def _baseline(scope: Scope, change: Change, span: Span) -> _Baseline:
+    history = scope.history
+    # A change that cannot be made is refused whether or not there are records.
+    change.for_counting(history.latest.setup)
+    if count_outdated(scope.connection, history, span):
+        raise ConflictError("the records are being reprocessed; ask again when that has finished")
+    plan, total = accumulated_damage(scope, span)
+    if total.counts.last is None:
+        raise ConflictError(f"turbine {history.id!r} has no counted record to reprocess")
+    most_damaging = (
+        select(records)
+        .where(starting_in(records, history.id, span), records.c.status == "done")
+        .order_by(records.c.damage.desc(), records.c.start)
+        .limit(MOST_CANDIDATES)
+    )
+    starts = most_damaging.with_only_columns(records.c.start)
+    rows = scope.connection.execute(
+        with_result(most_damaging.where(records.c.start.in_(starts)), "tally")
+    )
+    new_plan = change.for_counting(history.at(total.counts.last).setup).plan
+    return _Baseline(history, plan, new_plan, total.tally, list(map(StoredRecord.from_row, rows)))
+
+
+def _sample(baseline: _Baseline, k: int) -> tuple[list[StoredRecord], int]:
+    """Every record happened once, so its severity is its damage at each spot's worst point."""
+    worst = np.arange(len(baseline.plan.spots)), baseline.total.damage.argmax(axis=1)
+    severity = np.array([record.tally.damage[worst] for record in baseline.candidates])
+    while len(picked := most_severe(severity, k)) > MOST_REPROCESSED and k > 1:
+        k = min(k - 1, k * MOST_REPROCESSED // len(picked)) or 1
+    return [baseline.candidates[row] for row in picked[:MOST_REPROCESSED]], k
+
+
+def _recount(
+    service: Service, history: TurbineHistory, sample: list[StoredRecord], change: Change
+) -> Iterator[tuple[StoredRecord, FloatArray]]:
+    for record in sample:
+        period = history.at(record.start)
+        signals = read_signals(service, record, period)
+        expanded = expand_signals(change.for_expanding(period.setup), signals, record.conditions)
+        if expanded.expansion is not None:
+            plan = change.for_counting(period.setup).plan
+            yield record, count_record(plan, expanded.expansion.moments).damage
+
+
+def _estimate(
+    baseline: _Baseline, recounted: list[tuple[StoredRecord, FloatArray]]
+) -> list[SpotPreview]:
+    plan, total = baseline.plan, baseline.total
+    sampled = np.sum([record.tally.damage for record, _ in recounted], axis=0)
+    new_sampled = np.sum([damage for _, damage in recounted], axis=0)
+    sampled_cycles = np.sum([record.tally.histogram for record, _ in recounted], axis=0)
+    estimate = scaled_total(total.damage, sampled, new_sampled) * curve_correction(
+        plan, baseline.new_plan, total.histogram, sampled_cycles
+    )
+    sampled_share, stored = share(sampled, total.damage), total.damage.max(axis=1)
+    return [
+        SpotPreview(
+            z_m=spot.z_m,
+            name=spot.name,
+            damage=stored[row],
+            estimate=estimate[row, worst],
+            azimuth_deg=plan.azimuths_deg[worst],
+            ratio=estimate[row, worst] / stored[row] if stored[row] else None,
+            sampled_share=sampled_share[row, worst],
+        )
+        for row, (spot, worst) in enumerate(zip(plan.spots, estimate.argmax(axis=1), strict=True))
+    ]

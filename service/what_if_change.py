@@ -1,0 +1,74 @@
+"""The question that a what-if asks, and the definitions that it leads to."""
+
+from dataclasses import replace
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from models.definition import Definition
+from models.errors import InvalidInputError
+from models.fatigue import CurveChoice
+from models.reduction import corroded
+from models.structure import Height
+from service.definitions.setup import Setup
+
+
+class Change(Definition):
+    soil_factor: float = Field(default=1.0, ge=0.01, le=100, description="On the soil's stiffness")
+    corrosion_mm: float = Field(default=0.0, ge=0, le=50, description="Off the outer surface")
+    corrosion_z_bottom_m: Height = -500.0
+    corrosion_z_top_m: Height = 500.0
+    corrosion_keeps: Literal["moments", "motion"] = Field(
+        default="moments",
+        description="`moments`: the thinner wall carries the same moments, as after future "
+        "corrosion. `motion`: it was thinner while the records were measured",
+    )
+    curve: CurveChoice | None = Field(default=None, description="For every section and weld")
+    k: int = Field(default=10, ge=1, le=200, description="Records to take per section or weld")
+
+    @model_validator(mode="after")
+    def _check_heights(self) -> Self:
+        if self.corrosion_z_top_m <= self.corrosion_z_bottom_m:
+            raise ValueError("corrosion_z_top_m must lie above corrosion_z_bottom_m")
+        return self
+
+    def for_counting(self, setup: Setup) -> Setup:
+        """`setup` with the whole change; its plan turns moments into damage."""
+        model, turbine = self._with_soil(setup).model, setup.turbine
+        if self.corrosion_mm:
+            heights_m = self.corrosion_z_bottom_m, self.corrosion_z_top_m
+            model = corroded(model, self.corrosion_mm / 1e3, *heights_m)
+        if self.curve is not None:
+            turbine = turbine.model_copy(update={"fatigue": turbine.fatigue.with_curve(self.curve)})
+        return replace(setup, turbine=turbine, model=model)
+
+    def for_expanding(self, setup: Setup) -> Setup:
+        """`setup` with the part of the change that alters the moments."""
+        if self.corrosion_keeps == "motion":
+            return self.for_counting(setup)
+        return self._with_soil(setup)
+
+    def meaning(self) -> list[str]:
+        """How to read the answer."""
+        measured = "all along, under the measured motion; this is no forecast of new motion"
+        sentences = {
+            f"The soil is taken to have been {self.soil_factor:g} times as stiff {measured}.": (
+                self.soil_factor != 1
+            ),
+            f"The wall is taken to have been {self.corrosion_mm:g} mm thinner {measured}.": (
+                self.corrosion_mm and self.corrosion_keeps == "motion"
+            ),
+            f"A wall {self.corrosion_mm:g} mm thinner carries the same moments; the change in "
+            "the natural frequencies is left out.": (
+                self.corrosion_mm and self.corrosion_keeps == "moments"
+            ),
+            "The new curve replaces those of all zones and welds.": self.curve is not None,
+        }
+        return [sentence for sentence, applies in sentences.items() if applies]
+
+    def _with_soil(self, setup: Setup) -> Setup:
+        if self.soil_factor == 1:
+            return setup
+        if not setup.model.soil:
+            raise InvalidInputError("soil_factor: this turbine's model has no soil")
+        return replace(setup, model=setup.model.with_soil_factor(self.soil_factor))
