@@ -4,6 +4,7 @@ from models.expansion.bands import FOUR_BAND, Band, BandConfig
 from models.expansion.estimator import EstimatorName, OperatorsView
 from models.expansion.expander import Expander, Expansion, build_expander
 from models.expansion.intervals import DelIntervals
+from models.expansion.planning import expected_intervals
 from models.expansion.readings import (
     PLANES,
     Plane,
@@ -35,6 +36,7 @@ __all__ = [
     "build_expander",
     "calibrate",
     "coupling",
+    "expected_intervals",
     "plane_readings",
     "reading_transfer",
     "sensor_directions",

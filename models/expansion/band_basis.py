@@ -42,7 +42,7 @@ class BasisVectors:
     def readings(
         self, beam: Beam, sensors: Sequence[Sensor], frequencies_hz: FloatArray
     ) -> ComplexArray:
-        """What the sensors read per unit of each vector: (planes, frequencies, sensors, vectors)."""
+        """The readings per unit of each vector: (planes, frequencies, sensors, vectors)."""
         omega = 2 * np.pi * frequencies_hz[:, None, None]
         planes = []
         for plane, shapes, sections in zip(PLANES, self.shapes, self.sections, strict=True):

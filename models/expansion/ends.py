@@ -14,7 +14,6 @@ from numba import njit
 
 from models.arrays import ComplexArray, FloatArray, IntArray
 
-_SEGMENT_STEPS = 2048
 _HORIZON_STEPS = 400
 _FADE = np.sin(np.pi / 2 * np.clip(np.linspace(1.5, 0, _HORIZON_STEPS), 0, 1)) ** 2
 _RIDGE = 1e-10
@@ -25,15 +24,16 @@ class Memory(NamedTuple):
 
     sum_edges: IntArray
     segments: int  # the most that the covariances are taken from
+    segment_steps: int
 
 
 def _edges(*counts: int) -> IntArray:
     return np.cumsum([0, *np.repeat(2 ** np.arange(len(counts)), counts)], dtype=np.int64)
 
 
-SHORT_MEMORY = Memory(_edges(6, 3, 3, 2, 2), segments=2)
+SHORT_MEMORY = Memory(_edges(6, 3, 3, 2, 2), segments=3, segment_steps=1024)
 # An accelerometer's past tells where the tower is now only over many seconds.
-LONG_MEMORY = Memory(_edges(8, 4, 4, 4, 8, 2), segments=9)
+LONG_MEMORY = Memory(_edges(8, 4, 4, 4, 8, 2), segments=8, segment_steps=2048)
 
 
 def extend_ends(signals: FloatArray, step: int, memory: Memory) -> FloatArray:
@@ -47,14 +47,16 @@ def extend_ends(signals: FloatArray, step: int, memory: Memory) -> FloatArray:
     extended = np.empty((*signals.shape[:2], length))
     extended[..., :samples] = signals
     extended[..., samples:] = 0.0
-    covariances = _covariances(signals, step, memory.segments)
+    covariances = _covariances(signals, step, memory)
     edges = memory.sum_edges[memory.sum_edges <= max(samples // step // 6, 1)]
-    for lagged, latest_first, target in (
-        (covariances, signals[..., ::-1], extended[..., samples : samples + gap]),
-        (covariances.swapaxes(1, 2), signals, extended[..., ::-1][..., :gap]),
+    for direction, latest_first, target in (
+        (1, signals[..., ::-1], extended[..., samples : samples + gap]),
+        (-1, signals, extended[..., ::-1][..., :gap]),
     ):
         past = _step_means(latest_first[..., : edges[-1] * step], step)
-        future = np.array([_forecast(*block, edges) for block in zip(lagged, past, strict=True)])
+        future = np.array(
+            [_forecast(*block, direction, edges) for block in zip(covariances, past, strict=True)]
+        )
         target[:] = _refine(past[..., :1], future * _FADE, step)
     return extended
 
@@ -73,26 +75,19 @@ def _refine(last: FloatArray, future: FloatArray, step: int) -> FloatArray:
     return np.asarray(knots[..., index] * (1 - fraction) + knots[..., index + 1] * fraction)
 
 
-def _covariances(signals: FloatArray, step: int, most_segments: int) -> FloatArray:
-    """[block, i, j, lag] is proportional to E[x_i(t + lag)·x_j(t)], by Welch's method; periodic."""
+def _covariances(signals: FloatArray, step: int, memory: Memory) -> FloatArray:
+    """[block, pair (i, j), lag] goes as E[x_i(t + lag)·x_j(t)], by Welch's method; periodic."""
     steps = signals.shape[-1] // step
-    width = min(_SEGMENT_STEPS, steps)
+    width = min(memory.segment_steps, steps)
     starts = step * np.linspace(
-        0, steps - width, min(most_segments, 2 * steps // width - 1), dtype=np.int64
+        0, steps - width, min(memory.segments, 2 * steps // width - 1), dtype=np.int64
     )
     window = np.sin(np.pi * (np.arange(width) + 0.5) / width) ** 2
     segments = np.array(
         [window * _step_means(signals[..., start : start + width * step], step) for start in starts]
     )
-    pairs = scipy.fft.irfft(
-        _pair_spectra(scipy.fft.rfft(segments, _SEGMENT_STEPS)), overwrite_x=True
-    )
-    rows, columns = np.tril_indices(signals.shape[1])
-    covariances = np.empty((*signals.shape[:2], signals.shape[1], _SEGMENT_STEPS))
-    covariances[:, columns, rows, 0] = pairs[..., 0]
-    covariances[:, columns, rows, 1:] = pairs[..., :0:-1]
-    covariances[:, rows, columns] = pairs
-    return covariances
+    spectra = _pair_spectra(scipy.fft.rfft(segments, memory.segment_steps))
+    return scipy.fft.irfft(spectra, overwrite_x=True)
 
 
 @njit(cache=True, fastmath=True)
@@ -111,9 +106,11 @@ def _pair_spectra(segments: ComplexArray) -> ComplexArray:
     return spectra
 
 
-def _forecast(covariances: FloatArray, past: FloatArray, edges: IntArray) -> FloatArray:
+def _forecast(
+    covariances: FloatArray, past: FloatArray, direction: int, edges: IntArray
+) -> FloatArray:
     """From (stations, steps) with the latest first, to (stations, horizon)."""
-    running = _running_sums(covariances, edges[-1])
+    running = _running_sums(covariances, len(past), direction, edges[-1])
     sums = np.add.reduceat(past, edges[:-1], axis=-1).ravel()
     _, weights, failed = scipy.linalg.lapack.dposv(
         _among_sums(running, edges).T, sums, overwrite_a=True
@@ -123,15 +120,18 @@ def _forecast(covariances: FloatArray, past: FloatArray, edges: IntArray) -> Flo
 
 
 @njit(cache=True)
-def _running_sums(covariances: FloatArray, span: int) -> FloatArray:
+def _running_sums(covariances: FloatArray, stations: int, direction: int, span: int) -> FloatArray:
     """[i, j, span + lag] adds up the covariances at the lags from -span to lag - 1."""
-    stations = len(covariances)
     running = np.zeros((stations, stations, 2 * span + _HORIZON_STEPS + 1))
     for row in range(stations):
         for column in range(stations):
+            later, earlier = max(row, column), min(row, column)
+            pair = later * (later + 1) // 2 + earlier
+            # Swapping the stations turns the lags round, and so does running time backwards.
+            sense = direction if row >= column else -direction
             total = 0.0
             for index in range(running.shape[2] - 1):
-                total += covariances[row, column, index - span]
+                total += covariances[pair, sense * (index - span)]
                 running[row, column, index + 1] = total
     return running
 
@@ -146,10 +146,10 @@ def _among_sums(running: FloatArray, edges: IntArray) -> FloatArray:
         for own in range(sums):
             for column in range(row + 1):
                 for edge in range(sums + 1):
-                    last = span + edges[edge] - edges[own]
-                    up_to_edge[edge] = running[
-                        row, column, last - edges[own + 1] + edges[own] + 1 : last + 1
-                    ].sum()
+                    total = 0.0
+                    for back in range(edges[own], edges[own + 1]):
+                        total += running[row, column, span + edges[edge] - back]
+                    up_to_edge[edge] = total
                 for other in range(sums):
                     matrix[row * sums + own, column * sums + other] = (
                         up_to_edge[other + 1] - up_to_edge[other]

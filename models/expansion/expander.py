@@ -16,6 +16,7 @@ from models.expansion.estimator import Estimate, Estimator, EstimatorName, Opera
 from models.expansion.interface_load import InterfaceLoadEstimator
 from models.expansion.intervals import DelIntervals, ErrorRatios, del_intervals
 from models.expansion.multiband import MultibandEstimator
+from models.expansion.priors import first_frequency_hz
 from models.expansion.readings import strain_weights
 from models.expansion.sensors import Sensor, calibrate, check_sensors, sensor_directions
 from models.expansion.spectra import RecordSpectrum
@@ -23,6 +24,7 @@ from models.moments import SectionMoments
 from models.structure import StructureModel, assemble
 
 _LARGEST_READING_SI = 1e6
+_SAMPLES_PER_FIRST_PERIOD = 50
 _CACHE_BYTES = 48 * 2**20
 
 
@@ -70,6 +72,7 @@ class Expander:
         self.ignored = ignored
         beam = assemble(model)
         self._z_m = beam.z_m
+        self._lowest_full_rate_hz = int(_SAMPLES_PER_FIRST_PERIOD * first_frequency_hz(beam))
         working = [row for row, sensor in enumerate(sensors) if sensor.channel not in ignored]
         self._rows = [row for row in working if not sensors[row].reference]
         self._gauges = {
@@ -89,6 +92,21 @@ class Expander:
 
     def describe(self) -> OperatorsView:
         return OperatorsView(estimator=self.estimator, bands=self._method.describe())
+
+    def caveats(self, sample_rate_hz: float) -> list[str]:
+        """Known reasons why these sensors, at this rate, give too little damage."""
+        caveats = []
+        if sample_rate_hz < self._lowest_full_rate_hz:
+            caveats.append(
+                f"{sample_rate_hz:g} Hz is too slow for the higher modes and for the peaks of the "
+                f"cycles, so the damage is too low; sample at {self._lowest_full_rate_hz} Hz or more"
+            )
+        if not any(self.sensors[row].reads_static for row in self._rows):
+            caveats.append(
+                "no sensor reads a steady load, so the slowest cycles of the thrust and those "
+                "that span records are missing, and the damage is too low"
+            )
+        return caveats
 
     def without(self, channels: frozenset[str]) -> "Expander":
         """The same sensors and row order, with these channels ignored."""
@@ -138,7 +156,7 @@ class Expander:
         for row in (*self._rows, *self._gauges):
             if not sound[row]:
                 raise InvalidInputError(
-                    f"channel {self.sensors[row].channel!r} holds missing or impossibly large values"
+                    f"channel {self.sensors[row].channel!r} has missing or impossible values"
                 )
 
     def _spectrum(
@@ -189,7 +207,8 @@ def _check_band_channels(bands: BandConfig, sensors: tuple[Sensor, ...]) -> None
     for band in bands.bands:
         if unknown := [channel for channel in band.channels if channel not in usable]:
             raise InvalidInputError(
-                f"band {band.label} names channel {unknown[0]!r}, which is no sensor of this turbine or only a reference"
+                f"band {band.label} names channel {unknown[0]!r}, which is no sensor of this "
+                "turbine, or only a reference"
             )
 
 

@@ -31,7 +31,7 @@ from models.expansion.transfer import (
 )
 from models.structure import StructureModel, assemble
 
-_BASIS_TOLERANCE = 3e-3
+_BASIS_TOLERANCE = 5e-3
 _BASIS_WOHLER_EXPONENT = 4
 _STATIC_ERROR = 3e-3
 _LEAST_SIGNAL_TO_NOISE = 1e-3

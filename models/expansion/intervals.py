@@ -45,7 +45,8 @@ class DelIntervals:
 
 def fatigue_weights(grid_hz: FloatArray, exponent: float) -> FloatArray:
     """A DEL's square is nearly proportional to ∫ f^(2/m)·S(f) df (the single-moment method)."""
-    return np.asarray(np.gradient(grid_hz) * np.maximum(grid_hz, grid_hz[1] / 4) ** (2 / exponent))
+    widths_hz = np.diff(grid_hz, append=grid_hz[-1])
+    return np.asarray(widths_hz * np.maximum(grid_hz, grid_hz[1] / 4) ** (2 / exponent))
 
 
 def error_ratios(

@@ -9,7 +9,7 @@ then frequency by frequency. What the sensors cannot tell apart keeps its prior 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import correlate1d
+from numba import njit
 
 from models.arrays import ComplexArray, FloatArray
 from models.expansion.stacks import adjoint, diagonal, invert_in_place, multiply
@@ -22,7 +22,6 @@ _MOST_LOCAL_FALL = 1e-4
 # The priors count as this many frequency bins that agree with them.
 _LOAD_PRIOR_BINS = 0.5
 _ERROR_PRIOR_BINS = 3.0
-_NEIGHBOUR_WEIGHTS = np.array([1, 2, 3, 2, 1]) / 3
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,18 @@ class Posterior:
 
 
 def neighbour_sum(values: FloatArray) -> FloatArray:
-    return correlate1d(values, _NEIGHBOUR_WEIGHTS, mode="constant")
+    """Along the last axis, with triangular weights over five frequencies."""
+    return _neighbour_sum(values.reshape(-1, values.shape[-1])).reshape(values.shape)
+
+
+@njit(cache=True, fastmath=True)
+def _neighbour_sum(rows: FloatArray) -> FloatArray:
+    sums = np.zeros(rows.shape)
+    for row in range(len(rows)):
+        for shift in range(-2, 3):
+            for at in range(max(0, -shift), rows.shape[1] - max(0, shift)):
+                sums[row, at] += (1 - abs(shift) / 3) * rows[row, at + shift]
+    return sums
 
 
 class LoadProblem:

@@ -88,7 +88,7 @@ def coupling(sensors: Sequence[Sensor], frequencies_hz: FloatArray) -> ComplexAr
 
 
 def plane_readings(sensors: Sequence[Sensor], response: Response, plane: Plane) -> ComplexArray:
-    """What the sensors would read if they all looked along one plane: (frequencies, sensors, loads)."""
+    """The readings if all sensors looked along one plane: (frequencies, sensors, loads)."""
     rows = sensor_rows(response.beam, sensors, plane)
     omega = 2 * np.pi * response.frequencies_hz[:, None, None]
     readings = response.observe(rows.motion) - omega**2 * response.observe(rows.acceleration)

@@ -15,7 +15,7 @@ from models.structure import Beam
 _STATIC_MODEL_ERROR = 3e-4
 _MODEL_ERROR_AT_FIRST_FREQUENCY = 1e-3
 # Noise is read off the top octave that an anti-alias filter leaves alone. That octave holds little
-# else if it lies above this many first frequencies; if not, it only caps an ordinary sensor's noise.
+# else if it lies above this many first frequencies; if not, an ordinary sensor's noise caps it.
 _PASSBAND_SHARE = 0.8
 _QUIET_FROM = 20
 _ORDINARY_OVER_LEAST_NOISE = 100.0
@@ -27,7 +27,7 @@ _UNSAMPLED = 1e20
 
 
 class SensorErrors:
-    """`noise` is absolute and `relative` a share of the reading's power: (stations, frequencies)."""
+    """`noise` is absolute and `relative` a share of the reading: (stations, frequencies)."""
 
     def __init__(self, beam: Beam, layout: Layout, grid_hz: FloatArray) -> None:
         stations = layout.stations
@@ -44,7 +44,7 @@ class SensorErrors:
         self.relative = model_error**2 + gain_errors**2
 
     def noise_in(self, spectra: ComplexArray, counts: FloatArray, nyquist_hz: float) -> FloatArray:
-        """The declared noise or the floor of the record's spectrum; above Nyquist, nothing counts."""
+        """The declared noise or the floor of the record's spectrum; endless above Nyquist."""
         white = self._white
         top_hz = min(_PASSBAND_SHARE * nyquist_hz, self._grid_hz[-1])
         octave = (self._grid_hz > top_hz / 2) & (self._grid_hz <= top_hz) & (counts > 0)

@@ -82,7 +82,7 @@ class Sensor(Definition):
 
     @property
     def lean_heading_deg(self) -> float:
-        """The compass bearing towards which the tower leans when this sensor's quantity is positive."""
+        """The compass bearing towards which the tower leans when this quantity is positive."""
         if self.azimuth_deg is not None:
             return self.azimuth_deg + 180
         if self.kind == "rotation":

@@ -11,7 +11,7 @@ from models.arrays import ComplexArray, FloatArray
 
 def stacked(matrices: ComplexArray) -> ComplexArray:
     """From (blocks, frequencies, rows, columns)."""
-    return np.ascontiguousarray(np.moveaxis(matrices, 1, -1))
+    return np.ascontiguousarray(matrices.transpose(0, 2, 3, 1))
 
 
 def adjoint(stack: ComplexArray) -> ComplexArray:
@@ -20,7 +20,8 @@ def adjoint(stack: ComplexArray) -> ComplexArray:
 
 def diagonal(stack: ComplexArray) -> FloatArray:
     """A writable view of a Hermitian stack's diagonal: (blocks, rows, frequencies)."""
-    return np.asarray(np.einsum("biif->bif", stack).real)
+    blocks, size, _, frequencies = stack.shape
+    return stack.reshape(blocks, -1, frequencies, copy=False)[:, :: size + 1].real
 
 
 @njit(cache=True, fastmath=True)

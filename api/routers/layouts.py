@@ -1,0 +1,39 @@
+"""Comparing sensor layouts before anything is installed."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Path
+
+from api.access import needs
+from api.bodies import document, document_body
+from api.parameters import ServiceDep, example
+from service.definitions.names import NAME_PATTERN
+from service.layouts import LayoutComparison, LayoutStudy, compare_for_stored_model
+
+router = APIRouter(prefix="/models/{name}/layouts", tags=["models"])
+
+_EXAMPLE = {
+    "layouts": [
+        {
+            "name": name,
+            "levels": [
+                {"kind": "acceleration", "z_m": z_m, "noise_per_sqrt_hz": 2.5e-4} for z_m in heights
+            ],
+        }
+        for name, heights in (("one", [90]), ("two", [45, 135]), ("three", [15, 90, 135]))
+    ]
+}
+
+
+@router.post(
+    "",
+    summary="Compare candidate sensor layouts",
+    openapi_extra=needs("read") | document_body(LayoutStudy, _EXAMPLE),
+)
+def post_layouts(
+    name: Annotated[str, Path(pattern=NAME_PATTERN, openapi_examples=example("iea-15mw"))],
+    study: Annotated[LayoutStudy, document(LayoutStudy)],
+    service: ServiceDep,
+) -> LayoutComparison:
+    """The DEL intervals that each layout would give under typical loads. Nothing is stored."""
+    return compare_for_stored_model(service.database, name, study)

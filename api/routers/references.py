@@ -1,0 +1,30 @@
+"""Checking the estimate against strain gauges that take no part in it."""
+
+from fastapi import APIRouter, Response
+
+from api.parameters import ServiceDep, TimeSpan, TurbineId
+from api.responses import ALSO_CSV, WantsCsv, csv_download
+from service.reference_gauges import ReferenceInterval, References, get_references
+
+router = APIRouter(prefix="/turbines/{turbine_id}/references", tags=["references"])
+
+
+@router.get(
+    "",
+    summary="Reference gauges' predicted and measured DELs over time",
+    response_model=References,
+    responses=ALSO_CSV,
+)
+def get_reference_series(
+    turbine_id: TurbineId,
+    span: TimeSpan,
+    service: ServiceDep,
+    as_csv: WantsCsv,
+    interval: ReferenceInterval = "day",
+) -> References | Response:
+    """Empty unless a strain sensor is marked `reference`. Records where it failed are left out."""
+    references = get_references(service.database, turbine_id, interval, span)
+    if not as_csv:
+        return references
+    rows = (step.model_dump() for step in references.series)
+    return csv_download(rows, f"{turbine_id}-references")

@@ -1,0 +1,20 @@
+"""What a set of sensors could tell, before it is installed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from models.expansion.interface_load import InterfaceLoadEstimator
+from models.expansion.intervals import DelIntervals, del_intervals
+from models.expansion.sensors import Sensor, check_sensors
+from models.structure import StructureModel
+
+
+def expected_intervals(
+    model: StructureModel, sensors: Sequence[Sensor], exponent: float, peak_period_s: float | None
+) -> DelIntervals:
+    """The interface-load estimator's intervals around a DEL of 1, under typical loads at yaw 0."""
+    check_sensors(model, sensors)
+    estimator = InterfaceLoadEstimator(model, [each for each in sensors if not each.reference])
+    ratios = estimator.expected_error_ratios(exponent, peak_period_s)
+    return del_intervals(np.ones_like(ratios.noise), ratios)
