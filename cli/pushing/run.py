@@ -61,7 +61,7 @@ def push_folder(push: Push) -> Counter[str]:
         counts = (
             f"{outcomes[name]} {name}" for name in _OUTCOMES if outcomes[name] or name == "sent"
         )
-        typer.echo(f"{len(files)} files: {', '.join(counts)}")
+        typer.echo(", ".join(counts))
     return outcomes
 
 

@@ -95,7 +95,7 @@ def _split_columns(body: bytes, layout: Layout, locate: Locator) -> list[Any]:
             pass
     body = _NOT_DATA.sub(b"", body)
     if separator == SPACES:
-        body = b"\n".join(b" ".join(line.split()) for line in body.split(b"\n"))
+        body = _single_spaced(body)
     else:
         body = body.replace(separator.encode() + b' "', separator.encode() + b'"')
     faults: list[Any] = []
@@ -115,6 +115,13 @@ def _split_columns(body: bytes, layout: Layout, locate: Locator) -> list[Any]:
         f"{locate(fault.number - 1)} has {fault.actual_columns} fields where the table has {width}"
         + (": the file is truncated" if is_last else f": {fault.text[:60]!r}")
     )
+
+
+def _single_spaced(body: bytes) -> bytes:
+    body = body.replace(b"\t", b" ")
+    while b"  " in body:
+        body = body.replace(b"  ", b" ")
+    return body.replace(b"\n ", b"\n").replace(b" \n", b"\n").strip(b" ")
 
 
 def _parse(body: bytes, separator: str, width: int, on_fault: Any = None) -> list[Any]:

@@ -16,7 +16,7 @@ _BINARY_FORMATS = {
     "openfast_binary": re.compile(rb"[\x01-\x04]\x00"),
 }
 _TEXT_FORMATS = {
-    "json_record": re.compile(rb'\s*+(?://.*\s*+)?(?:\{|\[\s*+[\[{\]0-9"-])'),
+    "json_record": re.compile(rb'\s*+(?://.*+\s*+)?(?:\{|\[\s*+[\[{\]0-9"-])'),
     "toa5": re.compile(rb'"?TOA5\b'),
     "delimited": re.compile(rb""),
 }

@@ -16,7 +16,7 @@ _SAMPLE_BYTES = 2**16
 _CONTROL_CHARACTER = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _WORD_IN_ANOTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}")
 _CODE_FENCE = re.compile(rb"\A\s*```\w*(\n.*\n)```\s*\Z", re.DOTALL)
-_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_STRAY_AS_WESTERN = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
 
 
 def to_utf8(data: bytes, encoding: str | None = None, expected: str = "text") -> bytes:
@@ -63,9 +63,9 @@ def decode_unmarked(data: bytes) -> str:
         pass
     sample = data[:_SAMPLE_BYTES]
     mixed = sample.decode(errors="surrogateescape")
-    strays = len(_STRAY_BYTE.findall(mixed))
+    strays = len(mixed) - len(sample.decode(errors="ignore"))
     if len(sample) - len(mixed) >= max(2 * strays, 1):
-        return _STRAY_BYTE.sub(_as_western_letter, data.decode(errors="surrogateescape"))
+        return data.decode(errors="surrogateescape").translate(_STRAY_AS_WESTERN)
     if _WORD_IN_ANOTHER_SCRIPT.search(sample):
         from charset_normalizer import from_bytes
 
@@ -85,7 +85,3 @@ def line_in_unknown_script(data: bytes) -> int | None:
             ):
                 return number
     return None
-
-
-def _as_western_letter(stray: re.Match[str]) -> str:
-    return stray[0].encode(errors="surrogateescape").decode("cp1252", "replace")

@@ -66,6 +66,7 @@ def _member(group: Any, name: str) -> Any:
 
 def _read(group: Any, name: str, shape: tuple[int, ...], kinds: str = "fiu") -> NDArray[Any]:
     dataset = _member(group, name)
+    _refuse_variable_length(dataset.dtype, name)
     if dataset.shape != shape or dataset.dtype.kind not in kinds or dataset.dtype.itemsize > 4096:
         raise InvalidInputError(f"the GTSDF file's {name!r} has the wrong size or type")
     if (
@@ -84,11 +85,23 @@ def _chunk_count(dataset: Any) -> int:
 def _labels(file: Any, name: str, channels: int) -> list[str]:
     if file.get(name, getlink=True) is None:
         return [""] * channels
-    return [decode_unmarked(bytes(label)) for label in _read(file, name, (channels,), "SO")]
+    return [decode_unmarked(bytes(label)) for label in _read(file, name, (channels,), "S")]
 
 
 def _number(group: Any, name: str, default: float) -> float:
-    return float(np.asarray(group.attrs.get(name, default)).item())
+    if name not in group.attrs:
+        return default
+    _refuse_variable_length(group.attrs.get_id(name).dtype, name)
+    return float(np.asarray(group.attrs[name]).item())
+
+
+def _refuse_variable_length(dtype: np.dtype[Any], name: str) -> None:
+    """Such values live in a heap on which, if it is damaged, the HDF5 library loops for ever."""
+    if dtype.hasobject:
+        raise InvalidInputError(
+            f"the GTSDF file stores {name!r} with variable length; write it with a fixed length, "
+            "as HAWC2 does"
+        )
 
 
 def _values(block: Any) -> FloatArray:

@@ -177,9 +177,9 @@ def _header_above(
 
 def _is_unit_row(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
-    units = sum(cell[0] in "([" or find_unit(cell) is not None for cell in filled)
-    numbers = any(is_value(cell) and cell != "1" for cell in filled)
-    return 2 * units >= len(filled) and not numbers and not set(filled) <= {"1"}
+    if set(filled) <= {"1"} or any(is_value(cell) and cell != "1" for cell in filled):
+        return False
+    return 2 * sum(cell[0] in "([" or find_unit(cell) is not None for cell in filled) >= len(filled)
 
 
 def _repeats(cells: list[str]) -> bool:

@@ -17,7 +17,7 @@ RATE_KEYS = (
 )
 START_KEYS = ("start", "start_time", "starttime", "start_utc")
 _ENTRY = re.compile(
-    r'[#%/\s"]*([A-Za-z_ ]{2,24}?)(?: ?[(\[]Hz[)\]])?"?\s*[:=,;\t][\s,;"]*(.{1,60}?)[\s,;"]*'
+    r'[#%/\s"]*+([A-Za-z_ ]{2,24}?)(?: ?[(\[]Hz[)\]])?"?\s*[:=,;\t][\s,;"]*(.{1,60}?)[\s,;"]*'
 )
 _DATE_AND_TIME = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T ]\d\d?:\d\d.*")
 

@@ -34,10 +34,13 @@ def find_time_columns(table: Table, group: str | None = None) -> list[Column]:
     times, dates = _named(columns, _TIME_NAME), _named(columns, _DATE_NAME)
     if dates and times and _holds(times[0], r"^[0-9]{1,2}:[0-9]{2}"):
         return [dates[0], times[0]]
-    if named := times + _named(columns, _SHORT_TIME_NAME) + dates:
-        return [next(filter(holds_dates, named), named[0])] if len(named) > 1 else named
+    times += [c for c in _named(columns, _SHORT_TIME_NAME) if holds_dates(c) or _rises(c)]
+    if len(times) > 1:
+        return [next(filter(holds_dates, times), times[0])]
     return (
-        _calendar_fields(columns)
+        times
+        or dates[:1]
+        or _calendar_fields(columns)
         or next(([column] for column in columns if holds_dates(column)), [])
         or [column for column in columns if "time" in fold(column.name) and _rises(column)][:1]
     )
@@ -60,7 +63,9 @@ def _named(columns: list[Column], pattern: re.Pattern[str]) -> list[Column]:
 
 
 def _rises(column: Column) -> bool:
-    return column.is_numeric and bool((np.diff(column.numbers()) > 0).all())
+    """Tells a time called T from a temperature."""
+    steps = np.diff(column.numbers()) if column.is_numeric else np.empty(0)
+    return bool(np.count_nonzero(steps > 0) > 0.9 * len(steps))
 
 
 def _calendar_fields(columns: list[Column]) -> list[Column]:

@@ -29,7 +29,7 @@ class Timeline:
         )
 
     def known(self) -> "Timeline":
-        return self[~np.isnan(self.values).all(axis=1)]
+        return self[np.asarray(~np.isnan(self.values).all(axis=1))]
 
     def over(self, older: "Timeline") -> "Timeline":
         """These values where known, else the older ones, cut wherever either changes.

@@ -51,14 +51,14 @@ def test_a_folder_is_sent_once_and_resumed(embedded, push):
     )
     (push.folder / "A01_20260101_012000.csv").write_text(RECORD_CSV[:-30])
     first = push()
-    assert (first.exit_code, first.stdout) == (1, "3 files: 2 sent, 1 refused\n")
+    assert (first.exit_code, first.stdout) == (1, "2 sent, 1 refused\n")
     assert "A01_20260101_012000.csv: refused, 422" in first.stderr
 
     (push.folder / "A01_20260101_012000.csv").write_text(RECORD_CSV)
-    assert push("--min-age", "600").stdout == "3 files: 0 sent, 2 sent before, 1 too recent\n"
+    assert push("--min-age", "600").stdout == "0 sent, 2 sent before, 1 too recent\n"
     second = push()
-    assert (second.exit_code, second.stdout) == (0, "3 files: 1 sent, 2 sent before\n")
-    assert push("--again").stdout == "3 files: 0 sent, 3 already stored\n"
+    assert (second.exit_code, second.stdout) == (0, "1 sent, 2 sent before\n")
+    assert push("--again").stdout == "0 sent, 3 already stored\n"
     starts = [record["start"] for record in embedded.get("/turbines/A01/records")["records"]]
     assert starts == [f"2026-01-01T00:{minute}0:00Z" for minute in range(3)]
 
@@ -68,7 +68,7 @@ def test_the_key_is_sent_but_not_kept(embedded, push):
     key = create_key(embedded.service.database, "logger", "ingest", ("A01",), "test")
     (push.folder / "20260101T0000Z.csv").write_text(RECORD_CSV)
     assert "401" in str(push().exception)
-    assert push("--key", key).stdout == "1 files: 1 sent\n"
+    assert push("--key", key).stdout == "1 sent\n"
     assert key not in (push.folder / ".mudline-push").read_text()
 
 

@@ -139,6 +139,15 @@ def test_hdf5_may_not_reach_other_files(tmp_path):
             read_file(replacing_data(make))
 
 
+def test_hdf5_text_of_variable_length_is_not_followed_into_the_heap():
+    def as_python_strings(file):
+        del file["attribute_names"]
+        file["attribute_names"] = ["ux_45", "ry_45"]
+
+    with pytest.raises(InvalidInputError, match="variable length"):
+        read_file(writers.gtsdf(as_python_strings))
+
+
 def test_hdf5_that_was_never_written_is_not_read_as_zeros():
     with pytest.raises(InvalidInputError, match="not written in full"):
         read_file(replacing_data(lambda block: block.create_dataset("data", (60, 2), "f8")))

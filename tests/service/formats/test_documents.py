@@ -17,6 +17,11 @@ def test_any_encoding_gives_the_same_definition(text, encoding, line_end):
     assert parse_document(text.replace("\n", line_end).encode(encoding)) == DOCUMENT
 
 
+def test_brackets_within_text_are_not_nesting():
+    document = {"a\\": '"[' * 100}
+    assert parse_document(json.dumps(document).encode()) == document
+
+
 def test_yaml_aliases_and_merges():
     text = b"- &first {unit: g, z_m: 1, on: true}\n- {<<: *first, z_m: 045, day: 2020-01-02}"
     assert parse_document(text)[1] == {"unit": "g", "z_m": "045", "on": True, "day": "2020-01-02"}

@@ -79,6 +79,14 @@ def test_naive_times_are_in_the_turbines_zone_but_epochs_are_not():
     assert select(csv_text(START.timestamp() + TIME), time_zone="Europe/Berlin").start == START
 
 
+def test_a_temperature_or_a_bare_date_is_not_taken_for_the_time():
+    for header, other in (("Stempel,T,ux_45", 12.5), ("t,Date,ux_45", "2026-03-15")):
+        text = csv_text(START.timestamp() + TIME, header, ([other] * 120, SWAY))
+        named = {"time_column": "stempel"} if header.startswith("S") else {}
+        assert select(text, ONE, **named).start == START
+    assert select(stamped("%F %T.%f", header="Stempel,T,ry_45"), [("ry_45", "rad")]).start == START
+
+
 def test_day_and_month():
     with pytest.raises(InvalidInputError, match=r"line 2.*'01/02/2026 10:00'.*date_order"):
         table_times("01/02/2026 10:00", "01/02/2026 10:10")
