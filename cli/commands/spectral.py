@@ -96,7 +96,7 @@ def _fatigue_lines(check: "ChannelCheck") -> list[str]:
         rows.append(("default with Winterstein", transformed.equivalent_range, transformed.damage))
     return [
         f"{check.channel}: {check.duration_s:g} s at {check.sample_rate_hz:g} Hz, "
-        f"in {ascii(check.unit)[1:-1] if check.unit else 'its own unit'}",
+        f"in {repr(check.unit) if check.unit else 'its own unit'}",
         f"alpha 1 {check.spectrum.alpha_1:.3f}, alpha 2 {check.spectrum.alpha_2:.3f}, "
         f"skewness {shape.skewness:.2f}, kurtosis {shape.kurtosis:.2f}",
         "",
