@@ -1,5 +1,8 @@
 """The flags that settle an ambiguous file, for every command that reads one."""
 
+import inspect
+from collections.abc import Callable
+from functools import wraps
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -23,6 +26,38 @@ RepeatedHour = Annotated[
     str | None, _flag("first, second or skip, for the hour that repeats when daylight saving ends.")
 ]
 IgnoreUnits = Annotated[bool, _flag("Trust the sensors' units over the file's.")]
+_FLAGS: dict[str, Any] = {
+    "time_zone": TimeZone,
+    "date_order": DateOrder,
+    "decimal": Decimal,
+    "encoding": Encoding,
+    "time_column": TimeColumn,
+    "repeated_hour": RepeatedHour,
+    "ignore_units": IgnoreUnits,
+}
+
+
+def with_read_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Offers all the flags in place of the command's `options` parameter, which gets them."""
+
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        options = read_options(**{name: arguments.pop(name) for name in _FLAGS})
+        command(options=options, **arguments)
+
+    parameters = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
+    parameters += [
+        inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=False if flag is IgnoreUnits else None,
+            annotation=flag,
+        )
+        for name, flag in _FLAGS.items()
+    ]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
 
 
 def read_options(**flags: str | bool | None) -> "ReadOptions":

@@ -5,38 +5,26 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli import read_flags
 from cli.options import AsJson
+from cli.read_flags import with_read_flags
 
 if TYPE_CHECKING:
-    from service.formats import FileSummary
+    from service.formats import FileSummary, ReadOptions
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(inspect)
+    app.command()(with_read_flags(inspect))
 
 
 def inspect(
     file: Annotated[Path, typer.Argument(help="A record or a table, in any format.")],
     as_json: AsJson = False,
-    time_zone: read_flags.TimeZone = None,
-    date_order: read_flags.DateOrder = None,
-    decimal: read_flags.Decimal = None,
-    encoding: read_flags.Encoding = None,
-    time_column: read_flags.TimeColumn = None,
-    repeated_hour: read_flags.RepeatedHour = None,
+    *,
+    options: "ReadOptions",
 ) -> None:
     """Show a file's sample rate, start and channels, in its own units."""
     from service.formats import load_payload, read_file, summarise
 
-    options = read_flags.read_options(
-        time_zone=time_zone,
-        date_order=date_order,
-        decimal=decimal,
-        encoding=encoding,
-        time_column=time_column,
-        repeated_hour=repeated_hour,
-    )
     summary = summarise(read_file(load_payload(file), options))
     if as_json:
         typer.echo(summary.model_dump_json(ensure_ascii=True))

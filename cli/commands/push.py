@@ -1,18 +1,21 @@
 """`mudline push`: send a folder of records to a running service."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli import read_flags
+from cli.read_flags import with_read_flags
 from models.errors import InvalidInputError
+
+if TYPE_CHECKING:
+    from service.formats import ReadOptions
 
 _JOURNAL_NAME = ".mudline-push"
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(push)
+    app.command()(with_read_flags(push))
 
 
 def push(
@@ -40,13 +43,8 @@ def push(
     sample_rate: Annotated[
         float | None, typer.Option(help="In Hz, for files with no time.")
     ] = None,
-    time_zone: read_flags.TimeZone = None,
-    date_order: read_flags.DateOrder = None,
-    decimal: read_flags.Decimal = None,
-    encoding: read_flags.Encoding = None,
-    time_column: read_flags.TimeColumn = None,
-    repeated_hour: read_flags.RepeatedHour = None,
-    ignore_units: read_flags.IgnoreUnits = False,
+    *,
+    options: "ReadOptions",
 ) -> None:
     """Upload a folder of records, with retries. Run it again to resume."""
     from cli.pushing.run import Push, push_folder
@@ -55,15 +53,6 @@ def push(
     check_name(turbine)
     if not url.startswith(("http://", "https://")):
         raise InvalidInputError(f"--url must start with http:// or https://, not {url!r}")
-    options = read_flags.read_options(
-        time_zone=time_zone,
-        date_order=date_order,
-        decimal=decimal,
-        encoding=encoding,
-        time_column=time_column,
-        repeated_hour=repeated_hour,
-        ignore_units=ignore_units,
-    )
     plan = Push(
         folder=folder,
         pattern=pattern,
