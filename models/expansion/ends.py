@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy.fft
 import scipy.linalg
-from numba import njit
 
 from models.arrays import ComplexArray, FloatArray, IntArray
+from models.expansion.kernel import kernel
 
 _HORIZON_STEPS = 400
 _FADE = np.sin(np.pi / 2 * np.clip(np.linspace(1.5, 0, _HORIZON_STEPS), 0, 1)) ** 2
@@ -90,7 +90,7 @@ def _covariances(signals: FloatArray, step: int, memory: Memory) -> FloatArray:
     return scipy.fft.irfft(spectra, overwrite_x=True)
 
 
-@njit(cache=True, fastmath=True)
+@kernel
 def _pair_spectra(segments: ComplexArray) -> ComplexArray:
     """Summed over the segments, for the pairs of stations in a lower triangle's order."""
     count, blocks, stations, bins = segments.shape
@@ -119,7 +119,7 @@ def _forecast(
     return _future(running, edges, np.zeros_like(sums) if failed else weights)
 
 
-@njit(cache=True)
+@kernel
 def _running_sums(covariances: FloatArray, stations: int, direction: int, span: int) -> FloatArray:
     """[i, j, span + lag] adds up the covariances at the lags from -span to lag - 1."""
     running = np.zeros((stations, stations, 2 * span + _HORIZON_STEPS + 1))
@@ -136,7 +136,7 @@ def _running_sums(covariances: FloatArray, stations: int, direction: int, span: 
     return running
 
 
-@njit(cache=True, fastmath=True)
+@kernel
 def _among_sums(running: FloatArray, edges: IntArray) -> FloatArray:
     """The lower triangle of the covariance of the sums, station by station."""
     stations, sums, span = len(running), len(edges) - 1, edges[-1]
@@ -159,7 +159,7 @@ def _among_sums(running: FloatArray, edges: IntArray) -> FloatArray:
     return matrix
 
 
-@njit(cache=True, fastmath=True)
+@kernel
 def _future(running: FloatArray, edges: IntArray, weights: FloatArray) -> FloatArray:
     """Each coming step's covariance with the sums, times the sums' weights."""
     stations, sums, span = len(running), len(edges) - 1, edges[-1]

@@ -99,7 +99,7 @@ class Expander:
         if sample_rate_hz < self._lowest_full_rate_hz:
             caveats.append(
                 f"{sample_rate_hz:g} Hz is too slow for the higher modes and for the peaks of the "
-                f"cycles, so the damage is too low; sample at {self._lowest_full_rate_hz} Hz or more"
+                f"cycles, so the damage is too low; use {self._lowest_full_rate_hz} Hz or more"
             )
         if not any(self.sensors[row].reads_static for row in self._rows):
             caveats.append(

@@ -9,9 +9,9 @@ then frequency by frequency. What the sensors cannot tell apart keeps its prior 
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from models.arrays import ComplexArray, FloatArray
+from models.expansion.kernel import kernel
 from models.expansion.stacks import adjoint, diagonal, invert_in_place, multiply
 
 _OVERALL_ROUNDS = 2
@@ -40,7 +40,7 @@ def neighbour_sum(values: FloatArray) -> FloatArray:
     return _neighbour_sum(values.reshape(-1, values.shape[-1])).reshape(values.shape)
 
 
-@njit(cache=True, fastmath=True)
+@kernel
 def _neighbour_sum(rows: FloatArray) -> FloatArray:
     sums = np.zeros(rows.shape)
     for row in range(len(rows)):

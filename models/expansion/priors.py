@@ -75,7 +75,7 @@ class LoadPrior:
 
 def noise_spectra(sensors: Sequence[Sensor]) -> FloatArray:
     """The declared white noise, or the least there can be: (sensors,)."""
-    return np.array([max(each.noise_si or 0.0, _LEAST_NOISE[each.kind]) for each in sensors]) ** 2
+    return np.array([max(each.noise_si or 0.0, _LEAST_NOISE[each.kind]) ** 2 for each in sensors])
 
 
 def _kaimal(frequencies_hz: FloatArray, time_scale_s: float) -> FloatArray:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.fft
-from numba import njit
 
 from models.arrays import ComplexArray, FloatArray, IntArray
+from models.expansion.kernel import kernel
 from models.expansion.priors import first_frequency_hz
 from models.structure import Beam
 
@@ -62,7 +62,7 @@ class RecordSpectrum:
         return np.asarray(np.minimum(bins, self.values.shape[-1]), dtype=np.int64)
 
 
-@njit(cache=True, fastmath=True)
+@kernel
 def _sum_products(values: ComplexArray, edges: IntArray, scales: FloatArray) -> ComplexArray:
     blocks, stations, _ = values.shape
     sums = np.empty((blocks, stations, stations, len(scales)), dtype=np.complex128)
@@ -80,7 +80,7 @@ def _sum_products(values: ComplexArray, edges: IntArray, scales: FloatArray) -> 
     return sums
 
 
-@njit(cache=True, fastmath=True)
+@kernel
 def _interpolate_and_multiply(
     values: ComplexArray, operator: ComplexArray, positions: FloatArray, edges: IntArray
 ) -> ComplexArray:

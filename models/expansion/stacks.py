@@ -4,9 +4,9 @@ NumPy spends its time between matrices this small; with the frequency innermost,
 """
 
 import numpy as np
-from numba import njit
 
 from models.arrays import ComplexArray, FloatArray
+from models.expansion.kernel import kernel
 
 
 def stacked(matrices: ComplexArray) -> ComplexArray:
@@ -24,7 +24,7 @@ def diagonal(stack: ComplexArray) -> FloatArray:
     return stack.reshape(blocks, -1, frequencies, copy=False)[:, :: size + 1].real
 
 
-@njit(cache=True, fastmath=True)
+@kernel
 def multiply(left: ComplexArray, right: ComplexArray) -> ComplexArray:
     blocks, rows, inner, frequencies = left.shape
     product = np.zeros((blocks, rows, right.shape[2], frequencies), dtype=np.complex128)
@@ -39,7 +39,7 @@ def multiply(left: ComplexArray, right: ComplexArray) -> ComplexArray:
     return product
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@kernel
 def invert_in_place(stack: ComplexArray) -> None:
     """Gauss-Jordan elimination; positive definite matrices need no pivoting."""
     blocks, size, _, frequencies = stack.shape

@@ -1,0 +1,127 @@
+"""The validation records, sensors for them, and DEL errors against their true moments."""
+
+import csv
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pyarrow.parquet
+
+from benchmarks.spectral import VALIDATION
+from models.arrays import BoolArray, FloatArray
+from models.expansion import EstimatorName, Sensor, build_expander
+from models.fatigue import count_cycles, equivalent_range
+from models.structure import StructureModel
+
+RATE_HZ = 20.0
+WOHLER_EXPONENT = 5
+THREE_LEVELS = (45, 90, 135)
+DISPLACEMENTS_AND_ROTATIONS = ("u", "r")
+ACCELEROMETERS = ("acc",)
+_KINDS: dict[str, dict[str, Any]] = {
+    "u": {"kind": "displacement", "unit": "m"},
+    "r": {"kind": "rotation", "unit": "rad"},
+    "acc": {"kind": "acceleration", "unit": "m/s2", "noise_per_sqrt_hz": 2.45e-4},
+}
+
+
+@dataclass(frozen=True)
+class Record:
+    name: str
+    soil_factor: float
+    channels: dict[str, FloatArray]
+    moments_nm: FloatArray  # (fore-aft and side-side, nodes, samples)
+    dels_nm: FloatArray
+
+    def values(self, sensors: Sequence[Sensor]) -> FloatArray:
+        return np.array([self.channels[sensor.channel] for sensor in sensors])
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Both are (records, directions, nodes); `covered` is False without an interval."""
+
+    errors: FloatArray
+    covered: BoolArray
+
+    def worst(self, low_m: float, high_m: float) -> float:
+        """The largest relative error between two heights, with its sign."""
+        z_m = validation_model().node_z_m
+        errors = self.errors[..., (z_m >= low_m) & (z_m <= high_m)]
+        return float(errors.flat[np.abs(errors).argmax()])
+
+    @property
+    def coverage(self) -> float:
+        """The toe is left out: it carries no moment."""
+        return float(self.covered[..., 1:].mean())
+
+
+@cache
+def validation_model() -> StructureModel:
+    return StructureModel.model_validate_json((VALIDATION / "model.json").read_bytes())
+
+
+@cache
+def validation_records() -> tuple[Record, ...]:
+    records = []
+    for case in csv.DictReader((VALIDATION / "cases.csv").read_text().splitlines()):
+        sensors, truth = (_columns(f"{case['case']}.{part}") for part in ("sensors", "truth"))
+        z_m = validation_model().node_z_m
+        moments = np.array([[truth[f"{about}_{z:g}"] for z in z_m] for about in ("my", "mx")])
+        soil_factor = float(case["soil_factor"])
+        records.append(Record(case["case"], soil_factor, sensors, moments, dels(moments, RATE_HZ)))
+    return tuple(records)
+
+
+def modelled_soil_records() -> list[Record]:
+    return [record for record in validation_records() if record.soil_factor == 1]
+
+
+def sensors_at(
+    prefixes: Iterable[str], levels_m: Sequence[int], **fields: Any
+) -> tuple[Sensor, ...]:
+    """An x and a y sensor at each level, named as the records' columns."""
+    return tuple(
+        Sensor(channel=f"{prefix}{axis}_{z_m}", z_m=z_m, axis=axis, **_KINDS[prefix] | fields)
+        for prefix in prefixes
+        for z_m in levels_m
+        for axis in ("x", "y")
+    )
+
+
+def dels(moments_nm: FloatArray, rate_hz: float) -> FloatArray:
+    duration_s = moments_nm.shape[-1] / rate_hz
+    return np.apply_along_axis(
+        lambda each: equivalent_range(count_cycles(each), WOHLER_EXPONENT, duration_s),
+        -1,
+        moments_nm,
+    )
+
+
+def evaluate(
+    sensors: tuple[Sensor, ...],
+    estimator: EstimatorName = "interface-load",
+    records: Iterable[Record] | None = None,
+    soil_factor: float = 1.0,
+    readings: Callable[[Record, Sequence[Sensor]], FloatArray] = Record.values,
+    rate_hz: float = RATE_HZ,
+) -> Outcome:
+    expander = build_expander(validation_model().with_soil_factor(soil_factor), sensors, estimator)
+    errors, covered = [], []
+    for record in records or modelled_soil_records():
+        expansion = expander.expand(readings(record, sensors), rate_hz)
+        found = dels(np.array([expansion.moments.fa_nm, expansion.moments.ss_nm]), rate_hz)
+        errors.append(found / record.dels_nm - 1)
+        inside = np.zeros(found.shape, dtype=bool)
+        if interval := expansion.del_intervals(found[0], found[1], WOHLER_EXPONENT):
+            inside = record.dels_nm >= [interval.fa_low_nm, interval.ss_low_nm]
+            inside &= record.dels_nm <= [interval.fa_high_nm, interval.ss_high_nm]
+        covered.append(inside)
+    return Outcome(np.array(errors), np.array(covered))
+
+
+def _columns(name: str) -> dict[str, FloatArray]:
+    table = pyarrow.parquet.read_table(VALIDATION / f"{name}.parquet")
+    return {column: table[column].to_numpy().astype(np.float64) for column in table.column_names}

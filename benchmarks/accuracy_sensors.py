@@ -1,0 +1,61 @@
+"""Sensors that the validation records lack, made from the channels and moments that they have."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import scipy.signal
+
+from benchmarks.accuracy_records import RATE_HZ, Record, validation_model
+from models.arrays import FloatArray
+from models.expansion import Sensor, strain_per_moment
+from models.structure import GRAVITY_M_S2
+
+STRAIN_NOISE_PER_SQRT_HZ = 1e-7
+
+
+def gauges_at(levels_m: Sequence[float]) -> tuple[Sensor, ...]:
+    """Three strain gauges 120° apart at each level."""
+    return tuple(
+        Sensor(
+            channel=f"strain{azimuth_deg}_{z_m}",
+            kind="strain",
+            z_m=z_m,
+            azimuth_deg=azimuth_deg,
+            unit="strain",
+            noise_per_sqrt_hz=STRAIN_NOISE_PER_SQRT_HZ,
+        )
+        for z_m in levels_m
+        for azimuth_deg in (10, 130, 250)
+    )
+
+
+def derived_readings(record: Record, sensors: Sequence[Sensor]) -> FloatArray:
+    """What strain gauges, and gravity-free or AC-coupled accelerometers, would have read."""
+    return np.array([_reading(record, sensor, seed) for seed, sensor in enumerate(sensors)])
+
+
+def _reading(record: Record, sensor: Sensor, seed: int) -> FloatArray:
+    model = validation_model()
+    if sensor.azimuth_deg is not None:
+        fore_aft, side_side = record.moments_nm[:, list(model.node_z_m).index(sensor.z_m)]
+        azimuth = np.radians(sensor.azimuth_deg)
+        strain = (fore_aft * np.cos(azimuth) + side_side * np.sin(azimuth)) * strain_per_moment(
+            model, sensor
+        )
+        return np.asarray(strain + _noise(STRAIN_NOISE_PER_SQRT_HZ, len(strain), seed))
+    reading = record.channels[sensor.channel]
+    if not sensor.includes_gravity:
+        about, sign = ("y", 1) if sensor.axis == "x" else ("x", -1)
+        reading = reading + sign * GRAVITY_M_S2 * record.channels[f"r{about}_{sensor.z_m:g}"]
+    if sensor.high_pass_hz:
+        sections = scipy.signal.butter(
+            sensor.high_pass_order, sensor.high_pass_hz, "highpass", fs=RATE_HZ, output="sos"
+        )
+        # The record run backwards settles the filter, and noise enters after it too.
+        settled = scipy.signal.sosfilt(sections, np.concatenate([reading[::-1], reading]))
+        reading = settled[len(reading) :] + _noise(1e-4, len(reading), seed)
+    return reading
+
+
+def _noise(per_sqrt_hz: float, samples: int, seed: int) -> FloatArray:
+    return np.random.default_rng(seed).normal(0, per_sqrt_hz * np.sqrt(RATE_HZ / 2), samples)
