@@ -1,5 +1,17 @@
 """The soil's stiffness and the first natural frequency, measured from records."""
 
 from models.foundation.reading import FoundationReading, measure_foundation, soil_stiffness_n_per_m
+from models.foundation.soil import soil_blindness
+from models.foundation.trend import RECENT_DAYS, Level, find_shift, level_of, pool
 
-__all__ = ["FoundationReading", "measure_foundation", "soil_stiffness_n_per_m"]
+__all__ = [
+    "RECENT_DAYS",
+    "FoundationReading",
+    "Level",
+    "find_shift",
+    "level_of",
+    "measure_foundation",
+    "pool",
+    "soil_blindness",
+    "soil_stiffness_n_per_m",
+]

@@ -1,12 +1,12 @@
 """What one record says about the foundation."""
 
-import numpy as np
 from pydantic import BaseModel, Field
 
 from models.arrays import FloatArray
 from models.expansion import Expander
 from models.foundation.frequency import measure_first_frequency_hz
 from models.foundation.soil import CannotTellError, fit_soil
+from models.quality.screening import middle_yaw_deg
 from models.quality.spectrum import record_spectrum
 from models.structure import StructureModel
 
@@ -42,8 +42,7 @@ def measure_foundation(
     spectrum = record_spectrum(
         values if len(rows) == len(values) else values[list(rows)], sample_rate_hz
     )
-    middle_yaw_deg = float(np.ravel(yaw_deg)[np.size(yaw_deg) // 2])
-    frequency_hz = measure_first_frequency_hz(expander, rows, spectrum, middle_yaw_deg)
+    frequency_hz = measure_first_frequency_hz(expander, rows, spectrum, middle_yaw_deg(yaw_deg))
     try:
         factor, misfit = fit_soil(expander, rows, spectrum)
     except CannotTellError as error:

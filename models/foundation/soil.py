@@ -56,7 +56,7 @@ def soil_blindness(expander: Expander) -> str | None:
     if channels <= len(_TOP_LOADS):
         return (
             f"{channels} working channels cannot tell the soil from the rotor's loads: that "
-            "takes three in one direction, such as three levels of accelerometers"
+            "takes at least five, such as three levels of two-axis accelerometers"
         )
     return None
 

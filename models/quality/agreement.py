@@ -4,14 +4,17 @@ Up to the first mode a tower bends in nearly one shape, whatever loads it and ho
 model, so a channel that departs from that shape is at fault.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from models.arrays import BoolArray, FloatArray
+from models.expansion import Sensor
 from models.quality.channels import ChannelReport
 from models.quality.expectation import BandExpectation, Expectation
+from models.quality.noise import declared_noise
 from models.quality.spectrum import Spectrum
 
 # All are shares of a channel's own level, unless they say otherwise.
@@ -52,12 +55,10 @@ class Agreement:
 
 
 def gather_evidence(
-    expectation: Expectation,
-    spectrum: Spectrum,
-    report: ChannelReport,
-    noise_per_sqrt_hz: FloatArray,
+    sensors: Sequence[Sensor], expectation: Expectation, spectrum: Spectrum, report: ChannelReport
 ) -> list[BandEvidence]:
-    """The two bands in which the channels can be compared. The noise is in the readings' scale."""
+    """The two bands in which the channels can be compared."""
+    noise_per_sqrt_hz = declared_noise(sensors)
 
     def evidence(band: BandExpectation, drift: FloatArray | float) -> BandEvidence:
         noise = 3 * noise_per_sqrt_hz * np.sqrt(band.high_hz - band.low_hz)
@@ -78,7 +79,7 @@ def compare(
     each = [_compare_band(band, rows, correction) for band in bands]
     misfit, gain, checked = map(np.array, zip(*each, strict=True))
     worst = misfit.argmax(axis=0), np.arange(len(rows))
-    return Agreement(misfit[worst], gain[worst], checked.any(axis=0))
+    return Agreement(misfit[worst], gain[worst], np.asarray(checked.any(axis=0)))
 
 
 def _compare_band(

@@ -3,40 +3,69 @@
 A straight line across a hole has corners, which the expansion would read as higher modes.
 """
 
-from collections import defaultdict
-
 import numpy as np
 from scipy import fft, linalg
 
 from models.arrays import BoolArray, FloatArray
+from models.quality.plateaus import runs_of
 
 PREDICTOR_ORDER = 64
+# The same glitch is found a little wider in one channel than in another.
+EDGE_SAMPLES = 4
 # Keeps the predictor of a noise-free signal well conditioned.
 WHITE_NOISE_SHARE = 1e-10
 
 
-def bridge_holes(values: FloatArray, rows: list[int]) -> None:
-    """Replace the NaN in these rows, in place.
+def bridge_holes(signals: FloatArray) -> FloatArray:
+    """The signals (channels, samples) with every NaN replaced.
 
-    What the complete rows explain is taken from them by regression. Rows with the same holes
-    share one predictor for the remainder, which keeps the linear relations between them.
+    Where most channels have a hole, all are bridged with one predictor, which keeps the linear
+    relations between them. A channel's own holes are filled by regression on the whole ones.
     """
-    holes = {row: np.isnan(values[row]) for row in rows}
-    complete = [row for row in rows if not holes[row].any()]
-    groups: dict[bytes, list[int]] = defaultdict(list)
-    for row in rows:
-        if holes[row].any():
-            groups[holes[row].tobytes()].append(row)
-    if not groups:
-        return
-    guides = np.vstack([np.ones(values.shape[1]), _standardised(values[complete])])
-    for group in groups.values():
-        missing = holes[group[0]]
+    holes = np.isnan(signals)
+    if not holes.any():
+        return signals
+    shared = _shared_holes(holes)
+    filled = _straight_across(signals, holes)
+    if shared.any():
+        means = filled.mean(axis=1, keepdims=True)
+        filled = means + _interpolate(filled - means, shared)
+    own = holes & ~shared
+    guides = np.vstack([np.ones(len(shared)), _standardised(filled[~own.any(axis=1)])])
+    for row in np.flatnonzero(own.any(axis=1)):
+        missing = own[row] | shared
         known = guides[:, ~missing]
-        weights = np.linalg.lstsq(known @ known.T, known @ values[group][:, ~missing].T, 1e-10)[0]
-        explained = weights.T @ guides
-        filled = explained + _interpolate(values[group] - explained, missing)
-        values[group] = np.where(missing, filled, values[group])
+        weights = np.linalg.lstsq(known @ known.T, known @ signals[row, ~missing], 1e-10)[0]
+        explained = weights @ guides
+        bridged = explained + _interpolate((filled[row] - explained)[None], missing)[0]
+        filled[row, missing] = bridged[missing]
+    return filled
+
+
+def hold_beyond_rails(bridged: FloatArray, original: FloatArray, clipped: BoolArray) -> None:
+    """A clipped sample was at least as far out as it read. Changes `bridged` in place."""
+    rails = original[clipped]
+    outwards = rails - np.median(bridged)
+    bridged[clipped] = np.where((bridged[clipped] - rails) * outwards > 0, bridged[clipped], rails)
+
+
+def _shared_holes(holes: BoolArray) -> BoolArray:
+    """The stretches in which, at some time, most channels are missing."""
+    counts = holes.sum(axis=0)
+    shared = np.zeros(len(counts), dtype=bool)
+    for start, stop in zip(*runs_of(counts > 0), strict=True):
+        most = np.flatnonzero(2 * counts[start:stop] > len(holes)) + start
+        if len(most):
+            shared[max(most[0] - EDGE_SAMPLES, start) : min(most[-1] + 1 + EDGE_SAMPLES, stop)] = (
+                True
+            )
+    return shared if shared.mean() < 0.5 else counts == len(holes)
+
+
+def _straight_across(signals: FloatArray, holes: BoolArray) -> FloatArray:
+    samples = np.arange(signals.shape[1])
+    pairs = zip(signals, np.broadcast_to(holes, signals.shape), strict=True)
+    return np.array([np.interp(samples, samples[~hole], row[~hole]) for row, hole in pairs])
 
 
 def _standardised(signals: FloatArray) -> FloatArray:
@@ -48,8 +77,7 @@ def _standardised(signals: FloatArray) -> FloatArray:
 def _interpolate(signals: FloatArray, missing: BoolArray) -> FloatArray:
     """Least-squares autoregressive interpolation (Janssen, Veldhuis and Vries 1986)."""
     order = min(PREDICTOR_ORDER, len(missing) // 4)
-    samples = np.arange(len(missing))
-    filled = np.array([np.interp(samples, samples[~missing], row[~missing]) for row in signals])
+    filled = _straight_across(signals, missing)
     # Samples beyond the ends are unknowns too, so a hole at an end needs no special case.
     unknown = np.flatnonzero(np.pad(missing, order, constant_values=True))
     padded = np.pad(np.where(missing, 0.0, signals), ((0, 0), (order, order)))

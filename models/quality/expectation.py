@@ -69,7 +69,7 @@ def beam_on_soil(model: StructureModel, soil_factor: float) -> Beam | None:
 
 def _mpa_per_nm(model: StructureModel) -> FloatArray:
     elements = np.array([each.outer_radius_m / each.second_moment_m4 for each in model.elements])
-    return np.maximum(np.append(elements, 0), np.append(0, elements)) / 1e6
+    return np.asarray(np.maximum(np.append(elements, 0), np.append(0, elements)) / 1e6)
 
 
 def _band(

@@ -16,7 +16,7 @@ SMALLEST_SHARE_OF_DEVIATION = 0.05
 CORE_SHARE_OF_PEAK = 1 / 8
 QUIET_SHARE_OF_PEAK = 1 / 16
 NEIGHBOURS = 6
-LONGEST_SPIKE_SAMPLES = 16
+BRIEF_SAMPLES = 16
 PASSES = 4
 
 
@@ -35,7 +35,7 @@ def glitch_threshold(usual_roughness: FloatArray, deviation: FloatArray) -> Floa
     )
 
 
-def find_glitches(signal: FloatArray) -> tuple[BoolArray, list[Jump]]:
+def find_glitches(signal: FloatArray, longest_spike: int) -> tuple[BoolArray, list[Jump]]:
     """The samples that are spikes, and the jumps, of a signal with NaN where it is missing."""
     remaining = signal.copy()
     jumps: list[Jump] = []
@@ -46,7 +46,33 @@ def find_glitches(signal: FloatArray) -> tuple[BoolArray, list[Jump]]:
     spikes = np.isnan(remaining) & ~np.isnan(signal)
     for jump in jumps:
         spikes[jump.index] = False
-    return spikes, sorted(jumps, key=lambda jump: jump.index)
+    lasting: list[Jump] = []
+    for jump in sorted(jumps, key=lambda jump: jump.index):
+        if lasting and _undoes(jump, lasting[-1], longest_spike):
+            spikes[lasting.pop().index : jump.index] = True
+        else:
+            lasting.append(jump)
+    return spikes, lasting
+
+
+def persists(signal: FloatArray, jump: Jump, reach: int) -> bool:
+    """Whether the mean level moves with the jump. A sudden load jerks an accelerometer too, but
+    that reading swings back."""
+    before = signal[max(jump.index - reach, 0) : jump.index]
+    change = np.nanmean(signal[jump.index : jump.index + reach]) - np.nanmean(before)
+    return bool(change / jump.height > 0.25)
+
+
+def remove_jumps(signal: FloatArray, jumps: list[Jump]) -> None:
+    """Shift the signal, in place, to the level that it has for most of the time."""
+    shift = np.zeros(len(signal))
+    shift[[jump.index for jump in jumps]] = [jump.height for jump in jumps]
+    shift = np.cumsum(shift)
+    signal -= shift - np.median(shift)
+
+
+def _undoes(jump: Jump, earlier: Jump, within: int) -> bool:
+    return jump.index - earlier.index <= within and abs(jump.height / earlier.height + 1) < 0.3
 
 
 def _blank_glitches(signal: FloatArray, jumps: list[Jump]) -> bool:
@@ -83,13 +109,10 @@ def _blank(signal: FloatArray, roughness: FloatArray, cluster: IntArray, jumps: 
         return _blank_jump(signal, first + 1, jumps)
     start = first - 2 if open_start else first + 1
     stop = last + 2 if open_end else last - 1
-    if stop - start <= LONGEST_SPIKE_SAMPLES:
-        signal[start:stop] = np.nan
-        return stop > start
-    if not _stands_far_out(roughness, first, last, peak):
+    if stop - start > BRIEF_SAMPLES and not _stands_far_out(roughness, first, last, peak):
         return False
     signal[start:stop] = np.nan
-    return True
+    return stop > start
 
 
 def _stands_far_out(roughness: FloatArray, first: int, last: int, peak: float) -> bool:
@@ -101,6 +124,9 @@ def _stands_far_out(roughness: FloatArray, first: int, last: int, peak: float) -
 
 def _blank_jump(signal: FloatArray, index: int, jumps: list[Jump]) -> bool:
     before, across, after = np.diff(signal[index - 2 : index + 2])
-    jumps.append(Jump(index, float(across - (before + after) / 2)))
+    height = float(across - (before + after) / 2)
+    if abs(height) <= abs(before - after):
+        return False
+    jumps.append(Jump(index, height))
     signal[index] = np.nan
     return True

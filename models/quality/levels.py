@@ -6,7 +6,6 @@ import numpy as np
 
 from models.arrays import FloatArray
 from models.expansion import Expander, Sensor, sensor_directions
-from models.quality.channels import ChannelReport
 from models.quality.expectation import Expectation
 from models.quality.flags import Finding, Remedy
 from models.quality.mistakes import Rows
@@ -18,8 +17,6 @@ IMPOSSIBLE_RANGE_MPA = 500.0
 SUSPICIOUS_RANGE_MPA = 300.0
 # Below this rough standard deviation of stress, the exact range need not be worked out.
 UNREMARKABLE_MPA = 25.0
-TIMES_LOUDER_THAN_PEERS = 5.0
-AUDIBLE_SHARE_OF_DEVIATION = 0.05
 # Sensors' offsets are arbitrary. Means that fit a bending shape this well are a true deflection.
 STATIC_MISFIT = 0.015
 STATIC_SIDEWAYS_RATIO = 2.0
@@ -27,51 +24,12 @@ LEAST_STATIC_MPA = 20.0
 OVERHANG_TOLERANCE = 1.4
 
 
-def band_variances(expectation: Expectation, spectrum: Spectrum) -> FloatArray:
-    """Each channel's variance in the slow, the first-mode and the fast band, and above those."""
-    edges_hz = [
-        0.0,
-        expectation.first_mode.low_hz,
-        expectation.fast.low_hz,
-        expectation.fast.high_hz,
-    ]
-    edges = [2 * spectrum.line_at(edge_hz) for edge_hz in edges_hz]
-    parts = np.split(spectrum.parts.reshape(len(spectrum.parts), -1), edges[1:], axis=1)
-    return np.array([np.einsum("ij,ij->i", part, part) for part in parts], dtype=np.float64)
-
-
-def find_noisy_channels(
-    sensors: Sequence[Sensor],
-    rows: Rows,
-    fast_variance: FloatArray,
-    report: ChannelReport,
-    noise: FloatArray,
-) -> list[Finding]:
-    """Channels far louder above the first mode than all others of their kind, and than declared."""
-    level = np.sqrt(fast_variance) * np.abs([sensor.gain for sensor in sensors])
-    findings = []
-    for kind in sorted({sensors[row].kind for row in rows}):
-        peers = sorted((row for row in rows if sensors[row].kind == kind), key=level.__getitem__)
-        if len(peers) < 4:
-            continue
-        row, ratio = peers[-1], level[peers[-1]] / max(level[peers[-2]], 1e-30)
-        harmless = (
-            AUDIBLE_SHARE_OF_DEVIATION * report.deviation[row]
-            + report.resolution[row]
-            + 3 * noise[row]
-        )
-        if ratio > TIMES_LOUDER_THAN_PEERS and np.sqrt(fast_variance[row]) > harmless:
-            detail = (
-                f"is {ratio:.3g} times as loud above the first mode as any other {kind} channel"
-            )
-            findings.append(Finding(row, "implausible_level", detail, "exclude_or_keep"))
-    return findings
-
-
-def is_remarkable(expectation: Expectation, variances: FloatArray, rows: Rows) -> bool:
-    bands = (expectation.slow, expectation.first_mode, expectation.fast, expectation.fast)
+def is_remarkable(expectation: Expectation, spectrum: Spectrum, rows: Rows) -> bool:
+    """Whether the stress may be high enough to be worth working out."""
+    bands = (expectation.slow, expectation.first_mode, expectation.fast)
+    variances = spectrum.variances([0.0, bands[1].low_hz, bands[2].low_hz, spectrum.highest_hz])
     per_mpa = np.array([band.reading_per_mpa for band in bands])
-    return bool((variances / per_mpa**2).sum(axis=0)[list(rows)].max() > UNREMARKABLE_MPA**2)
+    return bool((variances / per_mpa**2).sum(axis=0)[list(rows)].mean() > UNREMARKABLE_MPA**2)
 
 
 def check_stress_range(

@@ -11,16 +11,17 @@ import numpy as np
 from models.arrays import FloatArray
 from models.errors import InvalidInputError
 from models.expansion import Expander
-from models.quality import levels
-from models.quality.agreement import gather_evidence
-from models.quality.bridging import bridge_holes
+from models.quality.agreement import BandEvidence, gather_evidence
+from models.quality.bridging import bridge_holes, hold_beyond_rails
 from models.quality.channels import check_channels
 from models.quality.diagnosis import check_gauge, diagnose
 from models.quality.expectation import expectation_of
 from models.quality.flags import Finding, FlagAction, QualityFlag
 from models.quality.flat import judge_flat_channels
+from models.quality.levels import check_static_loads, check_stress_range, is_remarkable
 from models.quality.mistakes import Rows
-from models.quality.spectrum import record_spectrum
+from models.quality.noise import check_noise
+from models.quality.spectrum import Spectrum, record_spectrum
 
 FEWEST_SAMPLES = 16
 _REASONS_GIVEN = 3
@@ -48,18 +49,28 @@ def screen_record(
     screen = _Screen(expander, np.ascontiguousarray(values, dtype=np.float64), sample_rate_hz)
     screen.check_each_channel()
     if not screen.rejection:
-        screen.check_against_model(float(np.ravel(yaw_deg)[np.size(yaw_deg) // 2]))
+        screen.check_against_each_other()
+    if not screen.rejection:
+        screen.check_levels(middle_yaw_deg(yaw_deg))
     return screen.outcome()
+
+
+def middle_yaw_deg(yaw_deg: float | FloatArray) -> float:
+    return float(np.ravel(yaw_deg)[np.size(yaw_deg) // 2])
 
 
 class _Screen:
     """A record under examination."""
 
+    _spectrum: Spectrum
+
     def __init__(self, expander: Expander, values: FloatArray, sample_rate_hz: float) -> None:
         self._whole = self._expander = expander
         self._sensors = expander.sensors
+        self._expectation = expectation_of(expander)
         self._rate_hz = sample_rate_hz
-        self._report = check_channels(values, sample_rate_hz)
+        self._report = check_channels(expander.sensors, values, sample_rate_hz)
+        self._original = values
         self._findings: list[Finding] = []
         self._excluded: set[int] = set()
         self._fatal: list[Finding] = []
@@ -72,44 +83,39 @@ class _Screen:
         lost = {finding.row for finding in report.findings if finding.remedy == "exclude"}
         usable = [row for row in range(len(self._sensors)) if row not in lost]
         self._act_on(report.findings + judge_flat_channels(self._sensors, report, usable))
-        # A reference gauge must stay independent of the estimate that it is to check.
-        bridge_holes(report.values, list(self._rows(reference=False)))
-        for row in self._rows(reference=True):
-            bridge_holes(report.values, [row])
         for row in self._excluded:
             report.values[row] = report.deviation[row] = 0.0
+        # A reference gauge must stay independent of the estimate that it is to check.
+        gauges = [[row] for row in self._rows(reference=True)]
+        for rows in (list(self._rows(reference=False)), *gauges):
+            report.values[rows] = bridge_holes(report.values[rows])
+        for row in report.clipped.keys() - self._excluded:
+            hold_beyond_rails(report.values[row], self._original[row], report.clipped[row])
 
-    def check_against_model(self, yaw_deg: float) -> None:
-        report, sensors, expectation = self._report, self._sensors, expectation_of(self._whole)
-        noise = np.array([(sensor.noise_si or 0.0) / abs(sensor.gain) for sensor in sensors])
-        spectrum = record_spectrum(report.values, self._rate_hz)
-        bands = gather_evidence(expectation, spectrum, report, noise)
+    def check_against_each_other(self) -> None:
+        report, sensors = self._report, self._sensors
+        bands = self._look_afresh()
         diagnosis = diagnose(sensors, bands, self._moving(reference=False))
         self._act_on(diagnosis.findings)
         if diagnosis.correction is not None:
             report.values = diagnosis.correction @ report.values
             report.deviation = np.abs(diagnosis.correction) @ report.deviation
             report.resolution = np.abs(diagnosis.correction) @ report.resolution
-            spectrum = record_spectrum(report.values, self._rate_hz)
-            bands = gather_evidence(expectation, spectrum, report, noise)
-        if self.rejection:
-            return
-        variances = levels.band_variances(expectation, spectrum)
-        fast_noise = noise * np.sqrt(expectation.fast.high_hz)
+            bands = self._look_afresh()
         rows = self._moving(reference=False)
-        self._act_on(levels.find_noisy_channels(sensors, rows, variances[2], report, fast_noise))
+        if not self.rejection:
+            self._act_on(check_noise(sensors, rows, self._expectation, self._spectrum, report))
+            for gauge in self._moving(reference=True):
+                self._act_on(check_gauge(bands, self._moving(reference=False), gauge))
+
+    def check_levels(self, yaw_deg: float) -> None:
+        expander, expectation, spectrum = self._expander, self._expectation, self._spectrum
         rows = self._moving(reference=False)
-        for gauge in self._moving(reference=True):
-            self._act_on(check_gauge(bands, rows, gauge))
-        self._act_on(
-            levels.check_static_loads(self._whole, expectation, rows, spectrum.means, yaw_deg)
-        )
-        if not self.rejection and (
-            self._findings or levels.is_remarkable(expectation, variances, rows)
-        ):
-            self._act_on(
-                levels.check_stress_range(self._expander, expectation, report.values, self._rate_hz)
-            )
+        self._act_on(check_static_loads(expander, expectation, rows, spectrum.means, yaw_deg))
+        doubted = any(finding.remedy in ("keep", "exclude_or_keep") for finding in self._findings)
+        if not self.rejection and (doubted or is_remarkable(expectation, spectrum, rows)):
+            values = self._report.values
+            self._act_on(check_stress_range(expander, expectation, values, self._rate_hz))
 
     def outcome(self) -> Screening:
         flags = tuple(
@@ -123,6 +129,10 @@ class _Screen:
         )
         excluded = self._channels(self._excluded)
         return Screening(self._report.values, self._expander, flags, excluded, self.rejection)
+
+    def _look_afresh(self) -> list[BandEvidence]:
+        self._spectrum = record_spectrum(self._report.values, self._rate_hz)
+        return gather_evidence(self._sensors, self._expectation, self._spectrum, self._report)
 
     def _act_on(self, findings: list[Finding]) -> None:
         self._findings += findings

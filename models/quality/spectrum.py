@@ -1,7 +1,10 @@
 """A record's Fourier transform, scaled so that sums over its lines are variances."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +29,7 @@ class Spectrum:
 
     def line_at(self, frequency_hz: float) -> int:
         """The first line at or above a frequency."""
-        return int(min(np.ceil(frequency_hz / self.step_hz - 1e-9), self.parts.shape[1]))
+        return min(math.ceil(frequency_hz / self.step_hz - 1e-9), self.parts.shape[1])
 
     def between(self, low_hz: float, high_hz: float) -> FloatArray:
         """The parts from `low_hz` up to `high_hz`, flattened: (channels, 2·lines)."""
@@ -36,6 +39,13 @@ class Spectrum:
     def covariance(self, low_hz: float, high_hz: float) -> FloatArray:
         band = self.between(low_hz, high_hz)
         return band @ band.T
+
+    def variances(self, edges_hz: Sequence[float]) -> FloatArray:
+        """Between each two edges: (bands, channels)."""
+        flat = self.parts.reshape(len(self.parts), -1)
+        edges = [2 * self.line_at(edge_hz) for edge_hz in edges_hz]
+        bands = [flat[:, low:high] for low, high in pairwise(edges)]
+        return np.array([np.vecdot(band, band) for band in bands], dtype=np.float64)
 
 
 def record_spectrum(values: FloatArray, sample_rate_hz: float) -> Spectrum:

@@ -1,0 +1,90 @@
+"""Noise and hum, told from the frequencies above the first mode, where the tower is quiet."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from models.arrays import FloatArray
+from models.expansion import Sensor
+from models.quality.channels import ChannelReport
+from models.quality.expectation import Expectation
+from models.quality.flags import Finding
+from models.quality.mistakes import Rows
+from models.quality.spectrum import Spectrum
+
+BANDS = 8
+FEWEST_LINES_PER_BAND = 16
+# Above this, the drive train may well shake one level far more than the others.
+HIGHEST_HZ = 10.0
+TIMES_LOUDER_THAN_PEERS = 8.0
+FEWEST_PEERS = 4
+TIMES_DECLARED_NOISE = 7.0
+# White noise is this even, in amplitude, across at least half of the bands.
+WHITE_SPREAD = 1.5
+AUDIBLE_SHARE_OF_DEVIATION = 0.01
+
+
+def declared_noise(sensors: Sequence[Sensor]) -> FloatArray:
+    """Per √Hz in SI, before the gain; zero where none is declared."""
+    return np.array([(sensor.noise_si or 0.0) / abs(sensor.gain) for sensor in sensors])
+
+
+def check_noise(
+    sensors: Sequence[Sensor],
+    rows: Rows,
+    expectation: Expectation,
+    spectrum: Spectrum,
+    report: ChannelReport,
+) -> list[Finding]:
+    first_mode = expectation.first_mode
+    edges_hz = np.linspace(first_mode.high_hz, min(spectrum.highest_hz, HIGHEST_HZ), BANDS + 1)
+    width_hz = edges_hz[1] - edges_hz[0]
+    if width_hz < FEWEST_LINES_PER_BAND * spectrum.step_hz:
+        return []
+    variances = spectrum.variances([0.0, *edges_hz])
+    slow, levels = np.sqrt(variances[0] / first_mode.high_hz), np.sqrt(variances[1:] / width_hz)
+    floor = levels.min(axis=0)
+    white = 2 * (levels < WHITE_SPREAD * floor).sum(axis=0) >= BANDS
+    if (white & (np.maximum(slow, levels.max(axis=0)) < WHITE_SPREAD * floor))[list(rows)].all():
+        detail = (
+            "no channel shows anything but noise: either a dead calm, or the sensors are cut off"
+        )
+        return [Finding(None, "flat_line", detail, "keep")]
+    declared = declared_noise(sensors)
+    harmless = np.maximum(
+        (AUDIBLE_SHARE_OF_DEVIATION * report.deviation + report.resolution / 2) / np.sqrt(width_hz),
+        TIMES_DECLARED_NOISE * declared,
+    )
+    details = {
+        row: f"has {floor[row] / declared[row]:.0f} times its declared noise"
+        for row in rows
+        if declared[row] and white[row] and floor[row] > harmless[row]
+    }
+    details |= _louder_than_peers(sensors, rows, levels, harmless, edges_hz)
+    return [
+        Finding(row, "implausible_level", text, "exclude_or_keep") for row, text in details.items()
+    ]
+
+
+def _louder_than_peers(
+    sensors: Sequence[Sensor],
+    rows: Rows,
+    levels: FloatArray,
+    harmless: FloatArray,
+    edges_hz: FloatArray,
+) -> dict[int, str]:
+    details = {}
+    for kind in sorted({sensors[row].kind for row in rows}):
+        peers = [row for row in rows if sensors[row].kind == kind]
+        if len(peers) < FEWEST_PEERS:
+            continue
+        calibrated = levels[:, peers] * np.abs([sensors[row].gain for row in peers])
+        second, loudest = np.sort(calibrated, axis=1)[:, -2:].T
+        for band in np.flatnonzero(loudest > TIMES_LOUDER_THAN_PEERS * second):
+            row = peers[calibrated[band].argmax()]
+            if levels[band, row] > harmless[row]:
+                details[row] = (
+                    f"is far louder from {edges_hz[band]:.2g} to {edges_hz[band + 1]:.2g} Hz than "
+                    f"any other {kind} channel"
+                )
+    return details

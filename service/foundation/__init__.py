@@ -1,0 +1,1 @@
+"""The foundation over time, and adopting its measured stiffness."""

@@ -1,0 +1,77 @@
+"""Each day's foundation readings, as a roll-up.
+
+Stiffness is kept in N/m and not as a factor, so that it outlives a change of the model's soil.
+"""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from pydantic import BaseModel
+
+from models.foundation import FoundationReading, Level, level_of
+from service.records.stored import StoredRecord, records_in
+from service.rollups.scope import Scope, json_rollup
+from service.times import Span
+
+# A month stays whole. Of a longer time the ends are kept, which is all that the alarm needs.
+_DAYS_KEPT_AT_EACH_END = 31
+_DOUBTFUL = "the record is degraded or suspect, which would shift the reading"
+
+
+class FoundationDay(BaseModel):
+    """`reason` says why the day's last record without a stiffness has none."""
+
+    start: datetime
+    stiffness_n_per_m: Level | None
+    frequency_hz: Level | None
+    reason: str | None
+
+
+class FoundationDays(BaseModel):
+    days: list[FoundationDay] = []
+
+
+def trusted_reading(record: StoredRecord) -> FoundationReading | None:
+    """Other sensors, or faulty ones, give another level, and that must not look like scour."""
+    reading = record.findings.foundation
+    if record.status != "done" or reading is None:
+        return None
+    gauges = {check.channel for check in record.findings.references}
+    kept = any(
+        flag.action == "kept" and flag.channel not in gauges for flag in record.findings.flags
+    )
+    if record.degraded or kept:
+        return FoundationReading(first_frequency_hz=reading.first_frequency_hz, reason=_DOUBTFUL)
+    return reading
+
+
+def summarise_readings(start: datetime, readings: Sequence[FoundationReading]) -> FoundationDay:
+    stiffnesses = [each.soil_stiffness_n_per_m for each in readings]
+    frequencies = [each.first_frequency_hz for each in readings]
+    return FoundationDay(
+        start=start,
+        stiffness_n_per_m=level_of([value for value in stiffnesses if value]),
+        frequency_hz=level_of([value for value in frequencies if value]),
+        reason=next((each.reason for each in reversed(readings) if each.reason), None),
+    )
+
+
+def _summarise(scope: Scope, span: Span) -> FoundationDays:
+    records = records_in(scope.connection, scope.history.id, span)
+    readings = [reading for record in records if (reading := trusted_reading(record))]
+    return FoundationDays(days=[summarise_readings(span.start, readings)] if readings else [])
+
+
+def _merge(_: Scope, parts: Sequence[FoundationDays]) -> FoundationDays:
+    days = [day for part in parts for day in part.days]
+    if len(days) > 2 * _DAYS_KEPT_AT_EACH_END:
+        days = days[:_DAYS_KEPT_AT_EACH_END] + days[-_DAYS_KEPT_AT_EACH_END:]
+    return FoundationDays(days=days)
+
+
+FOUNDATION = json_rollup("foundation-1", FoundationDays, _summarise, _merge)
+
+
+def days_in(scope: Scope, span: Span) -> list[FoundationDay]:
+    """Every day with readings, from one stored summary per month."""
+    return [day for _, month in scope.series(FOUNDATION, "month", span) for day in month.days]

@@ -1,0 +1,164 @@
+"""Each sensor's health over time, from the flags on its records."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from models.quality import FlagKind, QualityFlag
+from service.damage.series import Interval
+from service.records.stored import StoredRecord, records_in
+from service.rollups.scope import Scope, json_rollup, open_scope
+from service.storage.database import Database
+from service.times import ALL_TIME, Span
+
+SensorStatus = Literal["ok", "flagged", "faulty", "no_data"]
+
+
+class Fault(BaseModel):
+    start: datetime = Field(description="Of the record")
+    flag: QualityFlag
+
+
+class FaultCounts(BaseModel):
+    """Numbers of records."""
+
+    flagged: int = 0
+    unusable: int = Field(0, description="Of those: it was left out, or caused the rejection")
+    kinds: dict[FlagKind, int] = {}
+    last_fault: Fault | None = None
+
+    def followed_by(self, later: "FaultCounts") -> "FaultCounts":
+        return FaultCounts(
+            flagged=self.flagged + later.flagged,
+            unusable=self.unusable + later.unusable,
+            kinds=Counter(self.kinds) + Counter(later.kinds),
+            last_fault=later.last_fault or self.last_fault,
+        )
+
+
+class SensorHealth(FaultCounts):
+    channel: str
+    status: SensorStatus = Field(description="In the last record")
+    records: int
+    usable_share: float | None
+
+
+class HealthStep(BaseModel):
+    """Channels with no fault in the step are not listed."""
+
+    start: datetime
+    end: datetime
+    records: int
+    flagged: dict[str, int]
+    unusable: dict[str, int]
+
+
+class Health(BaseModel):
+    turbine: str
+    records: int = Field(description="Those that were checked: counted or rejected")
+    sensors: list[SensorHealth]
+    whole_record: FaultCounts = Field(description="Faults that no one channel can be blamed for")
+    interval: Interval
+    series: list[HealthStep]
+
+
+class _Summary(BaseModel):
+    records: int = 0
+    last: datetime | None = None
+    checked: dict[str, int] = {}
+    faults: dict[str, FaultCounts] = {}
+
+
+# No channel can have this name.
+_WHOLE_RECORD = ""
+
+
+def get_health(database: Database, turbine_id: str, span: Span, interval: Interval) -> Health:
+    with open_scope(database, turbine_id) as scope:
+        return health_in(scope, span, interval)
+
+
+def health_in(scope: Scope, span: Span = ALL_TIME, interval: Interval = "day") -> Health:
+    total = scope.total(HEALTH, span)
+    present = [sensor.channel for sensor in scope.history.latest.setup.turbine.sensors]
+    return Health(
+        turbine=scope.history.id,
+        records=total.records,
+        sensors=[_sensor(total, channel) for channel in dict.fromkeys([*present, *total.checked])],
+        whole_record=total.faults.get(_WHOLE_RECORD, FaultCounts()),
+        interval=interval,
+        series=[
+            _step(period, part)
+            for period, part in scope.series(HEALTH, interval, span)
+            if part.records
+        ],
+    )
+
+
+def _sensor(total: _Summary, channel: str) -> SensorHealth:
+    faults, records = total.faults.get(channel, FaultCounts()), total.checked.get(channel, 0)
+    status: SensorStatus = "ok" if records else "no_data"
+    if faults.last_fault and faults.last_fault.start == total.last:
+        status = "faulty" if _is_unusable(faults.last_fault.flag) else "flagged"
+    share = 1 - faults.unusable / records if records else None
+    return SensorHealth(
+        channel=channel, status=status, records=records, usable_share=share, **dict(faults)
+    )
+
+
+def _step(period: Span, part: _Summary) -> HealthStep:
+    faults = {name: each for name, each in part.faults.items() if name != _WHOLE_RECORD}
+    return HealthStep(
+        start=period.start,
+        end=period.end,
+        records=part.records,
+        flagged={name: each.flagged for name, each in faults.items()},
+        unusable={name: each.unusable for name, each in faults.items() if each.unusable},
+    )
+
+
+def _is_unusable(flag: QualityFlag) -> bool:
+    return flag.action in ("excluded", "rejected")
+
+
+def _of_record(scope: Scope, record: StoredRecord) -> _Summary:
+    flags: dict[str, list[QualityFlag]] = {}
+    for flag in record.findings.flags:
+        flags.setdefault(flag.channel or _WHOLE_RECORD, []).append(flag)
+    faults = {
+        channel: FaultCounts(
+            flagged=1,
+            unusable=int(any(map(_is_unusable, found))),
+            kinds={flag.kind: 1 for flag in found},
+            last_fault=Fault(start=record.start, flag=max(found, key=_is_unusable)),
+        )
+        for channel, found in flags.items()
+    }
+    sensors = scope.history.at(record.start).setup.turbine.sensors
+    # A record that waits to be reprocessed may name channels that have since been renamed.
+    channels = [*(sensor.channel for sensor in sensors), *filter(None, faults)]
+    return _Summary(records=1, last=record.start, checked=dict.fromkeys(channels, 1), faults=faults)
+
+
+def _summarise(scope: Scope, span: Span) -> _Summary:
+    records = records_in(scope.connection, scope.history.id, span)
+    checked = [record for record in records if record.status in ("done", "rejected")]
+    return _merge(scope, [_of_record(scope, record) for record in checked])
+
+
+def _merge(_: Scope, parts: Sequence[_Summary]) -> _Summary:
+    total, checked = _Summary(), Counter[str]()
+    for part in parts:
+        total.records += part.records
+        total.last = part.last or total.last
+        checked.update(part.checked)
+        for channel, faults in part.faults.items():
+            total.faults[channel] = total.faults.get(channel, FaultCounts()).followed_by(faults)
+    total.checked = dict(checked)
+    return total
+
+
+HEALTH = json_rollup("health-1", _Summary, _summarise, _merge)

@@ -1,0 +1,158 @@
+import json
+from functools import cache
+
+import numpy as np
+import pyarrow.parquet
+import pytest
+
+from models.conditions import Conditions
+from models.fatigue import count_cycles, equivalent_range
+from models.simulation import simulate_record
+from models.structure import IEA_15MW
+from service.definitions.turbine import Turbine
+from service.foundation.changes import foundation_alarm
+from service.rollups.scope import open_scope
+from tests.support.records import CHANNELS, TURBINE, as_parquet
+from tests.support.shared_data import shared_file
+
+DAY = 144
+FOUNDATION = "/turbines/A01/foundation"
+
+
+@cache
+def record_on(soil_factor, dead_channel=None):
+    sensors = Turbine.model_validate(TURBINE).sensors
+    weather = Conditions(wind_speed_m_s=12, state="production")
+    model = IEA_15MW.with_soil_factor(soil_factor)
+    values = simulate_record(model, sensors, weather, 1, 300, 5).values
+    columns = {"time": np.arange(1500) / 5, **dict(zip(CHANNELS, values, strict=True))}
+    return as_parquet(columns | ({dead_channel: np.ones(1500)} if dead_channel else {}))
+
+
+def send_days(harness, soil_factors, turbine_id="A01"):
+    for day, factor in enumerate(soil_factors):
+        assert harness.post(record_on(factor), day * DAY, turbine_id).status_code == 202
+    harness.work()
+
+
+def adopt(harness, body=None, **params):
+    response = harness.client.post(f"{FOUNDATION}/adopt", json=body, params=params)
+    assert response.status_code == 200, response.text
+    harness.work()
+    return response.json()
+
+
+def alarm(harness):
+    with open_scope(harness.service.database, "A01") as scope:
+        return foundation_alarm(scope)
+
+
+def factors(view):
+    return [step["soil_factor"] for step in view["history"]]
+
+
+def test_scour_is_flagged_and_adopted_from_when_it_began(mudline):
+    mudline.define()
+    send_days(mudline, [1, 1, 1, 0.5, 0.5, 0.5])
+    before = mudline.get(FOUNDATION)
+    assert factors(before) == pytest.approx([1, 1, 1, 0.5, 0.5, 0.5], rel=0.05)
+    assert before["soil_factor"] == pytest.approx(0.5, rel=0.05)
+    assert before["lasting_change"]
+    assert before["changes"][0]["since"] == "2026-01-04T00:00:00Z"
+    assert "soil stiffness -5" in alarm(mudline) or "soil stiffness -49" in alarm(mudline)
+    assert not mudline.get(FOUNDATION, to="2026-01-04T00:00:00Z")["lasting_change"]
+    early = mudline.get("/turbines/A01/damage", to="2026-01-04T00:00:00Z")
+
+    assert adopt(mudline)["valid_from"] == "2026-01-04T00:00:00Z"
+
+    after = mudline.get(FOUNDATION)
+    assert factors(after) == pytest.approx([2, 2, 2, 1, 1, 1], rel=0.05)
+    assert after["soil_factor"] == pytest.approx(1, rel=0.01)
+    assert not after["lasting_change"] and alarm(mudline) is None
+    assert mudline.get("/turbines/A01/damage", to="2026-01-04T00:00:00Z") == early
+
+
+def test_adopting_leaves_other_turbines_and_their_model_alone(embedded):
+    model = embedded.get("/models/iea-15mw")
+    embedded.put("/models/farm", model)
+    embedded.define(model="farm")
+    embedded.define("A02", model="farm")
+    send_days(embedded, [0.5])
+
+    first = adopt(embedded)
+    assert (first["model"], first["copied_from"], first["valid_from"]) == ("A01.farm", "farm", None)
+    assert embedded.get("/models/farm") == model
+    assert embedded.get("/turbines/A02")["model"] == "farm"
+
+    second = adopt(embedded, {"soil_factor": 4})
+    assert (second["model"], second["copied_from"]) == ("A01.farm", None)
+    assert second["model_revision"] == first["model_revision"] + 1
+    assert embedded.get(FOUNDATION)["soil_factor"] == pytest.approx(0.25, rel=0.02)
+
+
+def test_adopting_keeps_a_past_change_of_sensors(embedded):
+    embedded.define()
+    later = TURBINE | {"sensors": TURBINE["sensors"][2:]}
+    embedded.put("/turbines/A01", later, valid_from="2026-02-01T00:00:00Z")
+    adopt(embedded, {"soil_factor": 0.5}, valid_from="2026-01-15T00:00:00Z")
+    with open_scope(embedded.service.database, "A01") as scope:
+        periods = [period.setup for period in scope.history.periods]
+    assert [len(setup.turbine.sensors) for setup in periods] == [6, 6, 4]
+    soil = [setup.model.soil_springs_n_per_m.sum() for setup in periods]
+    assert np.divide(soil, soil[0]) == pytest.approx([1, 0.5, 0.5])
+
+
+def test_it_says_why_when_it_cannot_tell(embedded):
+    embedded.define()
+    assert "no record" in embedded.get(FOUNDATION)["reason"]
+    embedded.post(record_on(1, dead_channel="ax_90"), 0)
+    embedded.work()
+    assert "degraded" in embedded.get(FOUNDATION)["reason"]
+
+    embedded.define(sensors=TURBINE["sensors"][:2] + TURBINE["sensors"][4:])
+    embedded.work()
+    view = embedded.get(FOUNDATION)
+    assert view["soil_factor"] is None and "three levels" in view["reason"]
+    refusal = embedded.client.post(f"{FOUNDATION}/adopt")
+    assert refusal.status_code == 409 and "three levels" in refusal.json()["detail"]
+
+
+def test_the_history_comes_by_record_day_or_month(embedded):
+    embedded.define()
+    for step, factor in ((0, 1), (1, 0.5), (DAY, 1)):
+        embedded.post(record_on(factor), step)
+    embedded.work()
+    by = {each: embedded.get(FOUNDATION, interval=each) for each in ("record", "day", "month")}
+    assert factors(by["record"]) == pytest.approx([1, 0.5, 1], rel=0.05)
+    assert [step["records"] for step in by["day"]["history"]] == [2, 1]
+    assert [step["soil_factor_scatter"] is None for step in by["day"]["history"]] == [False, True]
+    assert [step["records"] for step in by["month"]["history"]] == [3]
+    assert len(embedded.client.get(FOUNDATION, params={"format": "csv"}).text.splitlines()) == 3
+
+
+@pytest.mark.parametrize(
+    ("turbine", "up_to_120_m", "above"),
+    [("turbine.json", 0.03, 0.10), ("turbine_accelerometers.json", 0.05, 0.20)],
+)
+def test_adopting_soft_soil_restores_the_accuracy(embedded, turbine, up_to_120_m, above):
+    def shared(name):
+        return shared_file(f"validation/{name}")
+
+    embedded.put("/models/iea-15mw-openfast", json.loads(shared("model.json").read_text()))
+    definition = json.loads(shared(turbine).read_text()) | {"estimator": "interface-load"}
+    embedded.put("/turbines/A01", definition)
+    posted = embedded.post(shared("production_10_soft.sensors.parquet").read_bytes(), 0)
+    embedded.work()
+    assert embedded.get(FOUNDATION)["soil_factor"] == pytest.approx(0.5, rel=0.2)
+
+    adopt(embedded)
+
+    truth = pyarrow.parquet.read_table(shared("production_10_soft.truth.parquet"))
+    for section in embedded.get(posted.headers["Location"])["sections"]:
+        z_m = section["z_m"]
+        for column, field in (("my", "del_fa_nm"), ("mx", "del_ss_nm")) if z_m >= -60 else ():
+            cycles = count_cycles(truth[f"{column}_{z_m:g}"].to_numpy().astype(float))
+            expected = pytest.approx(
+                equivalent_range(cycles, 5, 600), up_to_120_m if z_m <= 120 else above
+            )
+            assert section[field] == expected, (z_m, field)
