@@ -32,7 +32,7 @@ def complete_document(app: FastAPI) -> None:
 
 
 def _complete(document: dict[str, Any]) -> None:
-    added = sorted({*DOCUMENT_SCHEMAS, Problem}, key=lambda schema: schema.__name__)
+    added = [Problem, *sorted(DOCUMENT_SCHEMAS, key=lambda schema: schema.__name__)]
     _, definitions = models_json_schema(
         [(schema, "validation") for schema in added], ref_template="#/components/schemas/{model}"
     )

@@ -68,8 +68,8 @@ def _copy(source: Service, target: Service) -> int:
 
 
 def _copy_files(source: ObjectStore, target: ObjectStore) -> set[str]:
-    present = set(target.keys())
-    for key in source.keys():  # noqa: SIM118
+    present = set(target.list_keys())
+    for key in source.list_keys():
         if key not in present:
             target.put(key, source.get(key))
             present.add(key)

@@ -64,7 +64,7 @@ class Announcer:
 def listening(url: str, queues: Sequence[str], drain: Callable[[], None]) -> Iterator[None]:
     broker = _broker(url)
     for name in queues:
-        dramatiq.actor(drain, broker=broker, actor_name=_actor_name(name), queue_name=name)
+        dramatiq.actor(broker=broker, actor_name=_actor_name(name), queue_name=name)(drain)
     consumer = dramatiq.Worker(broker, worker_threads=1, worker_timeout=100)
     consumer.start()
     try:

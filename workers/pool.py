@@ -7,6 +7,7 @@ import threading
 import uuid
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from multiprocessing.connection import wait
 from multiprocessing.process import BaseProcess
 from time import monotonic
 from typing import Self
@@ -66,6 +67,9 @@ class WorkerPool:
             if process.is_alive():
                 process.kill()
                 process.join()
+
+    def is_whole(self) -> bool:
+        return not wait([process.sentinel for process in self._processes], timeout=0)
 
     def wake(self, queue: str) -> None:
         # A full pipe has rung often enough, and a closed one belongs to a stopped pool.

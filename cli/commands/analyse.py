@@ -5,21 +5,24 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli import read_flags
 from cli.options import AsJson, BandsFile, ModelFile, TurbineFile
+from cli.read_flags import with_read_flags
 from models.errors import InvalidInputError
 
 if TYPE_CHECKING:
     from service.analysis.results import RecordResult
+    from service.formats import ReadOptions
 
 
 def register(app: typer.Typer) -> None:
     app.command()(analyse)
 
 
+@with_read_flags
 def analyse(
     files: Annotated[list[Path], typer.Argument(help="Records, in any format.")],
     turbine: TurbineFile,
+    options: "ReadOptions",
     model: ModelFile = None,
     bands: BandsFile = None,
     as_json: AsJson = False,
@@ -28,13 +31,6 @@ def analyse(
     sample_rate: Annotated[
         float | None, typer.Option(min=1e-3, help="In Hz, for files with no time.")
     ] = None,
-    time_zone: read_flags.TimeZone = None,
-    date_order: read_flags.DateOrder = None,
-    decimal: read_flags.Decimal = None,
-    encoding: read_flags.Encoding = None,
-    time_column: read_flags.TimeColumn = None,
-    repeated_hour: read_flags.RepeatedHour = None,
-    ignore_units: read_flags.IgnoreUnits = False,
 ) -> None:
     """Analyse record files with no server. A file that cannot be read does not stop the rest."""
     import json
@@ -46,15 +42,6 @@ def analyse(
     from service.analysis.signals import Submission
     from service.definitions.kinds import validate
 
-    options = read_flags.read_options(
-        time_zone=time_zone,
-        date_order=date_order,
-        decimal=decimal,
-        encoding=encoding,
-        time_column=time_column,
-        repeated_hour=repeated_hour,
-        ignore_units=ignore_units,
-    )
     stated = {"conditions": {"yaw_deg": yaw, "tp_s": tp}, "sample_rate_hz": sample_rate}
     setup = load_setup(turbine, model, bands)
     submission = validate(Submission, {**stated, "options": options})

@@ -3,6 +3,7 @@
 import signal
 import time
 from contextlib import closing
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -22,6 +23,9 @@ def worker(
     queue: Annotated[
         list[str] | None, typer.Option(help=f"Only these: {', '.join(QUEUES)}.", show_default="all")
     ] = None,
+    heartbeat_file: Annotated[
+        Path | None, typer.Option(help="Touched while all processes live, for a health check.")
+    ] = None,
 ) -> None:
     """Run a cluster worker, set up by the MUDLINE_*_URL settings."""
     from service.context import open_service
@@ -38,7 +42,9 @@ def worker(
         signal.signal(stop_signal, lambda number, frame: stop_signals.append(number))
     with (
         closing(open_service(settings, patience_s=60)) as service,
-        WorkerPool(service, processes or default_size(), queue or QUEUES),
+        WorkerPool(service, processes or default_size(), queue or QUEUES) as pool,
     ):
         while not stop_signals:
-            time.sleep(0.1)
+            if heartbeat_file and pool.is_whole():
+                heartbeat_file.touch()
+            time.sleep(0.5)

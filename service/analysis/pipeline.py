@@ -2,11 +2,8 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from models.arrays import FloatArray
 from models.conditions import Conditions
-from models.errors import InvalidInputError
 from models.expansion import Expansion
 from models.fatigue import FatiguePlan, Tally, count_record
 from models.foundation import measure_foundation
@@ -80,10 +77,6 @@ def analyse_signals(
     if expansion is None:
         return Analysis(findings, expanded.rejection)
     tally = count_record(plan, expansion.moments)
-    if not all(
-        np.isfinite(part).all() for part in (tally.damage, tally.del_fa_nm, tally.del_ss_nm)
-    ):
-        raise InvalidInputError("the damage is not a finite number; check the units and gains")
     stopwatch.lap("count")
     findings.critical = critical_point(plan, tally)
     findings.references = check_references(setup, expansion, screening.excluded)

@@ -89,7 +89,7 @@ def _compute(scope: Scope) -> FleetEntry:
     )
 
 
-def _stored_entries(database: Database) -> tuple[Sequence[Row[Any]], dict[str, int]]:
+def _stored_entries(database: Database) -> tuple[Sequence[Row[*tuple[Any, ...]]], dict[str, int]]:
     node, value = rollup_nodes.c, rollup_values.c
     same_node = (value[name] == node[name] for name in ("turbine_id", "level", "start"))
     entries = (

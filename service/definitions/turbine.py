@@ -63,6 +63,6 @@ class Turbine(Definition):
 
     @model_validator(mode="after")
     def _yaw_is_no_sensor(self) -> Self:
-        if self.yaw_channel in (sensor.channel for sensor in self.sensors):
+        if any(sensor.channel == self.yaw_channel for sensor in self.sensors):
             raise ValueError(f"yaw_channel {self.yaw_channel!r} is also a sensor's channel")
         return self

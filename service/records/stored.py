@@ -124,7 +124,8 @@ def count_queued(connection: Connection, turbine_id: str, span: Span) -> int:
 
 def last_received(connection: Connection, turbine_id: str) -> datetime | None:
     query = select(func.max(records.c.start)).where(records.c.turbine_id == turbine_id)
-    return connection.scalar(query)
+    newest: datetime | None = connection.scalar(query)
+    return newest
 
 
 def last_analysed(connection: Connection, turbine_id: str) -> StoredRecord | None:

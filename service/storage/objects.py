@@ -28,7 +28,7 @@ class ObjectStore(Protocol):
 
     def get(self, key: str) -> bytes: ...
 
-    def keys(self) -> Iterator[str]: ...
+    def list_keys(self) -> Iterator[str]: ...
 
 
 class FolderStore:
@@ -60,7 +60,7 @@ class FolderStore:
                 raise MissingObjectError(key) from error
             raise UnavailableError(f"the store cannot be read: {error.strerror}") from error
 
-    def keys(self) -> Iterator[str]:
+    def list_keys(self) -> Iterator[str]:
         for path in self.root.rglob("*"):
             if path.is_file() and path.suffix != _PARTIAL_SUFFIX:
                 yield path.relative_to(self.root).as_posix()

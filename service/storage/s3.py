@@ -33,7 +33,7 @@ class BucketStore:
             except FileNotFoundError as error:
                 raise MissingObjectError(key) from error
 
-    def keys(self) -> Iterator[str]:
+    def list_keys(self) -> Iterator[str]:
         with _outages_named("listed"):
             for batch in self._bucket.list():
                 yield from (entry["path"] for entry in batch)

@@ -1,0 +1,46 @@
+PYTHON ?= python3
+PORT ?= 8000
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: demo test lint install benchmarks fault-run lock
+
+demo: install
+	$(BIN)/mudline demo --port $(PORT)
+
+test: .venv/.with-test
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+lint: .venv/.with-test .venv/.with-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmarks: .venv/.with-test .venv/.with-peers
+	$(BIN)/python -m benchmarks
+
+fault-run: .venv/.with-test
+	$(BIN)/python -m benchmarks.fault_run
+
+install: .venv/.installed
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Mudline needs Python 3.11 or newer; name one with PYTHON=")'
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing Mudline into .venv; this takes a minute or two, once."
+	$(INSTALL) -e .
+	$(BIN)/mudline warm-up
+	touch $@
+
+.venv/.with-%: .venv/.installed
+	$(INSTALL) -e '.[$*]'
+	touch $@
+
+# Names and versions only, so that the pins work with any package index.
+lock: .venv/.installed
+	$(INSTALL) uv
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
+		--extra test --extra lint --output-file constraints.txt pyproject.toml

@@ -1,0 +1,139 @@
+"""One whole record as `mudline analyse` runs it: time by stage, memory and stored size."""
+
+import multiprocessing
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pyarrow.parquet
+import scipy.signal
+from sqlalchemy import func, select
+from threadpoolctl import threadpool_limits
+
+from benchmarks.counting import expanded_record
+from benchmarks.memory import reset_peak, status_mb
+from benchmarks.peers import fastest_counting
+from benchmarks.reference import RECORD, definition, reference_setups
+from models.conditions import Conditions
+from models.simulation import simulate_record
+from service.analysis.files import analyse_file
+from service.analysis.signals import Submission
+from service.analysis.stopwatch import Stopwatch
+from service.context import open_service
+from service.definitions.setup import Setup
+from service.settings import Settings
+from service.storage.tables import records, results
+from tests.support.harness import Harness
+from tests.support.records import as_parquet
+from tests.support.shared_data import MODELLED_SOIL_CASES
+
+_STAGES = ("read", "check", "expand", "count", "assess", "print")
+
+
+def _stage_times_s(path: Path, setup: Setup, repeats: int) -> dict[str, float]:
+    """Those of the quickest whole run, as for the peers."""
+    runs = []
+    for _ in range(repeats + 1):
+        stopwatch = Stopwatch()
+        result = analyse_file(path, setup, Submission(), stopwatch)
+        result.model_dump_json()
+        stopwatch.lap("print")
+        if result.status != "done":
+            raise SystemExit(f"{path.name} was {result.status}: {result.reason}")
+        runs.append(stopwatch.times_s)
+    return min(runs, key=lambda times_s: sum(times_s.values()))
+
+
+def _by_stage() -> None:
+    peer = fastest_counting(*expanded_record())
+    print(f"| ms | {' | '.join(_STAGES)} | Whole | Over the peer |\n|---|" + "--:|" * 8)
+    for name, setup in reference_setups().items():
+        times_s = _stage_times_s(RECORD, setup, repeats=40)
+        whole_s = sum(times_s.values())
+        cells = " | ".join(f"{1e3 * times_s[stage]:.1f}" for stage in _STAGES)
+        ratio = f"{whole_s / peer[1]:.2f}" if peer else "no peer"
+        print(f"| {name} | {cells} | {1e3 * whole_s:.1f} | {ratio} |")
+    if peer:
+        print(f"\nThe fastest peer, {peer[0]}, counts the histories in {1e3 * peer[1]:.1f} ms.")
+
+
+def _time_and_memory(name: str, path: Path, small: Path) -> tuple[float, float]:
+    """In a fresh process that has analysed only a short record: the peak beyond that."""
+    setup = reference_setups()[name]
+    with threadpool_limits(1):
+        analyse_file(small, setup, Submission())
+        reset_peak()
+        idle_mb = status_mb("VmRSS")
+        time_s = sum(_stage_times_s(path, setup, repeats=8).values())
+    return time_s, status_mb("VmHWM") - idle_mb
+
+
+def _scaled_records(setup: Setup, folder: Path) -> dict[str, Path]:
+    table = pyarrow.parquet.read_table(RECORD)
+    sensors = setup.turbine.sensors
+    channels = [sensor.channel for sensor in sensors]
+    reference = np.array([table[channel].to_numpy() for channel in channels], dtype=float)
+    longer = simulate_record(setup.model, sensors, Conditions(wind_speed_m_s=12), 0, 6000, 20)
+    variants = {
+        "small": (reference[:, :1200], 20),
+        "reference": (reference, 20),
+        "6000 s": (longer.values, 20),
+        "200 Hz": (scipy.signal.resample_poly(reference, 10, 1, axis=1, padtype="line"), 200),
+    }
+    for name, (values, rate_hz) in variants.items():
+        columns = dict(zip(channels, values.astype(np.float32), strict=True))
+        (folder / name).write_bytes(
+            as_parquet({"time": np.arange(values.shape[1]) / rate_hz, **columns})
+        )
+    return {name: folder / name for name in variants}
+
+
+def _by_size(folder: Path) -> None:
+    print("\n| | Reference | 6000 s, over it | 200 Hz, over it |\n|---|---|---|---|")
+    for name, setup in reference_setups().items():
+        paths = _scaled_records(setup, folder)
+        small = paths.pop("small")
+        spawn = multiprocessing.get_context("spawn")
+        with ProcessPoolExecutor(1, spawn, max_tasks_per_child=1) as fresh:
+            base, *larger = (
+                fresh.submit(_time_and_memory, name, path, small).result()
+                for path in paths.values()
+            )
+        ratios = (f"time {s / base[0]:.1f}, memory {mb / base[1]:.1f}" for s, mb in larger)
+        print(f"| {name} | {base[1]:.0f} MB beyond idle | {' | '.join(ratios)} |")
+
+
+def _stored_size(folder: Path) -> None:
+    print("\n| Stored per record, raw file aside | Mean kB | Largest kB |\n|---|--:|--:|")
+    with closing(open_service(Settings(data=folder, database_url=None, store_url=None))) as service:
+        mudline = Harness(service)
+        mudline.put("/models/iea-15mw-openfast", definition("model"))
+        for name in ("turbine", "turbine_accelerometers"):
+            mudline.put(f"/turbines/{name}", definition(name))
+            for step, case in enumerate(MODELLED_SOIL_CASES):
+                mudline.post(RECORD.with_name(f"{case}.sensors.parquet").read_bytes(), step, name)
+            mudline.work()
+            with service.database.read() as connection:
+                rows = connection.execute(
+                    select(records).filter_by(turbine_id=name).order_by("start")
+                )
+                blobs = func.length(results.c.tally) + func.length(results.c.sections)
+                query = select(blobs).where(results.c.turbine_id == name).order_by(results.c.start)
+                sizes = [
+                    (size + len(str(tuple(row)))) / 1e3
+                    for row, size in zip(rows, connection.scalars(query), strict=True)
+                ]
+            print(f"| {name}.json | {np.mean(sizes):.1f} | {max(sizes):.1f} |")
+
+
+def main() -> None:
+    with threadpool_limits(1), tempfile.TemporaryDirectory() as folder:
+        _by_stage()
+        _by_size(Path(folder))
+        _stored_size(Path(folder))
+
+
+if __name__ == "__main__":
+    main()
