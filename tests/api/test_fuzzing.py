@@ -1,0 +1,44 @@
+"""Schemathesis sends valid and invalid requests to every route of a running service."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from tests.support.examples import example_requests
+from tests.support.running import serving
+
+# For a longer search, set MUDLINE_TEST_FUZZ_EXAMPLES.
+EXAMPLES_PER_ROUTE = os.environ.get("MUDLINE_TEST_FUZZ_EXAMPLES", "6")
+
+# Mostly the turbine and the record that exist, or nearly every request would end at a 404.
+CONFIG = """
+[parameters]
+"path.turbine_id" = "A01"
+"path.record" = "20260101T000000Z"
+"query.wait" = 0
+
+[phases.coverage]
+unexpected-methods = []
+"""
+
+
+def test_no_request_gives_a_server_error(settings, tmp_path):
+    # With no host allowed, a made-up webhook address is never called.
+    env = {"MUDLINE_DATABASE_URL": settings.database_url or "", "MUDLINE_WEBHOOK_HOSTS": ","}
+    (tmp_path / "schemathesis.toml").write_text(CONFIG)
+    with serving(tmp_path, "--workers", 1, env=env) as server:
+        for request in example_requests(server.client.get("/openapi.json").json()):
+            if request["method"] == "put":
+                server.client.request(**request).raise_for_status()
+        server.settled_damage()
+        command = [
+            Path(sys.executable).with_name("schemathesis"),
+            *("run", f"{server.address}/openapi.json", "--checks", "not_a_server_error"),
+            *("--phases", os.environ.get("MUDLINE_TEST_FUZZ_PHASES", "fuzzing")),
+            *("--max-examples", EXAMPLES_PER_ROUTE, "--seed", "1", "--no-shrink"),
+            *("--suppress-health-check", "all", "--request-timeout", "60", "--no-color"),
+        ]
+        run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    errors = [line for line in server.log.read_text().splitlines() if "unexpected error" in line]
+    assert (run.returncode, errors) == (0, []), run.stdout[-6000:]

@@ -1,0 +1,41 @@
+import json
+import shutil
+from contextlib import closing
+
+import pytest
+
+from service.context import open_service
+from service.settings import Settings
+from tests.support.harness import Harness
+from tests.support.release_data import RELEASES
+
+
+def assert_still_holds(answer, released, place):
+    """Later releases may add fields, but those of a release keep their values."""
+    if isinstance(released, dict):
+        for name, value in released.items():
+            assert_still_holds(answer[name], value, f"{place}.{name}")
+    elif isinstance(released, list):
+        for index, pair in enumerate(zip(answer, released, strict=True)):
+            assert_still_holds(*pair, f"{place}[{index}]")
+    elif isinstance(released, float):
+        assert answer == pytest.approx(released, rel=1e-9, abs=0), place
+    else:
+        assert answer == released, place
+
+
+@pytest.mark.parametrize("release", ["1.0.0"])
+def test_a_releases_data_folder_opens_whole_and_goes_on_working(tmp_path, release):
+    folder = shutil.copytree(RELEASES / f"release-{release}", tmp_path / "data")
+    expected = json.loads((folder / "expected.json").read_text())
+    with closing(open_service(Settings(data=folder))) as service:
+        mudline = Harness(service)
+        mudline.client.headers["X-API-Key"] = expected["test_key"]
+        for path, released in expected["answers"].items():
+            assert_still_holds(mudline.get(path), released, path)
+        assert mudline.client.get("/turbines/A01/reports/latest/pdf").content.startswith(b"%PDF")
+        assert mudline.get("/turbines/A01/records/20260101T000000Z/moments")["sections"]
+        mudline.work()
+        damage = mudline.get("/turbines/A01/damage")
+        assert (damage["records"], damage["pending"], damage["failed"]) == (3, 0, 0)
+        assert mudline.get("/turbines/A01/lifetime")["critical"]["annual_damage"] > 0
