@@ -16,7 +16,7 @@ OBSERVED_SPREAD = 1.5
 _FLOOR = 0.0035
 _MISFIT_SHARE = 0.8
 _NOISE_SHARE = 0.7
-_UNSEEN_SHARE = 0.32
+_UNSEEN_SHARE = 0.4
 # Unseen loads that are unrelated to the signal add in quadrature, upwards. Where the prior has
 # their proportions wrong, the estimate is too high by as much.
 _UNSEEN_UPWARDS = 0.5

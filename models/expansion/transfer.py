@@ -24,7 +24,7 @@ TOP_FORCE, TOP_MOMENT, WAVE = range(3)
 
 # Whatever the rotor really adds becomes part of the unknown top force, so this shapes the prior
 # only. It also keeps the first resonance wide enough for the frequency grid.
-_ROTOR_DAMPING = Damping(fore_aft=0.06, side_side=0.015)
+_ROTOR_DAMPING = Damping(fore_aft=0.05, side_side=0.015)
 _FREQUENCIES_AT_ONCE = 256
 
 
