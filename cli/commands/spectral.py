@@ -5,16 +5,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli import read_flags
 from cli.options import AsJson
+from cli.read_flags import with_read_flags
 from models.errors import InvalidInputError
 
 if TYPE_CHECKING:
+    from service.formats import ReadOptions
     from service.spectral_files import ChannelCheck
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(spectral)
+    app.command()(with_read_flags(spectral))
 
 
 def spectral(
@@ -38,12 +39,8 @@ def spectral(
     sample_rate: Annotated[
         float | None, typer.Option(min=1e-3, help="In Hz, for files with no time.")
     ] = None,
-    time_zone: read_flags.TimeZone = None,
-    date_order: read_flags.DateOrder = None,
-    decimal: read_flags.Decimal = None,
-    encoding: read_flags.Encoding = None,
-    time_column: read_flags.TimeColumn = None,
-    repeated_hour: read_flags.RepeatedHour = None,
+    *,
+    options: "ReadOptions",
 ) -> None:
     """Compare seven spectral fatigue methods with rainflow counting, and predict the extremes."""
     from models.spectral.findings import CrossCheckSettings
@@ -62,14 +59,6 @@ def spectral(
         "mpa_per_unit": mpa_per_unit,
         "extreme_duration_s": duration,
     }
-    options = read_flags.read_options(
-        time_zone=time_zone,
-        date_order=date_order,
-        decimal=decimal,
-        encoding=encoding,
-        time_column=time_column,
-        repeated_hour=repeated_hour,
-    )
     settings = validate(CrossCheckSettings, {k: v for k, v in stated.items() if v is not None})
     check, study = check_channels(file, [channel, *(add or [])], settings, options, sample_rate)
     if plot:
