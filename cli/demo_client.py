@@ -14,7 +14,7 @@ from service.errors import ConflictError
 from service.times import iso, now
 
 _SCHEDULE = {"cron": "0 6 1 * *", "time_zone": "Europe/Copenhagen"}
-_PAUSE_S = 0.5
+_PAUSE_S = 1.0
 _QUERY_NAMES = {"wind_speed_m_s": "wind_speed", "yaw_deg": "yaw", "hs_m": "hs", "tp_s": "tp"}
 
 

@@ -68,6 +68,8 @@ def _fill(address: str, record_count: int) -> None:
         client = DemoClient(http)
         histories = client.define_farm(record_count)
         typer.echo(f"Simulating a year of {len(histories)} turbines; watch them fill at {address}")
+        for history in histories:
+            client.send_scada(history)
         console = Console(stderr=True)
         for _ in track(
             client.send_records(histories),
@@ -78,8 +80,6 @@ def _fill(address: str, record_count: int) -> None:
             disable=not console.is_terminal,
         ):
             pass
-        for history in histories:
-            client.send_scada(history)
         fleet = client.settled_fleet()
         typer.echo("\n".join(_damage_table(fleet)))
         report = client.order_reports(fleet[0]["id"])
