@@ -88,7 +88,5 @@ class DemoClient:
     def _call(self, method: str, path: str, **request: Any) -> Any:
         response = self._http.request(method, path, **request)
         if response.is_error:
-            raise ConflictError(
-                f"the demo's {method} {path} was refused: {response.json()['detail']}"
-            )
+            raise ConflictError(f"the demo's {method} {path} was refused: {response.text}")
         return response.json()

@@ -3,7 +3,7 @@
 import os
 import signal
 import threading
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated, Any
@@ -38,11 +38,12 @@ def demo(
         try:
             with filling:
                 _fill(address, records)
-        except httpx.TransportError:
-            pass  # The service was stopped meanwhile.
         except Exception as error:
-            failures.append(error)
-            os.kill(os.getpid(), signal.SIGTERM)
+            # If the service no longer answers, the user has stopped it, and that is no failure.
+            with suppress(httpx.TransportError):
+                httpx.get(f"{address}/healthz", timeout=None, trust_env=False)
+                failures.append(error)
+                os.kill(os.getpid(), signal.SIGTERM)
 
     with ExitStack() as stack:
         folder = data or stack.enter_context(TemporaryDirectory(prefix="mudline-demo-"))
