@@ -41,7 +41,9 @@ def _proof(text: str, metavar: str | None = None) -> Any:
     return _option("The proof", text, metavar)
 
 
-Text, Number, Whole = str | None, float | None, int | None
+Text = str | None
+Number = float | None
+Whole = int | None
 
 
 def condense(

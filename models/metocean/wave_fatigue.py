@@ -69,11 +69,12 @@ class WaveResponse:
 def wave_response(
     model: StructureModel, nodes: tuple[int, ...], damping: Damping, loading: WaveLoading
 ) -> WaveResponse:
-    if model.water is None or model.water.density_kg_m3 == 0:
-        raise InvalidInputError("wave loads need a model with water")
+    water = model.water
+    if not (water and water.density_kg_m3 and model.elements[-1].z_top_m >= 0):
+        raise InvalidInputError("wave loads need a model with water, which it stands out of")
     beam = assemble(model)
     radii_m = np.array([element.outer_radius_m for element in model.elements])
-    pile = wetted_pile(beam.z_m, radii_m, model.water.depth_m, model.water.density_kg_m3)
+    pile = wetted_pile(beam.z_m, radii_m, water.depth_m, water.density_kg_m3)
     # The trapezoidal rule resolves a resonance once the relative step is below its damping ratio.
     step = min((damping.structural or model.damping_ratio) / 1.5, 0.01)
     lowest, highest = np.log(_WAVE_BAND_HZ)

@@ -25,9 +25,11 @@ def condensation_figure(study: Study, name: SeaName) -> Figure:
     _hs_over_wind(left, sea, wind_label)
     _tp_over_hs(right, sea, study.period_band_s)
     if sea.sectors:
-        _sectors(*next(panels), sea, wind_label)
+        left, right = next(panels)
+        _sectors(left, right, sea, wind_label)
     if sea.proof:
-        _proof(*next(panels), sea, wind_label)
+        left, right = next(panels)
+        _proof(left, right, sea, wind_label)
     return figure
 
 

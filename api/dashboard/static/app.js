@@ -15,11 +15,15 @@ const ROUTES = [
   [/^#\/turbines\/(\w[\w.-]*)\/records\/(\w[\w.-]*)$/, recordPage],
 ];
 const REFRESH_MS = { changing: 5e3, settled: 60e3 };
+const PAUSE_AFTER_INPUT_MS = 15e3;
 
 const main = document.querySelector("main");
 const forgetButton = document.querySelector("#forget-key");
 const outage = html("div", { role: "alert" });
 let currentView, refreshTimer;
+let lastInput = 0;
+
+const controls = () => [...main.querySelectorAll("a, button, select, summary")];
 
 function show(...content) {
   main.replaceChildren(...present(content));
@@ -35,10 +39,13 @@ function message(title, ...content) {
 function askForKey(refusal) {
   const input = html("input", {
     type: "password",
+    autocomplete: "current-password",
     required: true,
     pattern: "\\s*[!-~]+\\s*",
     "aria-label": "API key",
   });
+  // Password managers file a secret under a user name.
+  const owner = html("input", { hidden: true, autocomplete: "username", value: "Mudline API key" });
   const onsubmit = (event) => {
     event.preventDefault();
     storeKey(input.value.trim());
@@ -48,7 +55,13 @@ function askForKey(refusal) {
   message(
     "Enter an API key",
     refusal && notices([refusal], "alarm"),
-    html("form", { onsubmit }, input, html("button", { class: "primary" }, "Open the dashboard")),
+    html(
+      "form",
+      { onsubmit },
+      owner,
+      input,
+      html("button", { class: "primary" }, "Open the dashboard"),
+    ),
     note("A read key is enough, and it is kept only until this tab closes. To make one:"),
     html("pre", {}, "mudline keys create NAME --role read"),
   );
@@ -65,7 +78,7 @@ function scheduleRefresh(view) {
   refreshTimer = setTimeout(
     () => {
       const inUse =
-        main.querySelector("select:focus, button:disabled") || !getSelection().isCollapsed;
+        Date.now() - lastInput < PAUSE_AFTER_INPUT_MS || main.querySelector("button:disabled");
       if (document.hidden || inUse) scheduleRefresh(view);
       else load(view, true);
     },
@@ -79,7 +92,9 @@ async function load(view, isRefresh) {
     const content = locked ? null : await pageContent(view);
     if (view !== currentView) return;
     if (locked) return askForKey();
+    const focused = controls().indexOf(document.activeElement);
     show(content);
+    if (isRefresh) controls()[focused]?.focus({ preventScroll: true });
   } catch (error) {
     if (view !== currentView) return;
     if (error.wantsKey && storedKey())
@@ -109,5 +124,7 @@ forgetButton.addEventListener("click", () => {
   forgetKey();
   open();
 });
+for (const input of ["pointerdown", "keydown"])
+  main.addEventListener(input, () => (lastInput = Date.now()));
 addEventListener("hashchange", open);
 open();

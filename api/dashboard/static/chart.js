@@ -4,7 +4,7 @@
 import { html, present, svg } from "./dom.js";
 import { makeScale } from "./scales.js";
 
-const MARGIN = { top: 24, right: 22, bottom: 22, labelled: 40, left: 50 };
+const MARGIN = { top: 28, right: 22, bottom: 22, labelled: 40, left: 50 };
 
 const pairs = (xs, ys, x, y) => xs.map((value, index) => `${x.free(value)},${y.free(ys[index])}`);
 
@@ -186,8 +186,7 @@ export function chart(options) {
   const [frame, readout] = [html("div", { class: "frame" }), html("div", { class: "readout" })];
   let drawnWidth = 0;
   const observer = new ResizeObserver(() => {
-    if (!frame.isConnected) return observer.disconnect();
-    if (frame.clientWidth === drawnWidth) return;
+    if (!frame.clientWidth || frame.clientWidth === drawnWidth) return;
     drawnWidth = frame.clientWidth;
     frame.replaceChildren(draw(spec, drawnWidth, readout));
   });

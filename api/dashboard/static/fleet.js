@@ -21,6 +21,7 @@ import {
 import { reportsCard } from "./reports.js";
 import { welcome } from "./welcome.js";
 
+const FORECAST_KEPT_MS = 600e3;
 const QUIET_AFTER_MS = format.DAY_MS;
 // Each row's forecast is a request of its own, so a large fleet is shown a part at a time.
 const ROWS_AT_ONCE = 25;
@@ -30,19 +31,17 @@ const isQuiet = (turbine) =>
   turbine.last_record && Date.now() - new Date(turbine.last_record) > QUIET_AFTER_MS;
 const turbineLink = (turbine) => pageLink(["turbines", turbine.id], turbine.id);
 
-// One at a time, and again only when the turbine has new records.
+// One at a time, and again only when the turbine has new records or the answer has aged.
 function forecastOf(view, turbine) {
-  const key = `${turbine.id} ${turbine.records} ${damageOf(turbine)}`;
+  const version = `${turbine.records} ${damageOf(turbine)} ${Math.floor(Date.now() / FORECAST_KEPT_MS)}`;
   view.forecasts ??= new Map();
-  if (!view.forecasts.has(key)) {
-    const fetchIt = () =>
-      get(`turbines/${turbine.id}/lifetime`).catch(() => void view.forecasts.delete(key));
-    view.lastForecast = Promise.resolve(view.lastForecast).then(
-      () => turbine.records > 0 && fetchIt(),
-    );
-    view.forecasts.set(key, view.lastForecast);
+  if (view.forecasts.get(turbine.id)?.version !== version) {
+    const ask = () =>
+      get(`turbines/${turbine.id}/lifetime`).catch(() => void view.forecasts.delete(turbine.id));
+    view.queue = Promise.resolve(view.queue).then(() => turbine.records > 0 && ask());
+    view.forecasts.set(turbine.id, { version, answer: view.queue });
   }
-  return view.forecasts.get(key);
+  return view.forecasts.get(turbine.id).answer;
 }
 
 function forecastCell(view, turbine, contentFor) {
@@ -106,7 +105,7 @@ function columns(view) {
       cell: (turbine) => forecastCell(view, turbine, usedDamage),
     },
     {
-      title: "Years left (p5 to p95)",
+      title: "Years left (p5\u00a0to\u00a0p95)",
       numeric: true,
       cell: (turbine) => forecastCell(view, turbine, remainingLife),
     },
@@ -219,6 +218,6 @@ export async function fleetPage(view) {
       badges: simulatedBadge({ simulated: turbines.every((turbine) => turbine.simulated) }),
     }),
     summary(turbines),
-    grid(rankingCard, alarmsCard(turbines), reports),
+    await grid(rankingCard, alarmsCard(turbines), reports),
   ];
 }

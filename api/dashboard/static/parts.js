@@ -42,7 +42,8 @@ export function card({ title, caption, span = "full", tools }, ...content) {
   );
 }
 
-export const grid = (...cards) => html("div", { class: "grid" }, cards);
+export const grid = async (...cards) =>
+  html("div", { class: "grid" }, await Promise.all(present(cards)));
 
 export function figures(...entries) {
   const figure = ({ label, value, detail, tone }) =>
@@ -122,7 +123,8 @@ export function action(label, work) {
 }
 
 // A card whose content follows a choice, which `view` remembers under the card's title.
-export function choiceCard(view, { label, options, initial, ...heading }, contentFor) {
+// It resolves once filled, so that a refresh never shows it empty.
+export async function choiceCard(view, { label, options, initial, ...heading }, contentFor) {
   const content = slot();
   const choose = async (value) => {
     view[heading.title] = value;
@@ -133,6 +135,6 @@ export function choiceCard(view, { label, options, initial, ...heading }, conten
   };
   const known = options.some(([value]) => value === view[heading.title]);
   const selected = known ? view[heading.title] : (initial ?? options[0][0]);
-  choose(selected);
+  await choose(selected);
   return card({ ...heading, tools: choice(label, options, selected, choose) }, content);
 }

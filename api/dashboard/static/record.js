@@ -230,7 +230,7 @@ export async function recordPage(view, id, recordId) {
   // Drawing a record means expanding it again, so an unchanged one keeps its page.
   if (view.shown === JSON.stringify(record)) return view.content;
   const done = record.status === "done";
-  const results = done && [sensorCard(view, path, record), await loadsCard(id, record)];
+  const results = done && [sensorCard(view, path, record), loadsCard(id, record)];
   view.shown = JSON.stringify(record);
   view.content = [
     heading({
@@ -246,7 +246,9 @@ export async function recordPage(view, id, recordId) {
     }),
     notices(record.reason ? [`Left out of the totals: ${record.reason}`] : [], "alarm"),
     summary(record),
-    grid(record.flags.length ? [qualityCard(record), results] : [results, qualityCard(record)]),
+    await grid(
+      record.flags.length ? [qualityCard(record), results] : [results, qualityCard(record)],
+    ),
   ];
   return view.content;
 }

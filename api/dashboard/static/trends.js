@@ -3,7 +3,7 @@
 import { chart } from "./chart.js";
 import * as format from "./format.js";
 import { place } from "./labels.js";
-import { card, note } from "./parts.js";
+import { card, choiceCard, note } from "./parts.js";
 
 const time = (text) => new Date(text).getTime();
 const DAYS = { type: "time", format: format.day };
@@ -66,19 +66,13 @@ export function forecastCard({ critical, coverage, projection }) {
   );
 }
 
-// The first and last steps count only from the first record to the end of the last.
-function stepsOf({ series }, coverage) {
-  const [first, last] = [time(coverage.first_record_start), time(coverage.last_record_end)];
-  return series.map((step) => {
-    const [start, end] = [Math.max(time(step.start), first), Math.min(time(step.end), last)];
-    const share = end > start ? Math.min((1000 * step.monitored_s) / (end - start), 1) : 0;
-    return { ...step, start, end, share };
-  });
-}
-
 export function measuredCard(history, coverage) {
-  const steps = stepsOf(history, coverage).filter((step) => step.records);
-  const x = steps.flatMap((step) => [step.start, step.end]);
+  const [first, last] = [coverage.first_record_start, coverage.last_record_end].map(time);
+  const steps = history.series.filter((step) => step.records);
+  const x = steps.flatMap((step) => [
+    Math.max(time(step.start), first),
+    Math.min(time(step.end), last),
+  ]);
   const y = steps.flatMap((step) => [step.cumulative_damage - step.damage, step.cumulative_damage]);
   return card(
     {
@@ -96,33 +90,88 @@ export function measuredCard(history, coverage) {
   );
 }
 
-export function availabilityCard(history, coverage, damage) {
-  const steps = stepsOf(history, coverage).filter((step) => step.records);
-  const counts = `${damage.rejected} rejected, ${damage.failed} failed, ${damage.degraded} with sensors missing.`;
+export function availabilityCard({ series, interval, availability }) {
+  const [x, ends] = ["start", "end"].map((field) => series.map((step) => time(step[field])));
+  const percent = (seconds, index) => Math.min((100e3 * seconds) / (ends[index] - x[index]), 100);
+  const bars = (tone, label, secondsOf) => ({
+    kind: "bars",
+    tone,
+    label,
+    x,
+    ends,
+    y: series.map((step, index) => percent(secondsOf(step), index)),
+  });
+  const caption = `${format.percent(availability)} of the time from the first record to the last is counted.`;
   return card(
-    {
-      title: "Data availability",
-      span: "half",
-      caption: `${format.count(damage.records, "record")} counted; ${counts}`,
-    },
+    { title: "Data availability", span: "half", caption },
     chart({
       description: "Data availability",
       x: DAYS,
-      y: { label: `Monitored share of each ${history.interval} (%)`, min: 0 },
+      y: { label: `Share of each ${interval} (%)`, min: 0 },
       layers: [
-        {
-          kind: "bars",
-          tone: "first",
-          label: "Monitored, %",
-          x: steps.map((step) => step.start),
-          ends: steps.map((step) => step.end),
-          y: steps.map((step) => 100 * step.share),
-        },
+        bars("warning", "Received", (step) => step.monitored_s + step.rejected_s + step.failed_s),
+        bars("first", "Counted", (step) => step.monitored_s),
       ],
     }),
   );
 }
 
-export function foundationCard(foundation) {
-  return card({ title: "Foundation", span: "half" }, note("pending"));
+// The margin keeps the axis wide enough that mere scatter does not look like a trend.
+function levelChart(history, { field, label, modelled, margin, since }) {
+  const steps = history.filter((step) => step[field] != null);
+  const [x, y] = [steps.map((step) => time(step.start)), steps.map((step) => step[field])];
+  const [min, max] = [
+    Math.min(modelled, ...y) - margin * modelled,
+    Math.max(modelled, ...y) + margin * modelled,
+  ];
+  return chart({
+    description: `${label} over time`,
+    x: DAYS,
+    y: { label, min, max },
+    layers: [
+      { kind: "points", tone: "first", label: "Measured", x, y },
+      { kind: "level", tone: "neutral", style: "dashed", y: [modelled], label: "Model" },
+      since && { kind: "moment", tone: "alarm", x: [time(since)], note: "Lasting change" },
+    ],
+  });
+}
+
+export function foundationCard(view, foundation) {
+  const { history, soil_factor: soil, first_frequency_hz: frequency, reason } = foundation;
+  const since = (isSoil) =>
+    foundation.changes.find(
+      (change) => change.lasting && (change.quantity === "soil_stiffness") === isSoil,
+    )?.since;
+  const quantities = {
+    soil: {
+      field: "soil_factor",
+      label: "Soil stiffness over the model's",
+      modelled: 1,
+      margin: 0.1,
+      since: since(true),
+    },
+    frequency: {
+      field: "first_frequency_hz",
+      label: "First side-side frequency (Hz)",
+      modelled: foundation.model_first_frequency_hz,
+      margin: 0.02,
+      since: since(false),
+    },
+  };
+  const heading = {
+    title: "Foundation",
+    span: "half",
+    caption: `Latest: soil factor ${format.number(soil)}, first frequency ${format.quantity(frequency, "Hz")}. The trend says more than the level.`,
+    label: "Show",
+    options: [
+      ["soil", "Soil stiffness"],
+      ["frequency", "First frequency"],
+    ],
+    initial: soil == null && frequency != null ? "frequency" : "soil",
+  };
+  return choiceCard(view, heading, (shown) =>
+    history.some((step) => step[quantities[shown].field] != null)
+      ? levelChart(history, quantities[shown])
+      : note(shown === "soil" && reason ? `No reading: ${reason}` : "No reading yet."),
+  );
 }

@@ -6,6 +6,8 @@ import * as format from "./format.js";
 import { bearings, lifeRange, lifeTone, place, recordBadges, simulatedBadge } from "./labels.js";
 import {
   action,
+  badge,
+  card,
   choiceCard,
   figures,
   grid,
@@ -21,6 +23,7 @@ import { equivalentLoads, heightChart, profile, rose } from "./structure.js";
 import { availabilityCard, forecastCard, foundationCard, measuredCard } from "./trends.js";
 import { awaitingRecords } from "./welcome.js";
 
+const SENSOR_TONES = { ok: "good", flagged: "warning", faulty: "alarm" };
 const RECORDS_AT_ONCE = 8;
 const LONGEST_DAILY_SERIES_MS = 180 * format.DAY_MS;
 
@@ -60,7 +63,13 @@ function heightCard(view, model, sensors, damage, lifetime) {
     layers: [
       profile(sections, (spot) => spot[field], "Sections"),
       welds.length > 0 && profile(welds, (spot) => spot[field], "Welds", "good", "points"),
-      profile([critical], (spot) => spot[field], "Critical", "alarm", "points"),
+      profile(
+        [critical],
+        (spot) => spot[field],
+        field === "damage" ? "Most damaged" : "Shortest life",
+        "alarm",
+        "points",
+      ),
     ],
   });
   const charts = {
@@ -82,7 +91,7 @@ function heightCard(view, model, sensors, damage, lifetime) {
   );
 }
 
-function aroundCard(view, damage) {
+function aroundCard(view, damage, critical) {
   const spots = [...damage.sections, ...damage.welds].sort((lower, upper) => upper.z_m - lower.z_m);
   const options = spots.map((spot) => [place(spot), place(spot)]);
   return choiceCard(
@@ -92,7 +101,7 @@ function aroundCard(view, damage) {
       span: "quarter",
       label: "At",
       options,
-      initial: place(damage.critical),
+      initial: place(critical),
     },
     (chosen) => {
       const spot = spots.find((candidate) => place(candidate) === chosen);
@@ -135,7 +144,7 @@ function recordsCard(view, id) {
   ];
   return choiceCard(
     view,
-    { title: "Records", span: "two-thirds", label: "Show", options },
+    { title: "Records", span: "two-thirds deep", label: "Show", options },
     async (status) => {
       const content = slot();
       const showPage = async (after) => {
@@ -162,6 +171,25 @@ function recordsCard(view, id) {
   );
 }
 
+async function sensorsCard(id) {
+  const { sensors, records } = await get(`turbines/${id}/health`, { interval: "month" });
+  const troubled = sensors.filter((sensor) => sensor.flagged);
+  const columns = [
+    { title: "Channel", cell: (sensor) => html("span", { class: "prose" }, sensor.channel) },
+    { title: "Usable", numeric: true, cell: (sensor) => format.percent(sensor.usable_share) },
+    {
+      title: "Last record",
+      numeric: true,
+      cell: ({ status }) => badge(format.words(status), SENSOR_TONES[status]),
+    },
+  ];
+  const caption = `${troubled.length} of ${sensors.length} flagged in ${format.count(records, "record")}.`;
+  return card(
+    { title: "Sensors", span: "third", caption },
+    troubled.length > 0 && table(columns, troubled),
+  );
+}
+
 function cautions(view, warnings) {
   const ontoggle = (event) => (view.warningsOpen = event.target.open);
   const title = html(
@@ -182,22 +210,21 @@ function cautions(view, warnings) {
 
 async function resultCards(view, id, turbine, damage, lifetime) {
   const { coverage, critical } = lifetime;
-  const monitoredFor = new Date(coverage.last_record_end) - new Date(coverage.first_record_start);
-  const [model, history, foundation] = await Promise.all([
+  const recordsSpanMs = new Date(damage.last_record) - new Date(damage.first_record);
+  const interval = recordsSpanMs > LONGEST_DAILY_SERIES_MS ? "month" : "day";
+  const [model, history, availability, foundation] = await Promise.all([
     get(`models/${turbine.model}`),
-    get(`turbines/${id}/damage/series`, {
-      z_m: critical.z_m,
-      interval: monitoredFor > LONGEST_DAILY_SERIES_MS ? "month" : "day",
-    }),
-    null,
+    get(`turbines/${id}/damage/series`, { z_m: critical.z_m, interval }),
+    get(`turbines/${id}/availability`, { interval }),
+    get(`turbines/${id}/foundation`),
   ]);
   return [
     heightCard(view, model, turbine.sensors, damage, lifetime),
     forecastCard(lifetime),
-    aroundCard(view, damage),
+    aroundCard(view, damage, critical),
     measuredCard(history, coverage),
-    availabilityCard(history, coverage, damage),
-    foundationCard(foundation),
+    availabilityCard(availability),
+    foundationCard(view, foundation),
   ];
 }
 
@@ -235,9 +262,10 @@ export async function turbinePage(view, id) {
       "alarm",
     ),
     counted && [summary(lifetime), cautions(view, lifetime.warnings)],
-    grid(
+    await grid(
       counted ? await resultCards(view, id, turbine, damage, lifetime) : awaitingRecords(id),
       recordsCard(view, id),
+      sensorsCard(id),
       reports,
     ),
   ];
