@@ -2,11 +2,11 @@
 
 import sys
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import combinations
 from pathlib import Path
 
 import numpy as np
-import scipy.signal
 
 from benchmarks.accuracy_records import (
     ACCELEROMETERS,
@@ -19,8 +19,14 @@ from benchmarks.accuracy_records import (
     validation_model,
     validation_records,
 )
-from benchmarks.accuracy_sensors import derived_readings, gauges_at
+from benchmarks.accuracy_sensors import (
+    derived_readings,
+    gauges_at,
+    simulated_record,
+    slower_readings,
+)
 from benchmarks.spectral import VALIDATION, markdown
+from models.conditions import State
 from models.expansion import EstimatorName, Sensor
 from service.plots.accuracy import error_over_height_figure
 from service.plots.canvas import render
@@ -37,6 +43,12 @@ _ZONES_M = {
 _SENSOR_KINDS = {
     "displacements and rotations": DISPLACEMENTS_AND_ROTATIONS,
     "accelerometers": ACCELEROMETERS,
+}
+_SIMULATED_WINDS_M_S: dict[State, tuple[int, ...]] = {
+    "production": (4, 6, 10, 16, 24),
+    "idling": (3, 8, 32),
+    "startup": (5, 9),
+    "shutdown": (12, 25),
 }
 _ESTIMATORS: tuple[EstimatorName, ...] = ("interface-load", "multiband")
 _METHODS = {
@@ -81,12 +93,12 @@ def _one_level_wrong(
 
 
 _FAULTS: dict[str, Callable[[Sensors, EstimatorName], Outcome]] = {
-    "Soil half as stiff as modelled": lambda *method: _soft_soil(*method, modelled=1),
-    "The same, with the factor 0.5 adopted": lambda *method: _soft_soil(*method, modelled=0.5),
-    "Soil twice as stiff as modelled": lambda *method: evaluate(*method, soil_factor=0.5),
-    "Gain 2 % off at one level": lambda *method: _one_level_wrong(*method, "gain", (0.98, 1.02)),
-    "Heading 3° off at one level": lambda *method: _one_level_wrong(
-        *method, "x_heading_deg", (177, 183)
+    "Soil half as stiff as modelled": partial(_soft_soil, modelled=1),
+    "The same, with the factor 0.5 adopted": partial(_soft_soil, modelled=0.5),
+    "Soil twice as stiff as modelled": partial(evaluate, soil_factor=0.5),
+    "Gain 2 % off at one level": partial(_one_level_wrong, field="gain", values=(0.98, 1.02)),
+    "Heading 3° off at one level": partial(
+        _one_level_wrong, field="x_heading_deg", values=(177, 183)
     ),
 }
 
@@ -135,13 +147,19 @@ def _other_sensor_rows() -> Iterator[list[str]]:
         yield [name, *_with_coverage(evaluate(sensors, readings=derived_readings))]
     for factor in (2, 4, 10):
         outcome = evaluate(
-            accelerometers(),
-            readings=lambda record, sensors, factor=factor: scipy.signal.resample_poly(  # type: ignore[misc]
-                record.values(sensors), 1, factor, axis=1, window=("kaiser", 12), padtype="reflect"
-            ),
-            rate_hz=RATE_HZ / factor,
+            accelerometers(), readings=partial(slower_readings, factor), rate_hz=RATE_HZ / factor
         )
         yield [f"Accelerometers sampled at {RATE_HZ / factor:g} Hz", *_with_coverage(outcome)]
+
+
+def _simulator_rows() -> Iterator[list[str]]:
+    sensors = sensors_at(ACCELEROMETERS, THREE_LEVELS)
+    for state, winds_m_s in _SIMULATED_WINDS_M_S.items():
+        records = [
+            simulated_record(sensors, state, wind, seed) for seed, wind in enumerate(winds_m_s)
+        ]
+        winds = ", ".join(map(str, winds_m_s))
+        yield [f"{state} at {winds} m/s", *_with_coverage(evaluate(sensors, records=records))]
 
 
 def main() -> None:
@@ -157,18 +175,16 @@ def main() -> None:
         print(f"`interface-load` with {name} at other levels\n")
         print(markdown(["Levels (m)", *_ZONES_M, "In the interval"], list(_layout_rows(prefixes))))
     print(markdown(["Sensors", *_ZONES_M, "In the interval"], list(_other_sensor_rows())))
+    print(markdown(["Own simulator", *_ZONES_M, "In the interval"], list(_simulator_rows())))
     print(markdown(["Fault", "Method", *_ZONES_M], list(_fault_rows())))
     if "--figure" in sys.argv:
-        errors = {name.replace("`", ""): outcome.errors for name, outcome in outcomes.items()}
+        loaded = validation_model().node_z_m >= -60
+        errors = {
+            name.replace("`", ""): each.errors[..., loaded] for name, each in outcomes.items()
+        }
+        figure = error_over_height_figure(validation_model().node_z_m[loaded], errors)
         FIGURE.parent.mkdir(exist_ok=True)
-        FIGURE.write_bytes(
-            render(
-                error_over_height_figure(
-                    validation_model().node_z_m[3:],
-                    {name: each[..., 3:] for name, each in errors.items()},
-                )
-            )
-        )
+        FIGURE.write_bytes(render(figure))
 
 
 if __name__ == "__main__":

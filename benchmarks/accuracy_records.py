@@ -29,7 +29,6 @@ _KINDS: dict[str, dict[str, Any]] = {
 
 @dataclass(frozen=True)
 class Record:
-    name: str
     soil_factor: float
     channels: dict[str, FloatArray]
     moments_nm: FloatArray  # (fore-aft and side-side, nodes, samples)
@@ -71,7 +70,7 @@ def validation_records() -> tuple[Record, ...]:
         z_m = validation_model().node_z_m
         moments = np.array([[truth[f"{about}_{z:g}"] for z in z_m] for about in ("my", "mx")])
         soil_factor = float(case["soil_factor"])
-        records.append(Record(case["case"], soil_factor, sensors, moments, dels(moments, RATE_HZ)))
+        records.append(Record(soil_factor, sensors, moments, dels(moments, RATE_HZ)))
     return tuple(records)
 
 
@@ -113,7 +112,7 @@ def evaluate(
     for record in records or modelled_soil_records():
         expansion = expander.expand(readings(record, sensors), rate_hz)
         found = dels(np.array([expansion.moments.fa_nm, expansion.moments.ss_nm]), rate_hz)
-        errors.append(found / record.dels_nm - 1)
+        errors.append(found / np.maximum(record.dels_nm, 1e-9) - 1)
         inside = np.zeros(found.shape, dtype=bool)
         if interval := expansion.del_intervals(found[0], found[1], WOHLER_EXPONENT):
             inside = record.dels_nm >= [interval.fa_low_nm, interval.ss_low_nm]

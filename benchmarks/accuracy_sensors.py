@@ -1,13 +1,15 @@
-"""Sensors that the validation records lack, made from the channels and moments that they have."""
+"""Sensors, rates and conditions that the validation records lack."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import scipy.signal
 
-from benchmarks.accuracy_records import RATE_HZ, Record, validation_model
+from benchmarks.accuracy_records import RATE_HZ, Record, dels, validation_model
 from models.arrays import FloatArray
+from models.conditions import Conditions, State
 from models.expansion import Sensor, strain_per_moment
+from models.simulation import simulate_record
 from models.structure import GRAVITY_M_S2
 
 STRAIN_NOISE_PER_SQRT_HZ = 1e-7
@@ -32,6 +34,25 @@ def gauges_at(levels_m: Sequence[float]) -> tuple[Sensor, ...]:
 def derived_readings(record: Record, sensors: Sequence[Sensor]) -> FloatArray:
     """What strain gauges, and gravity-free or AC-coupled accelerometers, would have read."""
     return np.array([_reading(record, sensor, seed) for seed, sensor in enumerate(sensors)])
+
+
+def slower_readings(factor: int, record: Record, sensors: Sequence[Sensor]) -> FloatArray:
+    """Every `factor`th sample, after an anti-alias filter."""
+    values = record.values(sensors)
+    return scipy.signal.resample_poly(
+        values, 1, factor, axis=1, window=("kaiser", 12), padtype="reflect"
+    )
+
+
+def simulated_record(
+    sensors: tuple[Sensor, ...], state: State, wind_m_s: float, seed: int
+) -> Record:
+    """From Mudline's own simulator, for winds and states that the validation records lack."""
+    conditions = Conditions(wind_speed_m_s=wind_m_s, state=state)
+    record = simulate_record(validation_model(), sensors, conditions, seed)
+    channels = {each.channel: row for each, row in zip(sensors, record.values, strict=True)}
+    moments_nm = np.array([record.moments.fa_nm, record.moments.ss_nm])
+    return Record(1.0, channels, moments_nm, dels(moments_nm, RATE_HZ))
 
 
 def _reading(record: Record, sensor: Sensor, seed: int) -> FloatArray:

@@ -7,15 +7,11 @@ from models.expansion.intervals import DelIntervals
 from models.expansion.planning import expected_intervals
 from models.expansion.readings import (
     PLANES,
-    Plane,
-    SensorRows,
-    coupling,
     plane_readings,
     sensor_readings,
-    sensor_rows,
     strain_per_moment,
 )
-from models.expansion.sensors import MAX_SENSORS, Sensor, SensorKind, calibrate, sensor_directions
+from models.expansion.sensors import MAX_SENSORS, Sensor, SensorKind, sensor_directions
 from models.expansion.transfer import reading_transfer
 
 __all__ = [
@@ -29,18 +25,13 @@ __all__ = [
     "Expander",
     "Expansion",
     "OperatorsView",
-    "Plane",
     "Sensor",
     "SensorKind",
-    "SensorRows",
     "build_expander",
-    "calibrate",
-    "coupling",
     "expected_intervals",
     "plane_readings",
     "reading_transfer",
     "sensor_directions",
     "sensor_readings",
-    "sensor_rows",
     "strain_per_moment",
 ]

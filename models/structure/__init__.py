@@ -1,7 +1,7 @@
 """The support structure as a 3D beam: definition, matrices, modes and frequency response."""
 
 from models.structure.beam import Beam, assemble, element_index
-from models.structure.definition import Element, Height, StructureModel, TubeElement
+from models.structure.definition import Element, Height, StructureModel
 from models.structure.elements import GRAVITY_M_S2, NODE_DOFS, RX, RY, RZ, UX, UY, UZ
 from models.structure.iea_15mw import IEA_15MW
 from models.structure.loads import Load, line_load, top_load, wave_load, wave_number
@@ -27,7 +27,6 @@ __all__ = [
     "ModesView",
     "Response",
     "StructureModel",
-    "TubeElement",
     "assemble",
     "describe_modes",
     "element_index",
