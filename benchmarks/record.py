@@ -18,6 +18,7 @@ from benchmarks.peers import fastest_counting
 from benchmarks.reference import RECORD, definition, reference_setups
 from models.conditions import Conditions
 from models.simulation import simulate_record
+from service.allocator import keep_freed_memory
 from service.analysis.files import analyse_file
 from service.analysis.signals import Submission
 from service.analysis.stopwatch import Stopwatch
@@ -61,6 +62,7 @@ def _by_stage() -> None:
 
 def _time_and_memory(name: str, path: Path, small: Path) -> tuple[float, float]:
     """In a fresh process that has analysed only a short record: the peak beyond that."""
+    keep_freed_memory()
     setup = reference_setups()[name]
     with threadpool_limits(1):
         analyse_file(small, setup, Submission())
@@ -129,6 +131,7 @@ def _stored_size(folder: Path) -> None:
 
 
 def main() -> None:
+    keep_freed_memory()
     with threadpool_limits(1), tempfile.TemporaryDirectory() as folder:
         _by_stage()
         _by_size(Path(folder))

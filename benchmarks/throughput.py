@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks.local_cluster import local_cluster
 from benchmarks.memory import status_mb
 from benchmarks.reference import RECORD, definition, reference_setups
+from service.allocator import keep_freed_memory
 from service.analysis.files import analyse_file
 from service.analysis.signals import Submission
 from service.records.stored import record_id
@@ -28,6 +29,7 @@ _MEMORY_READINGS = 5
 
 
 def _bare_rate_of_one_core(seconds: float) -> float:
+    keep_freed_memory()
     setup = reference_setups()["multiband"]
     with threadpool_limits(1):
         analyse_file(RECORD, setup, Submission())

@@ -9,6 +9,7 @@ import typer
 
 from cli import commands
 from models.errors import InvalidInputError
+from service.allocator import keep_freed_memory
 from service.errors import ConflictError, NotFoundError, UnavailableError
 
 _THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
@@ -30,6 +31,7 @@ def main() -> None:
     # The matrices are small and the parallelism is across processes, so BLAS threads only contend.
     for setting in _THREAD_SETTINGS:
         os.environ.setdefault(setting, "1")
+    keep_freed_memory()
     try:
         build_app()(prog_name="mudline")
     except (InvalidInputError, NotFoundError, ConflictError, UnavailableError, OSError) as error:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from multiprocessing.connection import Connection, wait
 
+from service.allocator import keep_freed_memory
 from service.context import connect
 from service.logs import configure_logs
 from service.settings import Settings
@@ -21,6 +22,7 @@ def work(settings: Settings, name: str, queues: Sequence[str], doorbell: Connect
     for stop_signal in (signal.SIGTERM, signal.SIGINT):
         signal.signal(stop_signal, lambda number, frame: stop_signals.append(number))
     configure_logs(settings.log_level)
+    keep_freed_memory()
     parent = multiprocessing.parent_process()
 
     def should_stop() -> bool:

@@ -71,7 +71,7 @@ def _as_text(result: "RecordResult") -> str:
     lines = [
         f"{result.id}: {result.status}, {result.duration_s:g} s at {result.sample_rate_hz:g} Hz"
     ]
-    lines += filter(None, [result.reason, *result.notes])
+    lines += filter(None, [result.reason, *result.notes, *result.caveats])
     lines += [f"flag on {flag.channel}: {flag.detail} ({flag.action})" for flag in result.flags]
     if result.sections:
         lines.append(f"1 Hz equivalent ranges for m = {result.wohler_exponent:g}")

@@ -72,6 +72,7 @@ def analyse_signals(
         flags=list(screening.flags),
         excluded_channels=sorted(screening.excluded),
         notes=list(signals.notes),
+        caveats=screening.expander.caveats(signals.sample_rate_hz),
         software_version=SOFTWARE_VERSION,
     )
     if expansion is None:

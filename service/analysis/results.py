@@ -47,7 +47,8 @@ class Findings(BaseModel):
     critical: Critical | None = None
     flags: list[QualityFlag] = []
     excluded_channels: list[str] = []
-    notes: list[str] = []
+    notes: list[str] = Field([], description="What reading the file changed")
+    caveats: list[str] = Field([], description="Known reasons why the damage is too low")
     foundation: FoundationReading | None = None
     references: list[ReferenceCheck] = []
     revisions: Revisions | None = None

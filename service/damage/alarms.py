@@ -6,6 +6,7 @@ from pydantic import BaseModel
 
 from models.fatigue import FatiguePlan
 from service.damage.rollup import Accumulated
+from service.foundation.changes import foundation_alarm
 from service.records.stored import last_analysed
 from service.rollups.scope import Scope
 
@@ -35,4 +36,6 @@ def alarms_in(scope: Scope, plan: FatiguePlan, total: Accumulated) -> list[Alarm
     elif newest and newest.findings.excluded_channels:
         channels = ", ".join(newest.findings.excluded_channels)
         alarms.append(Alarm(kind="sensor", detail=f"Left out of the newest record: {channels}"))
+    if change := foundation_alarm(scope):
+        alarms.append(Alarm(kind="foundation", detail=change))
     return alarms

@@ -1,5 +1,6 @@
 """Tallies joined in time order, which recovers the cycles that span records."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -8,7 +9,7 @@ from pydantic import BaseModel
 
 from models.fatigue import FatiguePlan, Tally, join_tallies
 from service.definitions.history import TurbineHistory
-from service.records.stored import StoredRecord, records_in
+from service.records.stored import records_in
 from service.rollups.scope import Rollup, Scope
 from service.times import Span
 
@@ -20,6 +21,7 @@ class Counts(BaseModel):
     rejected: int = 0
     failed: int = 0
     yaw_assumed: int = 0
+    caveats: Counter[str] = Counter()
     first: datetime | None = None
     last: datetime | None = None
 
@@ -29,6 +31,7 @@ class Counts(BaseModel):
             rejected=self.rejected + later.rejected,
             failed=self.failed + later.failed,
             yaw_assumed=self.yaw_assumed + later.yaw_assumed,
+            caveats=self.caveats + later.caveats,
             first=self.first or later.first,
             last=later.last or self.last,
         )
@@ -61,7 +64,7 @@ def merge(scope: Scope, parts: Sequence[Accumulated]) -> Accumulated:
 
 def _summarise(scope: Scope, span: Span) -> Accumulated:
     records = records_in(scope.connection, scope.history.id, span, with_tally=True)
-    counted: list[StoredRecord] = [record for record in records if record.status == "done"]
+    counted = [record for record in records if record.status == "done"]
     counts = Counts(
         degraded=sum(record.degraded for record in counted),
         rejected=sum(record.status == "rejected" for record in records),
@@ -71,6 +74,7 @@ def _summarise(scope: Scope, span: Span) -> Accumulated:
             and not scope.history.at(record.start).setup.turbine.yaw_channel
             for record in counted
         ),
+        caveats=Counter(caveat for record in counted for caveat in record.findings.caveats),
         first=counted[0].start if counted else None,
         last=counted[-1].start if counted else None,
     )
@@ -87,4 +91,4 @@ def _decode(data: bytes) -> Accumulated:
     return Accumulated(Tally.from_bytes(tally), Counts.model_validate_json(counts))
 
 
-DAMAGE = Rollup("damage-1", _summarise, merge, _encode, _decode)
+DAMAGE = Rollup("damage-2", _summarise, merge, _encode, _decode)

@@ -86,5 +86,6 @@ def _warnings(counts: Counts, outdated: int) -> list[str]:
         "failed and left out": counts.failed,
         "analysed without some of their sensors": counts.degraded,
         "analysed with an assumed yaw of 0°": counts.yaw_assumed,
+        **{f"where {caveat}": count for caveat, count in sorted(counts.caveats.items())},
     }
     return [f"Records {what}: {count}" for what, count in situations.items() if count]

@@ -7,6 +7,7 @@ import pytest
 import rainflow
 from sqlalchemy import delete, event
 
+from api.examples import RECORD_CSV
 from models.structure import IEA_15MW
 from service.storage.tables import rollup_values
 from tests.support.problems import refusal
@@ -132,3 +133,13 @@ def test_the_fleet_is_ranked_with_a_fixed_number_of_queries(mudline):
     assert [entry["id"] for entry in fleet] == ["stormy", "calm", "empty"]
     assert fleet[0]["critical"] == mudline.get("/turbines/stormy/damage")["critical"]
     assert counts[0] == counts[-1]
+
+
+def test_the_total_warns_of_what_makes_it_too_low(embedded):
+    embedded.define()
+    embedded.post(RECORD_CSV, 0, yaw=0)
+    embedded.send(1, yaw=0)
+    embedded.work()
+    (warning,) = embedded.get("/turbines/A01/damage")["warnings"]
+    assert "2 Hz is too slow" in warning
+    assert warning.endswith(": 1")
