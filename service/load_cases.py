@@ -1,5 +1,6 @@
 """Load-case reduction on plain tables: `case`, `probability`, then the damage per location."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 
@@ -8,13 +9,16 @@ from pydantic import BaseModel, Field
 
 from models.arrays import FloatArray, IntArray
 from models.errors import InvalidInputError
-from models.reduction import most_severe, scaled_total, share
+from models.reduction import most_severe, ratio_scatter, scaled_total, share
 from service.formats import Column, Table
 from service.formats.names import fold
 
+_STARTS_AS_A_NUMBER = re.compile(r"[-+.,]*\d")
 _SUMMARY_ROWS = {"total", "totals", "grand total", "sum", "mean", "average"}
 # Leaves room for probabilities that were saved with three digits.
 _PROBABILITY_TOLERANCE = 0.01
+# Of the sample's scatter times the share of the damage that lies outside it.
+_DOUBT_WORTH_A_NOTE = 0.1
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,7 @@ class LoadCases:
     probability: FloatArray | None
     locations: list[str]
     damage: FloatArray
+    text_columns: list[str]
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,7 @@ class Severities:
     new: FloatArray
     total_probability: float
     has_new_design: bool
+    text_columns: list[str]
 
     @property
     def new_is_complete(self) -> bool:
@@ -56,7 +62,8 @@ class Reduction(BaseModel):
 def read_load_cases(table: Table) -> LoadCases:
     case, probability = table.column("case"), table.find("probability")
     labels = {column.heading for column in (case, probability) if column}
-    locations = [column for column in table.columns if column.heading not in labels]
+    others = [column for column in table.columns if column.heading not in labels]
+    locations = [column for column in others if any(map(_STARTS_AS_A_NUMBER.match, column.texts()))]
     if not locations:
         raise InvalidInputError("there is no damage column after `case` and `probability`")
     if not all(column.heading for column in locations):
@@ -67,6 +74,7 @@ def read_load_cases(table: Table) -> LoadCases:
         _probabilities(probability) if probability else None,
         [_location(column) for column in locations],
         np.column_stack([_amounts(column) for column in locations]),
+        [column.heading for column in others if column not in locations],
     )
 
 
@@ -85,6 +93,7 @@ def severities(base: LoadCases, new: LoadCases | None) -> Severities:
         weights * new_damage,
         float(weights.sum()),
         new is not None,
+        base.text_columns,
     )
 
 
@@ -96,9 +105,6 @@ def reduce_cases(severity: Severities, k: int) -> Reduction:
     def by_location(values: FloatArray) -> dict[str, float]:
         return dict(zip(severity.locations, values.tolist(), strict=True))
 
-    notes = []
-    if abs(severity.total_probability - 1) > _PROBABILITY_TOLERANCE:
-        notes.append(f"The probabilities add up to {severity.total_probability:.4g}, not to 1.")
     return Reduction(
         cases=[severity.names[case] for case in cases],
         estimate=by_location(scaled_total(total, sampled, severity.new[cases].sum(axis=0))),
@@ -106,8 +112,26 @@ def reduce_cases(severity: Severities, k: int) -> Reduction:
         base_total=by_location(total),
         sampled_share=by_location(share(sampled, total)),
         new_total=by_location(severity.new.sum(axis=0)) if severity.new_is_complete else None,
-        notes=notes,
+        notes=_notes(severity, cases),
     )
+
+
+def _notes(severity: Severities, cases: IntArray) -> list[str]:
+    notes = [
+        f"The column {heading!r} holds no numbers, and was left out."
+        for heading in severity.text_columns
+    ]
+    if abs(severity.total_probability - 1) > _PROBABILITY_TOLERANCE:
+        notes.append(f"The probabilities add up to {severity.total_probability:.4g}, not to 1.")
+    sampled = severity.base[cases]
+    held = share(sampled.sum(axis=0), severity.base.sum(axis=0))
+    scatter = ratio_scatter(sampled, severity.new[cases])
+    return notes + [
+        f"At {severity.locations[column]!r} the sampled cases changed unevenly "
+        f"(±{scatter[column]:.0%}) and hold {held[column]:.0%} of the damage, so the estimate may "
+        "be far too low; raise k."
+        for column in np.flatnonzero(scatter * (1 - held) > _DOUBT_WORTH_A_NOTE)
+    ]
 
 
 def _location(column: Column) -> str:

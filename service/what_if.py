@@ -9,7 +9,8 @@ from sqlalchemy import select
 
 from models.arrays import FloatArray
 from models.fatigue import FatiguePlan, Tally, count_record
-from models.reduction import curve_correction, most_severe, scaled_total, share
+from models.reduction import most_severe, scaled_total, share
+from models.reduction.small_cycles import curve_correction
 from service.analysis.pipeline import expand_signals
 from service.context import Service
 from service.damage.rollup import accumulated_damage

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from models.definition import Definition
 from models.errors import InvalidInputError
 from models.fatigue import CurveChoice
-from models.reduction import corroded
+from models.reduction.corrosion import corroded
 from models.structure import Height
 from service.definitions.setup import Setup
 

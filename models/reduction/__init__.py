@@ -1,21 +1,15 @@
-"""Estimating a changed design's damage from its most severe load cases alone."""
+"""Estimating a changed design's damage from its most severe load cases alone.
 
-from models.reduction.corrosion import corroded
+`corrosion` and `small_cycles` serve what-ifs, and are not imported here because they load slowly.
+"""
+
 from models.reduction.severity import (
     ErrorCurve,
     error_against_k,
     most_severe,
+    ratio_scatter,
     scaled_total,
     share,
 )
-from models.reduction.small_cycles import curve_correction
 
-__all__ = [
-    "ErrorCurve",
-    "corroded",
-    "curve_correction",
-    "error_against_k",
-    "most_severe",
-    "scaled_total",
-    "share",
-]
+__all__ = ["ErrorCurve", "error_against_k", "most_severe", "ratio_scatter", "scaled_total", "share"]

@@ -20,7 +20,10 @@ def most_severe(severity: FloatArray, k: int) -> IntArray:
     if k < 1:
         raise InvalidInputError(f"k must be at least 1, not {k}")
     ranked = np.argsort(-severity, axis=0, kind="stable")[:k]
-    picked = ranked[np.take_along_axis(severity, ranked, axis=0) > 0]
+    damaging = np.take_along_axis(severity, ranked, axis=0) > 0
+    # Sorting within each rank makes the order independent of the order of the locations.
+    picked = np.sort(np.where(damaging, ranked, -1), axis=1).ravel()
+    picked = picked[picked >= 0]
     _, first_picks = np.unique(picked, return_index=True)
     return picked[np.sort(first_picks)].astype(np.int64)
 
@@ -35,6 +38,18 @@ def scaled_total(total: FloatArray, sampled: FloatArray, new_sampled: FloatArray
     return np.where(sampled > 0, total * share(new_sampled, sampled), total + new_sampled)
 
 
+def ratio_scatter(sampled: FloatArray, new_sampled: FloatArray) -> FloatArray:
+    """Per location, how unevenly the cases changed; the method assumes that they change alike.
+
+    The standard deviation of new over base, weighted by severity, relative to its mean.
+    """
+    ratios = share(new_sampled, sampled)
+    total = sampled.sum(axis=0)
+    mean = share((sampled * ratios).sum(axis=0), total)
+    spread = (sampled * (share(ratios, np.broadcast_to(mean, ratios.shape)) - 1) ** 2).sum(axis=0)
+    return np.sqrt(np.where(total > 0, share(spread, total), 0.0))
+
+
 @dataclass(frozen=True)
 class ErrorCurve:
     """`errors` are estimate / truth - 1, shaped (k, locations): positive is conservative."""
@@ -46,7 +61,7 @@ class ErrorCurve:
     @property
     def worst(self) -> FloatArray:
         """For each k, the error of the location that is furthest off."""
-        return self.errors[np.arange(len(self.k)), np.abs(self.errors).argmax(axis=1)]
+        return np.array([max(errors, key=abs) for errors in self.errors])
 
 
 def error_against_k(base: FloatArray, new: FloatArray, ks: Sequence[int]) -> ErrorCurve:

@@ -36,7 +36,7 @@ def reduce(tmp_path):
 
 def test_the_estimate_follows_the_ratio_of_partial_sums(reduce):
     answer = reduce()
-    assert answer["cases"] == ["gale", "rated"]
+    assert answer["cases"] == ["rated", "gale"]
     assert answer["estimate"] == pytest.approx(ESTIMATE)
     assert (answer["new_total"], answer["notes"]) == (None, [])
 
@@ -55,14 +55,26 @@ def test_a_table_from_a_german_spreadsheet_gives_the_same(reduce):
 
 def test_numbered_cases_and_locations_named_by_height(reduce):
     answer = reduce("case,probability,-30,15\n1,0.5,1e-9,4e-9\n2,0.25,8e-9,1e-9\n", None)
-    assert answer["cases"] == ["2", "1"]
+    assert answer["cases"] == ["1", "2"]
     assert answer["estimate"] == pytest.approx({"-30": 2.5e-9, "15": 2.25e-9}, 1e-12, 0)
     assert "add up to 0.75" in answer["notes"][0]
 
 
+def test_a_column_of_remarks_is_left_out_with_a_note(reduce):
+    lines = zip(BASE.splitlines(), ["Remarks", "checked", "", "run 2 again", ""], strict=True)
+    answer = reduce("\n".join(map(",".join, lines)))
+    assert answer["estimate"] == pytest.approx(ESTIMATE)
+    assert answer["notes"] == ["The column 'Remarks' holds no numbers, and was left out."]
+
+
+def test_an_uneven_change_gets_a_note(reduce):
+    (note,) = reduce(new=NEW.replace("30,20", "30,60"))["notes"]
+    assert "At 'mudline' the sampled cases changed unevenly (±79%) and hold 75%" in note
+
+
 def test_a_complete_new_design_is_shown_and_drawn_beside_the_estimate(reduce, tmp_path):
     printed = reduce(BASE, BASE.replace("50,2", "70,2"), "--plot", tmp_path / "error.svg")
-    assert "2 of 4 cases: gale, rated" in printed
+    assert "2 of 4 cases: rated, gale" in printed
     assert ["mudline", "12", "75.0%", "12", "13"] in [line.split() for line in printed.splitlines()]
     assert "Error at the worst location" in (tmp_path / "error.svg").read_text()
 
@@ -72,6 +84,7 @@ def test_a_complete_new_design_is_shown_and_drawn_beside_the_estimate(reduce, tm
     [
         (BASE.replace("probability", "p"), None, "no column 'probability'"),
         (BASE.replace("40", "-40"), None, "line 4, column 'mudline': -40 is negative"),
+        (BASE.replace("40", "high"), None, "'high' is not a number"),
         (BASE.replace("40", ""), None, "no damage at 'mudline' for case 'gale'"),
         (BASE.replace("gale", "calm"), None, "'calm' appears 2 times"),
         (BASE.replace("tower", "Mudline"), None, "'mudline' appears 2 times"),

@@ -1,7 +1,7 @@
 import pytest
 
 from models.errors import InvalidInputError
-from models.reduction import corroded
+from models.reduction.corrosion import corroded
 from models.structure import StructureModel
 
 

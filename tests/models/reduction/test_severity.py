@@ -7,9 +7,10 @@ from models.reduction import error_against_k, most_severe, scaled_total
 SEVERITY = np.array([[1.0, 9.0], [5.0, 8.0], [4.0, 1.0], [4.0, 0.0], [0.0, 0.0]])
 
 
-@pytest.mark.parametrize(("k", "cases"), [(1, [1, 0]), (2, [1, 0, 2]), (99, [1, 0, 2, 3])])
+@pytest.mark.parametrize(("k", "cases"), [(1, [0, 1]), (2, [0, 1, 2]), (99, [0, 1, 2, 3])])
 def test_the_union_of_each_locations_most_severe_cases(k, cases):
     assert most_severe(SEVERITY, k).tolist() == cases
+    assert most_severe(SEVERITY[:, ::-1], k).tolist() == cases
 
 
 def test_k_must_be_positive():

@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 
 from models.fatigue import FatigueSettings, build_plan, count_record
-from models.reduction import curve_correction, scaled_total
+from models.reduction import scaled_total
+from models.reduction.small_cycles import curve_correction
 from models.structure import IEA_15MW
 from tests.models.fatigue.plain import random_moments
 
