@@ -19,7 +19,7 @@ const TURBINE_YAML = [
 ].join("\n");
 
 function curl(flags, path) {
-  const key = storedKey() ? '-H "Authorization: Bearer $KEY" ' : "";
+  const key = storedKey() ? '-H "Authorization: Bearer $ADMIN_KEY" ' : "";
   return `curl ${key}${flags} "${new URL(path, location.href)}"`;
 }
 
