@@ -18,7 +18,7 @@ def measure_first_frequency_hz(
     expander: Expander, rows: tuple[int, ...], spectrum: Spectrum, yaw_deg: float
 ) -> float | None:
     """The centre of the resonance peak; None without a clear one near the model's frequency."""
-    band = expectation_of(expander).first_mode
+    band = expectation_of(expander.model, expander.sensors).first_mode
     parts = spectrum.between(band.low_hz, band.high_hz)
     if parts.shape[1] < 2 * FEWEST_LINES:
         return None

@@ -6,21 +6,24 @@ than that, what lies outside the span tells how well a soil stiffness fits.
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from threading import Lock
 
 import numpy as np
+from cachetools import LRUCache, cached
 from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 
 from models.arrays import FloatArray
 from models.expansion import Expander, Sensor, sensor_readings
+from models.expansion.priors import noise_spectra
 from models.quality.expectation import beam_on_soil
 from models.quality.spectrum import Spectrum
-from models.structure import RX, RY, UX, UY, Beam, frequency_response, top_load
+from models.structure import RX, RY, UX, UY, Beam, StructureModel, frequency_response, top_load
 
 # Higher up, the shapes say more about how mass and damping are spread than about the soil.
-LOWEST_HZ, HIGHEST_HZ = 0.6, 1.7
-BANDS = 110
+LOWEST_HZ, HIGHEST_HZ = 0.6, 1.8
+BANDS = 120
+SLOWEST_RATE_HZ = 4.5
 TRIED_OCTAVES = np.linspace(-4, 4, 17)
 # Shares of the motion. No beam model fits better than the first; beyond the second none fits.
 MODEL_ERROR = 0.005
@@ -28,6 +31,7 @@ LARGEST_MISFIT = 0.08
 # Halving or doubling the soil, on average, must make the misfit at least this much larger.
 LEAST_CONTRAST = 1.05
 _STEPS_PER_OCTAVE = 20
+_CACHE_BYTES = 64 * 2**20
 _TOP_LOADS = (UX, RY, UY, RX)
 _EDGES_HZ = np.linspace(LOWEST_HZ, HIGHEST_HZ, BANDS + 1)
 
@@ -65,9 +69,11 @@ def fit_soil(expander: Expander, rows: tuple[int, ...], spectrum: Spectrum) -> t
     """The factor on the soil springs that minimises the mean log misfit, and that misfit."""
     if reason := soil_blindness(expander):
         raise CannotTellError(reason)
-    if spectrum.highest_hz < 1.2 * HIGHEST_HZ or spectrum.step_hz > _EDGES_HZ[1] - _EDGES_HZ[0]:
-        raise CannotTellError("the record must last over 100 s and be sampled at 4.1 Hz or more")
-    projectors = _projectors(expander, rows)
+    if spectrum.highest_hz < SLOWEST_RATE_HZ / 2 or spectrum.step_hz > _EDGES_HZ[1] - _EDGES_HZ[0]:
+        raise CannotTellError(
+            f"the record must last over 100 s and be sampled at {SLOWEST_RATE_HZ} Hz or more"
+        )
+    projectors = _projectors(expander.model, tuple(expander.sensors[row] for row in rows))
     covariances = _band_covariances(spectrum, projectors.weights)
     outside = (projectors.outside @ covariances[:, :, None])[:, :, 0]
     shares = np.maximum(outside @ projectors.interpolation, 0) + MODEL_ERROR**2
@@ -98,8 +104,8 @@ def _band_covariances(spectrum: Spectrum, weights: FloatArray) -> NDArray[np.flo
     edges = np.ceil(_EDGES_HZ / spectrum.step_hz - 1e-9).astype(int)
     lines = edges[:-1, None] + np.arange(np.diff(edges).max())
     inside = lines < edges[1:, None]
-    parts = spectrum.parts[:, lines] * (weights[:, None, None] * inside)[..., None]
-    parts = parts.reshape(len(weights), BANDS, -1).transpose(1, 0, 2)
+    whole = spectrum.parts.view(np.complex64)[..., 0].take(lines, axis=1) * inside
+    parts = (whole.view(np.float32) * weights[:, None, None]).transpose(1, 0, 2)
     covariances = parts @ parts.transpose(0, 2, 1)
     power = np.trace(covariances, axis1=1, axis2=2)
     if not power.all():
@@ -107,19 +113,13 @@ def _band_covariances(spectrum: Spectrum, weights: FloatArray) -> NDArray[np.flo
     return np.asarray(covariances.reshape(BANDS, -1) / power[:, None], dtype=np.float32)
 
 
-@lru_cache(maxsize=32)
-def _projectors(expander: Expander, rows: tuple[int, ...]) -> _Projectors:
-    sensors = [expander.sensors[row] for row in rows]
-    beams = {octave: beam_on_soil(expander.model, 2**octave) for octave in TRIED_OCTAVES}
+@cached(LRUCache(_CACHE_BYTES, lambda each: each.outside.nbytes), lock=Lock())
+def _projectors(model: StructureModel, sensors: tuple[Sensor, ...]) -> _Projectors:
+    beams = {octave: beam_on_soil(model, 2**octave) for octave in TRIED_OCTAVES}
     spans = {octave: _top_load_span(beam, sensors) for octave, beam in beams.items() if beam}
     if len(spans) < 8:
         raise CannotTellError("the model cannot stand on soil much different from its own")
-    # Channels of one kind keep their proportions; the kinds are made equally loud.
-    loudness = (np.abs(spans[0.0] / np.linalg.norm(spans[0.0], axis=1, keepdims=True)) ** 2).mean(
-        axis=(0, 2)
-    )
-    kinds = np.array([sensor.kind for sensor in sensors])
-    scale = np.array([loudness[kinds == kind].mean() ** -0.5 for kind in kinds])
+    scale = _channel_scales(sensors, spans[0.0])
     outside = np.array([_outside(scale[:, None] * span) for span in spans.values()])
     tried = np.array(list(spans))
     octaves = np.linspace(tried[0], tried[-1], round(np.ptp(tried) * _STEPS_PER_OCTAVE) + 1)
@@ -131,7 +131,15 @@ def _projectors(expander: Expander, rows: tuple[int, ...]) -> _Projectors:
     )
 
 
-def _top_load_span(beam: Beam, sensors: list[Sensor]) -> NDArray[np.complex128]:
+def _channel_scales(sensors: tuple[Sensor, ...], span: NDArray[np.complex128]) -> FloatArray:
+    """The kinds are made equally loud, and a channel noisier than most of its kind counts less."""
+    loudness = (np.abs(span / np.linalg.norm(span, axis=1, keepdims=True)) ** 2).mean(axis=(0, 2))
+    kinds, noise = np.array([sensor.kind for sensor in sensors]), noise_spectra(sensors)
+    excess = np.maximum(noise / [np.median(noise[kinds == kind]) for kind in kinds], 1)
+    return np.asarray((excess * [loudness[kinds == kind].mean() for kind in kinds]) ** -0.5)
+
+
+def _top_load_span(beam: Beam, sensors: tuple[Sensor, ...]) -> NDArray[np.complex128]:
     loads = [top_load(beam, dof) for dof in _TOP_LOADS]
     centres_hz = (_EDGES_HZ[:-1] + _EDGES_HZ[1:]) / 2
     return sensor_readings(sensors, frequency_response(beam, loads, centres_hz))

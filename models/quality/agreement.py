@@ -24,8 +24,9 @@ LEAST_PREDICTABLE = 0.35
 UNRELATED_TOLERANCE = 1.0
 # Of the strongest direction: what a heading a few degrees off leaks into the other one.
 CROSSTALK = 0.07
-# A stress of this standard deviation does no damage, so errors below it are not worth a flag.
+# Standard deviations of stress that do no damage worth a flag: from a wrong gain, and from noise.
 HARMLESS_MPA = 0.1
+HARMLESS_NOISE_MPA = 0.5
 # Of a channel's motion at all frequencies: what leaks into a band that holds none of its own.
 LEAKAGE = 0.03
 # Of its motion in the first mode: sensors drift, and slow errors below this hardly matter.
@@ -106,7 +107,7 @@ def _compare_band(
     larger = level * np.maximum(np.abs(gain), 1)
     misfit = np.maximum(
         np.abs(gain - 1) * level / np.hypot(np.hypot(GAIN_TOLERANCE, doubt) * larger, floor),
-        unrelated / np.hypot(UNRELATED_TOLERANCE * level, 2 * floor),
+        unrelated / np.hypot(UNRELATED_TOLERANCE * level, 2 * floor + HARMLESS_NOISE_MPA),
     )
     checked = doubt < LEAST_PREDICTABLE
     return misfit * checked, gain, checked

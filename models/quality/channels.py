@@ -9,15 +9,19 @@ from models.arrays import BoolArray, FloatArray
 from models.expansion import Sensor
 from models.quality.flags import Finding, FlagKind, Remedy
 from models.quality.glitches import Jump, find_glitches, glitch_threshold, persists, remove_jumps
-from models.quality.plateaus import find_plateaus, resolution_of, runs_of
+from models.quality.plateaus import (
+    LARGEST_READING,
+    find_plateaus,
+    resolution_of,
+    runs_of,
+    starts_at_rest,
+)
 from models.quality.scan import scan_channels
 
 LONGEST_BRIDGE_S = 5.0
 LARGEST_BRIDGED_SHARE = 0.10
 LIGHT_CLIPPING_SHARE = 0.02
 HOPELESS_CLIPPING_SHARE = 0.25
-# In SI units no sensor reads this much; loggers write such numbers for "no reading".
-LARGEST_READING = 1e6
 JUMP_MEMORY_S = 20.0
 _SAMPLE_STATES: dict[FlagKind, str] = {
     "dropout": "missing",
@@ -33,10 +37,18 @@ class ChannelReport:
 
     values: FloatArray
     deviation: FloatArray
+    usual_roughness: FloatArray
     resolution: FloatArray
+    starts_at_rest: bool
     findings: list[Finding] = field(default_factory=list)
     flat_rows: list[int] = field(default_factory=list)
     clipped: dict[int, BoolArray] = field(default_factory=dict)
+
+    def correct(self, correction: FloatArray) -> None:
+        """Exchange or rescale channels by a matrix with one entry in each row."""
+        self.values = correction @ self.values
+        for sizes in (self.deviation, self.usual_roughness, self.resolution):
+            sizes[:] = np.abs(correction) @ sizes
 
 
 def check_channels(
@@ -48,7 +60,11 @@ def check_channels(
     smooth &= scan.deviation * np.sqrt(values.shape[1]) + np.abs(values[:, 0]) < LARGEST_READING
     doubtful = np.flatnonzero(~smooth | (scan.repeats > 1)).tolist()
     report = ChannelReport(
-        values.copy() if doubtful else values, scan.deviation, np.zeros(len(values))
+        values.copy() if doubtful else values,
+        scan.deviation,
+        scan.usual_roughness,
+        np.zeros(len(values)),
+        bool(doubtful) and starts_at_rest(values),
     )
     for row in doubtful:
         _check_channel(report, row, sensors[row], sample_rate_hz, smooth[row])
@@ -61,7 +77,7 @@ def _check_channel(
     signal = report.values[row]
     faults: dict[FlagKind, BoolArray] = {"dropout": ~(np.abs(signal) < LARGEST_READING)}
     signal[faults["dropout"]] = np.nan
-    faults["flat_line"], faults["clipping"] = find_plateaus(signal)
+    faults["flat_line"], faults["clipping"] = find_plateaus(signal, report.starts_at_rest)
     signal[faults["flat_line"] | faults["clipping"]] = np.nan
     jumps: list[Jump] = []
     if not smooth:
@@ -80,6 +96,9 @@ def _check_channel(
     if jumps:
         report.findings.append(Finding(row, "jump", _describe_jumps(jumps, rate_hz), remedy))
         remove_jumps(signal, jumps)
+    if faults["dropout"].any():
+        # The scan could not measure it, so it must not vouch for the channel.
+        report.usual_roughness[row] = LARGEST_READING
     if remedy == "exclude":
         return
     if faults["clipping"].any():

@@ -42,7 +42,10 @@ def diagnose(sensors: Sequence[Sensor], bands: list[BandEvidence], rows: Rows) -
     if len(culprits) == 1 and not (mistakes and len(mistakes[0].rows) < len(culprits[0])):
         remedy: Remedy = "exclude" if gross else "exclude_or_keep"
         innocent = tuple(row for row in rows if row not in culprits[0])
-        return Diagnosis([_accuse(bands, innocent, row, remedy) for row in culprits[0]])
+        # A tolerably noisy channel spoils the predictions for its neighbours, and so shows up
+        # here, though it passes when held against the sound ones alone.
+        accused = (_accuse(bands, innocent, row, remedy, 1.0) for row in culprits[0])
+        return Diagnosis([finding for findings in accused for finding in findings])
     if gross and (mistakes or culprits):
         options = [f"{_names(sensors, each.rows)} {each.description}" for each in mistakes]
         options = options or [f"{_names(sensors, each)} is faulty" for each in culprits]
@@ -58,9 +61,7 @@ def diagnose(sensors: Sequence[Sensor], bands: list[BandEvidence], rows: Rows) -
 
 def check_gauge(bands: list[BandEvidence], trusted: Rows, row: int) -> list[Finding]:
     """A reference gauge is there to disagree, so it stays in, and only a gross misfit is noted."""
-    if compare(bands, (*trusted, row)).misfit[-1] <= GROSS_MISFIT:
-        return []
-    return [_accuse(bands, trusted, row, "keep")]
+    return _accuse(bands, trusted, row, "keep", GROSS_MISFIT)
 
 
 def _fitting_mistakes(
@@ -97,12 +98,17 @@ def _culprits(
     return []
 
 
-def _accuse(bands: list[BandEvidence], trusted: Rows, row: int, remedy: Remedy) -> Finding:
-    gain = compare(bands, (*trusted, row)).gain[-1]
+def _accuse(
+    bands: list[BandEvidence], trusted: Rows, row: int, remedy: Remedy, tolerated: float
+) -> list[Finding]:
+    found = compare(bands, (*trusted, row))
+    if found.misfit[-1] <= tolerated:
+        return []
+    gain = found.gain[-1]
     detail = f"reads {gain:.3g} times what the other sensors predict for it"
     if abs(gain - 1) < 0.2:
         detail = "holds motion that the other sensors do not see"
-    return Finding(row, "disagreement", detail, remedy)
+    return [Finding(row, "disagreement", detail, remedy)]
 
 
 def _names(sensors: Sequence[Sensor], rows: Rows) -> str:

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from models.arrays import FloatArray
-from models.expansion import Expander, reading_transfer, sensor_directions
+from models.expansion import Sensor, reading_transfer, sensor_directions
 from models.expansion.priors import LoadPrior, first_frequency_hz
 from models.expansion.transfer import TOP_FORCE, TOP_MOMENT, load_transfer, plane_moments
 from models.structure import Beam, StructureModel, assemble
@@ -40,9 +40,8 @@ class Expectation:
     static_stress_mpa: FloatArray  # (nodes, 2)
 
 
-@lru_cache(maxsize=64)
-def expectation_of(expander: Expander) -> Expectation:
-    model = expander.model
+@lru_cache(maxsize=1024)
+def expectation_of(model: StructureModel, sensors: tuple[Sensor, ...]) -> Expectation:
     beam = assemble(model)
     beams = [beam]
     if model.soil:
@@ -50,11 +49,11 @@ def expectation_of(expander: Expander) -> Expectation:
     edges_hz = first_frequency_hz(beam) * np.array(BAND_EDGES)
     mpa_per_nm = _mpa_per_nm(model)
     slow, first_mode, fast = (
-        _band(expander, beams, mpa_per_nm, edges_hz[index], edges_hz[index + 1])
+        _band(sensors, beams, mpa_per_nm, edges_hz[index], edges_hz[index + 1])
         for index in range(3)
     )
     at_rest, top_loads = np.zeros(1), [TOP_FORCE, TOP_MOMENT]
-    readings = reading_transfer(beam, expander.sensors, at_rest)[0, 0].real[:, top_loads]
+    readings = reading_transfer(beam, sensors, at_rest)[0, 0].real[:, top_loads]
     moments = load_transfer(beam, at_rest, plane_moments)[0, 0].real[:, top_loads]
     return Expectation(slow, first_mode, fast, mpa_per_nm, readings, mpa_per_nm[:, None] * moments)
 
@@ -73,9 +72,12 @@ def _mpa_per_nm(model: StructureModel) -> FloatArray:
 
 
 def _band(
-    expander: Expander, beams: list[Beam], mpa_per_nm: FloatArray, low_hz: float, high_hz: float
+    sensors: tuple[Sensor, ...],
+    beams: list[Beam],
+    mpa_per_nm: FloatArray,
+    low_hz: float,
+    high_hz: float,
 ) -> BandExpectation:
-    sensors = expander.sensors
     frequencies_hz = np.linspace(low_hz, high_hz, _FREQUENCIES_PER_BAND)
     in_one_plane = np.zeros((len(sensors), len(sensors)))
     for beam in beams:

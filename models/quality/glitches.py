@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from models.quality.plateaus import ABRUPT_STEPS, resolution_of
+from models.quality.plateaus import ABRUPT_STEPS, FEWEST_STEPS_TO_SHOW_RESOLUTION, resolution_of
 
 TIMES_USUAL_ROUGHNESS = 16.0
 SMALLEST_SHARE_OF_DEVIATION = 0.05
@@ -82,6 +82,9 @@ def _blank_glitches(signal: FloatArray, jumps: list[Jump]) -> bool:
     if len(known) < 4 * NEIGHBOURS:
         return False
     low, high = np.nanpercentile(signal, [16, 84])
+    # A slow channel held between its updates is smooth for most samples, and that is no guide.
+    if np.count_nonzero(known) >= 3 * FEWEST_STEPS_TO_SHOW_RESOLUTION:
+        known = known[known > 0]
     usual = known[known <= np.percentile(known, 90)].mean()
     threshold = max(
         float(glitch_threshold(usual, (high - low) / 2)), ABRUPT_STEPS * resolution_of(signal)

@@ -22,6 +22,8 @@ TIMES_DECLARED_NOISE = 7.0
 # White noise is this even, in amplitude, across at least half of the bands.
 WHITE_SPREAD = 1.5
 AUDIBLE_SHARE_OF_DEVIATION = 0.01
+# The mean absolute third difference per standard deviation: √20 · √(2/π).
+ROUGHNESS_OF_WHITE_NOISE = 3.57
 
 
 def declared_noise(sensors: Sequence[Sensor]) -> FloatArray:
@@ -50,6 +52,9 @@ def check_noise(
             "no channel shows anything but noise: either a dead calm, or the sensors are cut off"
         )
         return [Finding(None, "flat_line", detail, "keep")]
+    # One sudden load has a white spectrum too, but noise is there all the time.
+    steady = report.usual_roughness / ROUGHNESS_OF_WHITE_NOISE / np.sqrt(spectrum.highest_hz)
+    floor = np.minimum(floor, steady)
     declared = declared_noise(sensors)
     harmless = np.maximum(
         (AUDIBLE_SHARE_OF_DEVIATION * report.deviation + report.resolution / 2) / np.sqrt(width_hz),

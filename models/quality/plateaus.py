@@ -4,6 +4,8 @@ import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
 
+# In SI units no sensor reads this much; loggers write such numbers for "no reading".
+LARGEST_READING = 1e6
 FEWEST_CLIPPED_SAMPLES = 3
 FEWEST_STUCK_SAMPLES = 8
 # A signal that merely lingers enters and leaves its plateau by one step of its resolution.
@@ -24,7 +26,23 @@ def resolution_of(signal: FloatArray) -> float:
     return float(steps.min()) if len(steps) >= FEWEST_STEPS_TO_SHOW_RESOLUTION else 0.0
 
 
-def find_plateaus(signal: FloatArray) -> tuple[BoolArray, BoolArray]:
+def starts_at_rest(values: FloatArray) -> bool:
+    """Whether all channels begin flat and most then gather speed, as a simulation's may.
+
+    A logger that wakes up late joins the motion with a jump.
+    """
+    if (values[:, 1:FEWEST_STUCK_SAMPLES] != values[:, :1]).any():
+        return False
+    gently = []
+    for signal in np.clip(values, -LARGEST_READING, LARGEST_READING):
+        steps = np.abs(np.diff(signal))
+        if steps.any():
+            first = np.flatnonzero(steps)[0]
+            gently.append(steps[first] <= 2 * steps[first + 1 : first + 6].max(initial=0))
+    return bool(2 * sum(gently) > len(gently))
+
+
+def find_plateaus(signal: FloatArray, at_rest: bool) -> tuple[BoolArray, BoolArray]:
     """The stuck samples and the clipped ones, of a signal with NaN where it is missing."""
     stuck = np.zeros(len(signal), dtype=bool)
     clipped = stuck.copy()
@@ -36,9 +54,7 @@ def find_plateaus(signal: FloatArray) -> tuple[BoolArray, BoolArray]:
     lengths = lasts - starts + 1
     padded = np.pad(steps, 1)
     abrupt = np.maximum(padded[starts], padded[lasts + 1]) > ABRUPT_STEPS * resolution
-    if starts[0] == 0:
-        # A simulation may start at rest, and then gathers speed; a logger wakes with a jump.
-        abrupt[0] &= steps[lasts[0]] > 2 * padded[lasts[0] + 2 : lasts[0] + 7].max()
+    abrupt[0] &= not at_rest
     # A slow channel held between its updates has plateaus throughout, all of one length.
     changes = np.flatnonzero(steps)
     hold = float(np.percentile(np.diff(changes), 25))

@@ -25,8 +25,7 @@ def scan_channels(values: FloatArray) -> ChannelScan:
     return ChannelScan(*_scan(values))
 
 
-@njit(cache=True, fastmath={"reassoc", "contract"})
-def _scan(values: FloatArray) -> FloatArray:
+def _scan_loops(values: FloatArray) -> FloatArray:
     channels, samples = values.shape
     found = np.zeros((4, channels))
     sums = np.empty(max((samples - 3) // ROUGHNESS_BLOCK, 1))
@@ -59,3 +58,7 @@ def _scan(values: FloatArray) -> FloatArray:
             peak = max(peak, bits[index])
         found[3, row : row + 1].view(np.int64)[0] = peak
     return found
+
+
+# Sums may be regrouped, but NaN must come through: it is how a missing sample shows.
+_scan = njit(cache=True, fastmath={"reassoc", "contract"})(_scan_loops)

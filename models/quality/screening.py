@@ -67,7 +67,7 @@ class _Screen:
     def __init__(self, expander: Expander, values: FloatArray, sample_rate_hz: float) -> None:
         self._whole = self._expander = expander
         self._sensors = expander.sensors
-        self._expectation = expectation_of(expander)
+        self._expectation = expectation_of(expander.model, expander.sensors)
         self._rate_hz = sample_rate_hz
         self._report = check_channels(expander.sensors, values, sample_rate_hz)
         self._original = values
@@ -98,9 +98,7 @@ class _Screen:
         diagnosis = diagnose(sensors, bands, self._moving(reference=False))
         self._act_on(diagnosis.findings)
         if diagnosis.correction is not None:
-            report.values = diagnosis.correction @ report.values
-            report.deviation = np.abs(diagnosis.correction) @ report.deviation
-            report.resolution = np.abs(diagnosis.correction) @ report.resolution
+            report.correct(diagnosis.correction)
             bands = self._look_afresh()
         rows = self._moving(reference=False)
         if not self.rejection:

@@ -1,0 +1,88 @@
+"""The soil factor on the validation records, what adopting it gains, and what misleads it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from benchmarks.accuracy_records import (
+    ACCELEROMETERS,
+    DISPLACEMENTS_AND_ROTATIONS,
+    RATE_HZ,
+    THREE_LEVELS,
+    Record,
+    evaluate,
+    sensors_at,
+    validation_model,
+    validation_records,
+)
+from benchmarks.spectral import markdown
+from models.expansion import Sensor, build_expander
+from models.foundation import FoundationReading, measure_foundation
+from models.structure import StructureModel
+from models.structure.definition import PointMass
+
+_LAYOUTS = {
+    "Displacements and rotations": sensors_at(DISPLACEMENTS_AND_ROTATIONS, THREE_LEVELS),
+    "Accelerometers": sensors_at(ACCELEROMETERS, THREE_LEVELS),
+}
+# The water that a metre of tide adds around a pile of 10 m.
+_METRE_OF_TIDE = PointMass(z_m=0, mass_kg=1027 * np.pi * 5**2)
+
+
+def _measure(
+    record: Record, sensors: tuple[Sensor, ...], model: StructureModel | None = None
+) -> FoundationReading:
+    expander = build_expander(model or validation_model(), sensors)
+    return measure_foundation(expander, record.values(sensors), RATE_HZ)
+
+
+def _factor(reading: FoundationReading, over: float) -> str:
+    return "cannot tell" if reading.soil_factor is None else f"{reading.soil_factor / over:.3f}"
+
+
+def _print_readings() -> None:
+    rows = []
+    for truth in sorted({record.soil_factor for record in validation_records()}):
+        records = [record for record in validation_records() if record.soil_factor == truth]
+        for name, sensors in _LAYOUTS.items():
+            readings = [_measure(record, sensors) for record in records]
+            factors = np.array([each.soil_factor for each in readings], dtype=float)
+            found_hz = np.array([each.first_frequency_hz for each in readings], dtype=float)
+            ranges = [f"{each.min():.3f} to {each.max():.3f}" for each in (factors, found_hz)]
+            rows.append([f"{truth:g}", str(len(records)), name, *ranges])
+    print(markdown(["True factor", "Records", "Sensors", "Measured factor", "Frequency, Hz"], rows))
+
+
+def _print_adoption(soft: Record) -> None:
+    rows = []
+    for name, sensors in _LAYOUTS.items():
+        for factor in (1.0, _measure(soft, sensors).soil_factor or 1.0):
+            outcome = evaluate(sensors, records=[soft], soil_factor=factor)
+            errors = (outcome.worst(-60, 120), outcome.worst(121, 200))
+            rows.append([name, f"{factor:.2f}", *(f"{100 * error:+.1f} %" for error in errors)])
+    print(markdown(["Sensors", "Soil factor used", "-60 to 120 m", "Above"], rows))
+
+
+def _print_sensitivity(record: Record) -> None:
+    model = validation_model()
+    heavier = model.model_copy(update={"point_masses": (*model.point_masses, _METRE_OF_TIDE)})
+    middle = {name: 1.02 if name.endswith("_90") else 1.0 for name in record.channels}
+    miscalibrated = replace(
+        record, channels={name: middle[name] * each for name, each in record.channels.items()}
+    )
+    rows = []
+    for name, sensors in _LAYOUTS.items():
+        base = _measure(record, sensors).soil_factor or 1.0
+        readings = (_measure(record, sensors, heavier), _measure(miscalibrated, sensors))
+        rows.append([name, *(_factor(reading, base) for reading in readings)])
+    print(markdown(["Sensors", "Tide 1 m below the model's", "Gain 2 % high at 90 m"], rows))
+
+
+def main() -> None:
+    _print_readings()
+    _print_adoption(next(record for record in validation_records() if record.soil_factor != 1))
+    _print_sensitivity(validation_records()[1])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,134 @@
+"""Bad data is never counted as damage."""
+
+import numpy as np
+import pytest
+
+from benchmarks.accuracy_records import sensors_at
+from benchmarks.quality import outcome_of
+from benchmarks.quality_faults import FAULTS
+from models.errors import InvalidInputError
+from models.expansion import Sensor
+from models.quality import screen_record
+from tests.models.quality.records import LAYOUTS, del_change, found, record
+
+
+@pytest.mark.parametrize(
+    ("fault", "kind", "accelerometers", "displacements"),
+    [
+        ("Spike, 20 standard deviations", "spike", "repaired", "repaired"),
+        ("Spike, 10 samples long", "spike", "repaired", "repaired"),
+        ("Jump of the zero", "jump", "excluded", "repaired"),
+        ("Gap of 2 s", "dropout", "repaired", "repaired"),
+        ("Zeros for 1 s", "flat_line", "repaired", "repaired"),
+        ("Frozen for 60 s", "flat_line", "excluded", "excluded"),
+        ("Dead", "flat_line", "excluded", "excluded"),
+        ("Dead but for noise", "disagreement", "excluded", "excluded"),
+        ("Clipped, 1 % of samples", "clipping", "repaired", "repaired"),
+    ],
+)
+def test_a_faulty_channel_is_named_and_does_no_harm(fault, kind, accelerometers, displacements):
+    for layout, action in zip(LAYOUTS, (accelerometers, displacements), strict=True):
+        expander, clean = record(layout)
+        values = clean.copy()
+        FAULTS[fault](values, [2], 2500)
+        posted = values.copy()
+        screening = screen_record(expander, values, 20)
+        assert found(screening) == {(expander.sensors[2].channel, kind, action)}
+        assert del_change(screening, expander, clean) < (0.01 if action == "repaired" else 0.05)
+        np.testing.assert_array_equal(values, posted)
+
+
+@pytest.mark.parametrize("factor", [9.80665, 1 / 9.80665, 1000, -1])
+def test_a_confused_unit_or_sign_is_undone(factor):
+    expander, clean = record("accelerometers")
+    screening = screen_record(expander, clean * np.c_[[1, 1, 1, factor, 1, 1]], 20)
+    assert found(screening) == {("accy_90", "wrong_scale", "repaired")}
+    np.testing.assert_allclose(screening.values, clean)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_swapped_axes_are_swapped_back(layout):
+    expander, clean = record(layout)
+    values = clean.copy()
+    FAULTS["Swapped axes"](values, [0], 0)
+    screening = screen_record(expander, values, 20)
+    assert [flag.kind for flag in screening.flags] == ["swapped_axes"] * 2
+    np.testing.assert_allclose(screening.values, clean)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("fault", ["Times 9.81", "Dead", "Frozen for 60 s"])
+def test_a_fault_in_every_channel_rejects_the_record(layout, fault):
+    expander, values = record(layout)
+    FAULTS[fault](values, list(range(len(values))), 2500)
+    screening = screen_record(expander, values, 20)
+    assert screening.rejection and outcome_of(screening) == "rejected"
+    assert np.isfinite(screening.values).all()
+
+
+def test_two_levels_that_contradict_each_other_are_rejected():
+    expander, values = record(sensors_at(["acc"], (90, 135)))
+    values[0] *= 9.81
+    assert (
+        "either accx_90 reads 9.807 times too large"
+        in screen_record(expander, values, 20).rejection
+    )
+
+
+def test_a_dead_channel_that_cannot_be_spared_rejects_the_record():
+    expander, values = record(sensors_at(["acc"], (135,)))
+    values[1] = 0
+    rejection = screen_record(expander, values, 20).rejection
+    assert "accy_135: does not change" in rejection and "do not suffice" in rejection
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_hum_in_one_channel_excludes_it(layout):
+    expander, values = record(layout)
+    values[0] += 2 * values[0].std() * np.sin(2 * np.pi * 7.3 * np.arange(6000) / 20)
+    assert screen_record(expander, values, 20).excluded == {expander.sensors[0].channel}
+
+
+@pytest.mark.parametrize(
+    ("fault", "action"), [("Dead", "excluded"), ("Times 9.81", "kept"), ("Gap of 2 s", "repaired")]
+)
+def test_a_reference_gauge_is_checked_but_changes_nothing(fault, action):
+    gauge = Sensor(channel="g", kind="strain", z_m=15, axis="x", unit="microstrain", reference=True)
+    expander, clean = record((*LAYOUTS["accelerometers"][0], gauge))
+    assert not screen_record(expander, clean, 20).flags
+    values = clean.copy()
+    FAULTS[fault](values, [6], 2500)
+    screening = screen_record(expander, values, 20)
+    assert [(flag.channel, flag.action) for flag in screening.flags] == [("g", action)]
+    assert screening.rejection is None
+    np.testing.assert_array_equal(screening.values[:6], clean[:6])
+
+
+def test_a_gap_in_every_channel_is_bridged_along_the_oscillation():
+    expander, _ = record("accelerometers")
+    phase = 2 * np.pi * 0.16 * np.arange(6000) / 20
+    clean = np.kron([[0.03], [0.07], [0.11]], [np.sin(phase), np.cos(phase)])
+    values = clean.copy()
+    values[:, 3000:3080] = values[:, :3] = np.nan
+    np.testing.assert_allclose(screen_record(expander, values, 20).values, clean, atol=1e-3)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(40))
+def test_any_garbage_gives_finite_values_and_a_flag(seed):
+    random = np.random.default_rng(seed)
+    expander, values = record("accelerometers")
+    values = values[:, : random.choice([20, 70, 400, 2000])]
+    for _ in range(random.integers(1, 6)):
+        rows = random.choice(6, random.choice([1, 6]), replace=False)
+        start, length = random.integers(values.shape[1]), random.choice([1, 2, 30, 2000])
+        values[rows, start : start + length] = random.choice([np.nan, np.inf, 0, -9999, 1e300, 3])
+    values[0, random.integers(values.shape[1])] = np.nan
+    screening = screen_record(expander, values, 20 if values.shape[1] > 100 else 1)
+    assert screening.flags and np.isfinite(screening.values).all()
+
+
+def test_a_record_of_the_wrong_shape_is_refused():
+    expander, values = record("accelerometers")
+    with pytest.raises(InvalidInputError, match="6 channels"):
+        screen_record(expander, values[:5], 20)
