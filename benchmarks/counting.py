@@ -7,6 +7,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.peers import best_time_s, counting_time_s, installed_peers, pipeline_damage
+from benchmarks.reference import RECORD, VALIDATION
 from models.conditions import Conditions
 from models.fatigue import (
     FatiguePlan,
@@ -22,24 +23,20 @@ from models.structure import IEA_15MW
 from service.analysis.files import load_setup
 from service.analysis.signals import turbine_signals
 from service.formats import ReadOptions, load_payload, read_file
-from tests.support.shared_data import SHARED
 
-_VALIDATION = SHARED / "validation"
 _RECORDS_PER_DAY = 144
 
 
 def expanded_record(turbine_file: str = "turbine.json") -> tuple[FatiguePlan, SectionMoments]:
     """The reference record's moments, as that turbine's estimator gives them."""
-    setup = load_setup(_VALIDATION / turbine_file, _VALIDATION / "model.json")
-    table = read_file(
-        load_payload(_VALIDATION / "production_12_part1.sensors.parquet"), ReadOptions()
-    )
+    setup = load_setup(VALIDATION / turbine_file, VALIDATION / "model.json")
+    table = read_file(load_payload(RECORD), ReadOptions())
     signals = turbine_signals(table, setup.turbine, None, None)
     return setup.plan, setup.expander.expand(signals.values, signals.sample_rate_hz).moments
 
 
 def _records() -> dict[str, tuple[FatiguePlan, SectionMoments]]:
-    if _VALIDATION.exists():
+    if VALIDATION.exists():
         return {
             "Reference record": expanded_record(),
             "The same from accelerometers": expanded_record("turbine_accelerometers.json"),
