@@ -6,6 +6,7 @@ from fastapi import FastAPI
 from pydantic.json_schema import models_json_schema
 
 from api.bodies import DOCUMENT_SCHEMAS
+from api.parameters import example
 from api.problems import PROBLEM_MEDIA_TYPE, Problem
 
 DESCRIPTION = """\
@@ -42,6 +43,10 @@ def _complete(document: dict[str, Any]) -> None:
     document["components"]["schemas"] = dict(sorted(schemas.items()))
     for operations in document["paths"].values():
         for operation in operations.values():
+            for parameter in operation.get("parameters", []):
+                # The members of a query model keep their examples where the page does not look.
+                if stated := parameter["schema"].get("examples"):
+                    parameter["examples"] = example(stated[0])
             responses = operation["responses"]
             responses.pop("422", None)
             responses["4XX"] = {"description": "Refused; see `detail`", "content": _PROBLEM}

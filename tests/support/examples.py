@@ -12,8 +12,11 @@ def example_requests(document):
         for path, by_method in document["paths"].items()
         for method, operation in by_method.items()
     ]
-    operations.sort(key=lambda each: (_METHOD_ORDER.index(each[0]), each[1].count("/"), each[1]))
-    return [_request(*each) for each in operations]
+    return [_request(*each) for each in sorted(operations, key=lambda each: _turn(*each[:2]))]
+
+
+def _turn(method, path):
+    return _METHOD_ORDER.index(method), path.count("/"), not path.startswith("/turbines"), path
 
 
 def send_example(mudline, request):
