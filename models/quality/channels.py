@@ -66,6 +66,9 @@ def check_channels(
         np.zeros(len(values)),
         bool(doubtful) and starts_at_rest(values),
     )
+    if report.starts_at_rest:
+        detail = "all channels begin flat; taken as a tower at rest, not as a late start"
+        report.findings.append(Finding(None, "flat_line", detail, "keep"))
     for row in doubtful:
         _check_channel(report, row, sensors[row], sample_rate_hz, smooth[row])
     return report

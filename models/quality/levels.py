@@ -67,7 +67,7 @@ def check_static_loads(
     if yaw_known and side_side_mpa > max(STATIC_SIDEWAYS_RATIO * fore_aft_mpa, LEAST_STATIC_MPA):
         detail = (
             f"the mean bending is side-side ({side_side_mpa:.0f} MPa against {fore_aft_mpa:.0f} "
-            "fore-aft): x and y are swapped at every level, or the yaw is a quarter turn off"
+            "fore-aft): x and y are swapped at every level, or the yaw is far off"
         )
         findings.append(Finding(None, "swapped_axes", detail, "keep"))
     rna = expander.model.rna

@@ -60,15 +60,28 @@ def check_noise(
         (AUDIBLE_SHARE_OF_DEVIATION * report.deviation + report.resolution / 2) / np.sqrt(width_hz),
         TIMES_DECLARED_NOISE * declared,
     )
-    details = {
-        row: f"has {floor[row] / declared[row]:.0f} times its declared noise"
-        for row in rows
-        if declared[row] and white[row] and floor[row] > harmless[row]
-    }
+    details = {}
+    # A slowly sampled record has no quiet band in which the noise would show.
+    for row in rows if spectrum.highest_hz >= expectation.fast.high_hz else ():
+        if declared[row] and white[row] and floor[row] > harmless[row]:
+            quietest = int(levels[:, row].argmin())
+            covariance = spectrum.covariance(edges_hz[quietest], edges_hz[quietest + 1])
+            own = np.sqrt(_unshared_variance(covariance, rows, row) / width_hz)
+            if own > harmless[row]:
+                details[row] = f"has {own / declared[row]:.0f} times its declared noise"
     details |= _louder_than_peers(sensors, rows, levels, harmless, edges_hz)
     return [
         Finding(row, "implausible_level", text, "exclude_or_keep") for row, text in details.items()
     ]
+
+
+def _unshared_variance(covariance: FloatArray, rows: Rows, row: int) -> float:
+    """What regression on the other channels leaves: they all see the tower, but not this noise."""
+    others = [other for other in rows if other != row]
+    size = np.sqrt(covariance.diagonal()[others]) + 1e-100
+    shared = covariance[others, row] / size
+    weights = np.linalg.lstsq(covariance[np.ix_(others, others)] / np.outer(size, size), shared)[0]
+    return max(float(covariance[row, row] - shared @ weights), 0.0)
 
 
 def _louder_than_peers(

@@ -53,7 +53,8 @@ def find_plateaus(signal: FloatArray, at_rest: bool) -> tuple[BoolArray, BoolArr
         return stuck, clipped
     lengths = lasts - starts + 1
     padded = np.pad(steps, 1)
-    abrupt = np.maximum(padded[starts], padded[lasts + 1]) > ABRUPT_STEPS * resolution
+    gentle = np.maximum(ABRUPT_STEPS * resolution, 1.5 * _last_digit(signal, steps, signal[starts]))
+    abrupt = np.maximum(padded[starts], padded[lasts + 1]) > gentle
     abrupt[0] &= not at_rest
     # A slow channel held between its updates has plateaus throughout, all of one length.
     changes = np.flatnonzero(steps)
@@ -66,6 +67,13 @@ def find_plateaus(signal: FloatArray, at_rest: bool) -> tuple[BoolArray, BoolArr
     for start, last in zip(starts[long], lasts[long], strict=True):
         stuck[start : last + 1] = True
     return stuck, clipped
+
+
+def _last_digit(signal: FloatArray, steps: FloatArray, levels: FloatArray) -> FloatArray:
+    """At most the resolution at these levels, in a file written with a few significant digits."""
+    moves = steps > 0
+    sizes = np.maximum(np.abs(signal[:-1]), np.abs(signal[1:]))[moves]
+    return np.asarray(10 * (steps[moves] / sizes).min() * np.abs(levels))
 
 
 def _is_far_outside(signal: FloatArray, level: float) -> bool:

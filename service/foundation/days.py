@@ -37,8 +37,10 @@ def trusted_reading(record: StoredRecord) -> FoundationReading | None:
     if record.status != "done" or reading is None:
         return None
     gauges = {check.channel for check in record.findings.references}
+    # Directions turned alike at every level leave the shapes, and so the soil, as they are.
     kept = any(
-        flag.action == "kept" and flag.channel not in gauges for flag in record.findings.flags
+        flag.action == "kept" and flag.channel not in gauges and flag.kind != "swapped_axes"
+        for flag in record.findings.flags
     )
     if record.degraded or kept:
         return FoundationReading(first_frequency_hz=reading.first_frequency_hz, reason=_DOUBTFUL)

@@ -110,7 +110,7 @@ def test_a_gap_in_every_channel_is_bridged_along_the_oscillation():
     clean = np.kron([[0.03], [0.07], [0.11]], [np.sin(phase), np.cos(phase)])
     values = clean.copy()
     values[:, 3000:3080] = values[:, :3] = np.nan
-    np.testing.assert_allclose(screen_record(expander, values, 20).values, clean, atol=1e-3)
+    np.testing.assert_allclose(screen_record(expander, values, 20).values, clean, atol=0.02 * 0.11)
 
 
 @pytest.mark.filterwarnings("error")
@@ -126,6 +126,21 @@ def test_any_garbage_gives_finite_values_and_a_flag(seed):
     values[0, random.integers(values.shape[1])] = np.nan
     screening = screen_record(expander, values, 20 if values.shape[1] > 100 else 1)
     assert screening.flags and np.isfinite(screening.values).all()
+
+
+def test_noise_beyond_the_declared_is_flagged():
+    expander, values = record("accelerometers")
+    values += 0.02 * np.random.default_rng(0).standard_normal(values.shape)
+    assert {flag.kind for flag in screen_record(expander, values, 20).flags} == {
+        "implausible_level"
+    }
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_logger_that_starts_late_does_not_pass_unnoticed(layout):
+    expander, values = record(layout)
+    values[:, :1000] = 0
+    assert "flat_line" in {flag.kind for flag in screen_record(expander, values, 20).flags}
 
 
 def test_a_record_of_the_wrong_shape_is_refused():

@@ -105,3 +105,10 @@ def test_offsets_and_held_samples_are_no_faults():
     expander, values = record("accelerometers")
     assert not screen_record(expander, values + np.c_[[0.3, -0.1, 0.05, 0.2, -0.4, 0]], 20).flags
     assert not screen_record(expander, np.repeat(values[:, ::2], 10, axis=1), 100).flags
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_few_digits_or_a_slow_rate_are_no_faults(layout):
+    expander, values = record(layout)
+    assert not screen_record(expander, np.char.mod("%.3g", values).astype(float), 20).flags
+    assert not screen_record(expander, values[:, ::4], 5).flags
