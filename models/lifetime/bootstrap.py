@@ -94,10 +94,13 @@ def _unseen_scatter(
 
     Resampling n days finds (n - 1)/n of the mean's variance s²/n; the rest is (s/n)².
     """
-    days = (monitored_s > 0).sum(axis=0)[rates.filling.donor]
+    is_seen = (monitored_s > 0)[:, rates.filling.donor]
+    days = is_seen.sum(axis=0)
+    # Bins that were seen on the same days are off together.
+    shared = random.standard_normal((REPLICATES, GROUP_COUNT)) @ (is_seen / np.sqrt(days))
     thin = np.where(days < FEW_DAYS, DAILY_SCATTER / days, 0.0)
     borrowed = np.where(rates.monitored_s > 0, 0.0, BORROWED_SCATTER)
-    return np.asarray(np.exp(thin * _normal(random) + borrowed * _normal(random)))
+    return np.asarray(np.exp(thin * shared + borrowed * _normal(random)))
 
 
 def _group_damage(summary: Summary, azimuth_of_spot: IntArray) -> FloatArray:

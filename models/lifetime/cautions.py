@@ -119,6 +119,8 @@ def _about_the_past(basis: Basis, coverage: Coverage) -> Iterator[str]:
             "nor SCADA and is filled from the long-term mix. If records are lost mostly in storms, "
             "the damage is understated."
         )
+    if (coverage.as_of - basis.today).days > 1:
+        yield f"Data reach into the future, to {coverage.as_of:%Y-%m-%d}. Check their times."
     silent_days = (coverage.as_of - coverage.last_record_end).days
     if silent_days > ENOUGH_DAYS:
         yield f"The last record is {silent_days} days old."

@@ -82,7 +82,7 @@ def projection(lifetime: Lifetime) -> str:
     if lifetime.critical and lifetime.coverage:
         allowed = lifetime.critical.allowed_damage
         damage.axhline(allowed, color=RED, linestyle="--", linewidth=1, label="Allowed")
-        damage.set_ylim(0, 1.1 * max(allowed, min(p95[-1], 2 * p50[-1])))
+        damage.set_ylim(0, 1.1 * max(min(max(p95[-1], allowed), 3 * allowed), 2 * p50[0]))
         end = _in_years(lifetime.coverage.design_life_end)
         damage.axvline(end, color=GREY, linestyle=":", label="End of design life")
         failure.axvline(end, color=GREY, linestyle=":")
@@ -131,7 +131,7 @@ def at_section(damage: Damage, histogram: Histogram) -> str:
     around.fill(angles, shares, color=BLUE, alpha=0.2)
     around.plot(angles, shares, color=BLUE)
     around.set(theta_zero_location="N", theta_direction=-1, ylim=(0, 1.05))
-    around.set_yticks((0.5, 1), ("50 %", ""), color=GREY, fontsize=7)
+    around.set_yticks((0.5, 1), ("", ""))
     around.set_xticks(np.radians(range(0, 360, 45)), ["N", "NE", "E", "SE", "S", "SW", "W", "NW"])
 
     counted = [entry for entry in histogram.bins if entry.range_from_mpa and entry.cycles]

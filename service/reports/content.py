@@ -14,7 +14,7 @@ from service.definitions.kinds import TURBINE
 from service.definitions.revisions import Validity, list_names
 from service.definitions.setup import Revisions
 from service.definitions.turbine import Turbine
-from service.errors import NotFoundError
+from service.foundation.view import Foundation, foundation_in
 from service.lifetime.breakdowns import (
     Breakdown,
     Histogram,
@@ -69,6 +69,7 @@ class TurbineReport(TurbineVerdict, _Stamped):
     details: list[FatigueDetail]
     damage: Damage
     lifetime: Lifetime
+    foundation: Foundation
     monthly: DamageSeries
     by_state: Breakdown
     histogram: Histogram
@@ -98,6 +99,7 @@ def gather_turbine(database: Database, report_id: str, turbine_id: str) -> Turbi
             ],
             damage=damage_in(scope),
             lifetime=lifetime,
+            foundation=foundation_in(scope, interval="month"),
             monthly=series_in(scope, "month", z_m=place.z_m),
             by_state=breakdown_in(scope, "state", "long-term"),
             histogram=histogram_in(scope, place, critical.azimuth_deg if critical else None),
@@ -110,14 +112,9 @@ def gather_fleet(database: Database, report_id: str) -> FleetReport:
     assumptions: list[str] = []
     for turbine_id in list_names(database, TURBINE):
         with open_scope(database, turbine_id) as scope:
-            try:
-                lifetime = lifetime_in(scope, ForecastOptions())
-            except NotFoundError as error:
-                # One turbine's missing hindcast must not cost the whole fleet its report.
-                verdicts.append(_verdict(scope, None, f"No forecast: {error}."))
-            else:
-                verdicts.append(_verdict(scope, lifetime))
-                assumptions = lifetime.assumptions or assumptions
+            lifetime = lifetime_in(scope, ForecastOptions())
+            verdicts.append(_verdict(scope, lifetime))
+            assumptions = lifetime.assumptions or assumptions
     verdicts.sort(key=_urgency)
     return FleetReport(id=report_id, turbines=verdicts, assumptions=assumptions)
 
@@ -128,20 +125,19 @@ def _urgency(verdict: TurbineVerdict) -> tuple[float, float]:
     return verdict.critical.remaining_life_years.p50, -verdict.critical.allowed_damage_used
 
 
-def _verdict(scope: Scope, lifetime: Lifetime | None, *problems: str) -> TurbineVerdict:
+def _verdict(scope: Scope, lifetime: Lifetime) -> TurbineVerdict:
     turbine = scope.history.latest.setup.turbine
     # The forecast's own warnings already tell of used-up damage and of failed records.
     alarms = (a for a in fleet_entry(scope).alarms if a.kind not in ("damage", "failed"))
-    warnings = [*problems, *(lifetime.warnings if lifetime else ())]
-    warnings += [f"{alarm.detail.rstrip('.')}." for alarm in alarms]
-    if lifetime and lifetime.pending:
+    warnings = lifetime.warnings + [f"{alarm.detail.rstrip('.')}." for alarm in alarms]
+    if lifetime.pending:
         warnings.append(f"Records still waiting to be analysed: {lifetime.pending}.")
     return TurbineVerdict(
         turbine=scope.history.id,
         description=turbine.description,
         simulated=turbine.simulated,
-        critical=lifetime.critical if lifetime else None,
-        coverage=lifetime.coverage if lifetime else None,
+        critical=lifetime.critical,
+        coverage=lifetime.coverage,
         warnings=warnings,
         periods=[
             DefinitionPeriod(

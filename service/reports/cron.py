@@ -5,26 +5,29 @@ from zoneinfo import ZoneInfo
 
 from cronsim import CronSim, CronSimError
 
+from models.errors import InvalidInputError
+from service.times import BEGINNING
+
 _FIELDS = 5
-_SOME_TIME = datetime(2000, 1, 1, tzinfo=UTC)
 
 
 def check_cron(expression: str) -> str:
     if len(expression.split()) != _FIELDS or not expression.isascii():
         raise ValueError("write five fields: minute, hour, day, month, weekday; e.g. '0 6 * * MON'")
     try:
-        next(CronSim(expression, _SOME_TIME))
+        CronSim(expression, BEGINNING)
     except CronSimError as error:
         raise ValueError(f"{expression!r} is not a cron expression: {error}") from None
-    except StopIteration:
-        raise ValueError(f"{expression!r} is never due") from None
     return expression
 
 
 def due_after(expression: str, time_zone: str, moment: datetime) -> datetime:
     """A fixed time that summer time skips is due right after the gap; one it repeats, once."""
     times = CronSim(expression, moment.astimezone(ZoneInfo(time_zone)))
-    return next(due for local in times if (due := local.astimezone(UTC)) > moment)
+    for local in times:
+        if (due := local.astimezone(UTC)) > moment:
+            return due
+    raise InvalidInputError(f"cron: {expression!r} is never due in {time_zone}")
 
 
 def last_due(expression: str, time_zone: str, first_due: datetime, moment: datetime) -> datetime:

@@ -36,7 +36,8 @@ _LIMITS = (
     "Only bending stress is counted. Corrosion, pile driving, transport and local effects enter "
     "only through the S-N curves and factors that the operator chose.",
     "The accuracy of the virtual sensing has been validated on simulations only. Its error on "
-    "this structure is known only where strain gauges check it.",
+    "this structure is known only where strain gauges check it. Multi-band expansion is least "
+    "accurate near the tower top [1].",
 )
 _REFERENCES = (
     "[1] Pedersen, Rinker, Alcover and Høgsberg (2026), Wind Energy Science 11, 2053-2091, "

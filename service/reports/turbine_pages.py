@@ -2,6 +2,7 @@
 
 from models.lifetime import SectionLife
 from models.lifetime.results import Coverage, LongTermMix
+from service.foundation.view import Foundation
 from service.plots import report_turbine as plots
 from service.reports import phrases as say
 from service.reports import turbine_tables as tables
@@ -59,24 +60,22 @@ def _verdict(report: TurbineReport, critical: SectionLife, coverage: Coverage) -
         (
             "Data coverage",
             say.percent(coverage.monitored_share),
-            f"of the time since {say.day(coverage.start)}",
+            f"since {say.day(coverage.start)}",
         ),
     )
+    parts = {
+        "Measured damage": (critical.measured_damage, coverage.monitored_s),
+        "Filled from SCADA": (critical.filled_scada_damage, coverage.filled_scada_s),
+        "Filled from the long-term mix": (
+            critical.filled_long_term_damage,
+            coverage.filled_long_term_s,
+        ),
+    }
     facts = (
         ("State as of", f"{say.minute(coverage.as_of)} UTC"),
-        (
-            "Measured damage",
-            f"{say.number(critical.measured_damage)} in {say.duration(coverage.monitored_s)}",
-        ),
-        (
-            "Filled from SCADA",
-            f"{say.number(critical.filled_scada_damage)} in "
-            f"{say.duration(coverage.filled_scada_s)}",
-        ),
-        (
-            "Filled from the long-term mix",
-            f"{say.number(critical.filled_long_term_damage)} in "
-            f"{say.duration(coverage.filled_long_term_s)}",
+        *(
+            (label, f"{say.number(part)} in {say.duration(seconds)}" if seconds else "none")
+            for label, (part, seconds) in parts.items()
         ),
         ("Forecast damage per year", say.number(critical.annual_damage)),
         (
@@ -103,7 +102,14 @@ def _verdict(report: TurbineReport, critical: SectionLife, coverage: Coverage) -
             f"{damage.failed:,} failed",
         ),
     )
-    return [Tiles(tiles), Facts(facts)]
+    return [Tiles(tiles), Facts([*facts, ("Soil stiffness", _soil(report.foundation))])]
+
+
+def _soil(foundation: Foundation) -> str:
+    if foundation.soil_factor is None:
+        return f"not measured: {foundation.reason}"
+    change = "; the foundation has changed" if foundation.lasting_change else ""
+    return f"measured at {foundation.soil_factor:.2f} times the model's{change}"
 
 
 def _results(report: TurbineReport) -> list[Block]:
@@ -127,7 +133,8 @@ def _results(report: TurbineReport) -> list[Block]:
             plots.monthly(report.monthly),
         ),
         Plot(
-            "Measured damage around the critical section, as a share of its largest value, and "
+            "Measured damage around the critical section, with rings at half and all of its "
+            "largest value, and "
             "the stress ranges at the critical point as they enter the S-N curve.",
             plots.at_section(report.damage, report.histogram),
         ),

@@ -96,6 +96,7 @@ def test_a_disabled_or_deleted_schedule_does_not_fire(embedded):
         ({"cron": "* * * * * *"}, "five fields"),
         ({"cron": "61 * * * *"}, "minute"),
         ({"cron": "0 0 30 2 *"}, "cron"),
+        ({"cron": "* 2 * 3 0L", "time_zone": "Europe/Berlin"}, "never due"),
         ({"time_zone": "Mars/Olympus"}, "time_zone"),
         ({"turbine": "B09"}, "no turbine"),
         ({"webhook_url": "not an address"}, "http(s)://"),
