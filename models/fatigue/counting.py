@@ -110,7 +110,7 @@ def _count(
                 f"{_LARGEST_MOMENT_NM:g} N·m; check the sensors' units and gains"
             )
         kernels.turn(work, turn[0], turn[1])
-        kernels.count_directions(
+        written = kernels.count_directions(
             work,
             samples,
             directions,
@@ -122,5 +122,5 @@ def _count(
             counts.residue_sizes[row],
             residues,
         )
-        counts.residues.append(residues[: counts.residue_sizes[row, :, 0].sum()].copy())
+        counts.residues.append(residues[:written].copy())
     return counts

@@ -28,7 +28,7 @@ from models.fatigue.lanes import (
 )
 
 # Rows of a workspace: the two components of a signal, then scratch.
-FIRST, SECOND, POINTS, SPARE, RANGES = range(5)
+FIRST, SECOND, POINTS, NEXT_POINTS, SPARE, RANGES = _ROWS = range(6)
 # Columns of a table of sums.
 CLOSED_DAMAGE, OPEN_DAMAGE, RANGE_POWER = range(3)
 
@@ -40,29 +40,44 @@ _BIN_OFFSET = (int(np.float64(LOWEST_EDGE_MPA).view(np.int64)) >> _BIN_SHIFT) - 
 def new_workspace(samples: int) -> FloatArray:
     """Rows for a signal of up to `samples` values, padded, each starting on a cache line."""
     width = (samples // LANES + 4) * LANES
-    memory = np.empty(5 * width + LANES)
+    memory = np.empty(len(_ROWS) * width + LANES)
     start = -(memory.ctypes.data // memory.itemsize) % LANES
-    return memory[start : start + 5 * width].reshape(5, width)
+    return memory[start : start + len(_ROWS) * width].reshape(-1, width)
 
 
 @compiled_step
 def _find_turning_points(
-    x: FloatArray, y: FloatArray, samples: int, along_x: float, along_y: float, points: FloatArray
-) -> int:
-    """The ends and reversals of along_x·x + along_y·y. A plateau may leave two equal points."""
+    work: FloatArray, samples: int, u: tuple[float, float], v: tuple[float, float]
+) -> tuple[int, int]:
+    """The ends and reversals of the signal along u, into POINTS, and along v, into NEXT_POINTS.
+
+    Two directions share each load. A plateau may leave two equal points.
+    """
+    x, y, u_points, v_points = work[FIRST], work[SECOND], work[POINTS], work[NEXT_POINTS]
     for pad in range(samples, samples + LANES):
         x[pad], y[pad] = x[samples - 1], y[samples - 1]
-    points[0] = along_x * x[0] + along_y * y[0]
-    previous, x_weight, y_weight = repeat(points[0]), repeat(along_x), repeat(along_y)
-    count, was_rising = 1, 0
+    u_points[0], v_points[0] = u[0] * x[0] + u[1] * y[0], v[0] * x[0] + v[1] * y[0]
+    u_now, v_now = repeat(u_points[0]), repeat(v_points[0])
+    u_count, v_count, u_rising, v_rising = 1, 1, 0, 0
     for start in range(0, samples, LANES):
-        current = add(multiply(x_weight, load(x, start)), multiply(y_weight, load(y, start)))
-        before = delayed(previous, current)
-        rising = below(before, current)
-        count = append(points, count, before, rising ^ (rising << 1 | was_rising))
-        previous, was_rising = current, rising >> (LANES - 1)
-    points[count] = along_x * x[samples - 1] + along_y * y[samples - 1]
-    return count + 1
+        xs, ys = load(x, start), load(y, start)
+        u_next = add(multiply(repeat(u[0]), xs), multiply(repeat(u[1]), ys))
+        v_next = add(multiply(repeat(v[0]), xs), multiply(repeat(v[1]), ys))
+        u_count, u_rising = _append_reversals(u_points, u_count, u_now, u_next, u_rising)
+        v_count, v_rising = _append_reversals(v_points, v_count, v_now, v_next, v_rising)
+        u_now, v_now = u_next, v_next
+    u_points[u_count] = u[0] * x[samples] + u[1] * y[samples]
+    v_points[v_count] = v[0] * x[samples] + v[1] * y[samples]
+    return u_count + 1, v_count + 1
+
+
+@compiled_step
+def _append_reversals(
+    points: FloatArray, count: int, previous: object, current: object, was_rising: int
+) -> tuple[int, int]:
+    before = delayed(previous, current)
+    rising = below(before, current)
+    return append(points, count, before, rising ^ (rising << 1 | was_rising)), rising >> (LANES - 1)
 
 
 @compiled_step
@@ -128,7 +143,8 @@ def _close_on_stack(work: FloatArray, count: int, closed: int) -> tuple[int, int
 
 @compiled_step
 def _count_first_row(work: FloatArray, samples: int) -> tuple[int, int]:
-    count = _find_turning_points(work[FIRST], work[FIRST], samples, 1.0, 0.0, work[POINTS])
+    work[SECOND, :samples] = 0.0
+    count, _ = _find_turning_points(work, samples, (1.0, 0.0), (0.0, 0.0))
     count, closed = _sweep_while_worthwhile(work, count)
     return _close_on_stack(work, count, closed)
 
@@ -254,16 +270,22 @@ def count_directions(
     half_cycles: IntArray,
     residue_sizes: IntArray,
     residues: NDArray[np.int32],
-) -> None:
+) -> int:
     """Count the rows FIRST and SECOND projected on each direction, never storing a projection.
 
     The residues are written end to end, each in steps of 2^e; `residue_sizes` gets (length, e).
+    Returns their total length.
     """
-    points, ranges = work[POINTS], work[RANGES]
-    written = 0
+    points, next_points, ranges = work[POINTS], work[NEXT_POINTS], work[RANGES]
+    written, next_count = 0, 0
     for row in range(len(directions)):
-        along_x, along_y = directions[row, 0], directions[row, 1]
-        count = _find_turning_points(work[FIRST], work[SECOND], samples, along_x, along_y, points)
+        if row % 2 == 0:
+            u, v = directions[row], directions[min(row + 1, len(directions) - 1)]
+            count, next_count = _find_turning_points(work, samples, (u[0], u[1]), (v[0], v[1]))
+        else:
+            count = next_count
+            for index in range(count):
+                points[index] = next_points[index]
         count, closed = _sweep_while_worthwhile(work, count)
         # Rounding before the last cycles close leaves a residue that a join will not alter.
         exponent = _round_to_step(points[:count])
@@ -277,6 +299,7 @@ def count_directions(
         for index in range(length):
             residues[written + index] = points[index] * per_step
         written += length
+    return written
 
 
 @compiled
