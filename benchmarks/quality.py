@@ -73,9 +73,13 @@ def _report(name: str, expander: Expander) -> None:
     ]
     print(markdown(["Fault", "In one channel", "In all channels"], table))
     expanding_s = _least_time_s(expander.expand, records[0])
-    for work in (screen_record, measure_foundation):
-        time_s = _least_time_s(partial(work, expander), records[0])
-        print(f"{work.__name__}: {1e3 * time_s:.1f} ms, {time_s / expanding_s:.2f} of expanding\n")
+    spectrum = screen_record(expander, records[0], RATE_HZ).spectrum
+    for title, work in (
+        ("Checking", partial(screen_record, expander)),
+        ("Foundation", partial(measure_foundation, expander, spectrum=spectrum)),
+    ):
+        time_s = _least_time_s(work, records[0])
+        print(f"{title}: {1e3 * time_s:.1f} ms, {time_s / expanding_s:.2f} of expanding\n")
 
 
 def main() -> None:

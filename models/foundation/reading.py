@@ -7,7 +7,7 @@ from models.expansion import Expander
 from models.foundation.frequency import measure_first_frequency_hz
 from models.foundation.soil import CannotTellError, fit_soil
 from models.quality.screening import middle_yaw_deg
-from models.quality.spectrum import record_spectrum
+from models.quality.spectrum import Spectrum, record_spectrum
 from models.structure import StructureModel
 
 
@@ -31,17 +31,22 @@ def soil_stiffness_n_per_m(model: StructureModel) -> float:
 
 
 def measure_foundation(
-    expander: Expander, values: FloatArray, sample_rate_hz: float, yaw_deg: float | FloatArray = 0.0
+    expander: Expander,
+    values: FloatArray,
+    sample_rate_hz: float,
+    yaw_deg: float | FloatArray = 0.0,
+    spectrum: Spectrum | None = None,
 ) -> FoundationReading:
-    """`values` is a screened record (sensors, samples) in SI, before gain and offset."""
+    """`values` is a screened record (sensors, samples) in SI, before gain and offset.
+
+    Its `spectrum` may be passed on from the screening.
+    """
     rows = tuple(
         row
         for row, sensor in enumerate(expander.sensors)
         if not sensor.reference and sensor.channel not in expander.ignored
     )
-    spectrum = record_spectrum(
-        values if len(rows) == len(values) else values[list(rows)], sample_rate_hz
-    )
+    spectrum = (spectrum or record_spectrum(values, sample_rate_hz)).of_rows(rows)
     frequency_hz = measure_first_frequency_hz(expander, rows, spectrum, middle_yaw_deg(yaw_deg))
     try:
         factor, misfit = fit_soil(expander, rows, spectrum)

@@ -61,7 +61,8 @@ def find_plateaus(signal: FloatArray, at_rest: bool) -> tuple[BoolArray, BoolArr
     hold = float(np.percentile(np.diff(changes), 25))
     for rail in (np.nanmin(signal), np.nanmax(signal)):
         on_rail = abrupt & (signal[starts] == rail) & (lengths >= FEWEST_CLIPPED_SAMPLES * hold)
-        if on_rail.any() and not _is_far_outside(signal, rail):
+        runs = zip(starts[on_rail], lasts[on_rail], strict=True)
+        if any(_is_reached_smoothly(steps, start, last, round(4 * hold)) for start, last in runs):
             clipped |= signal == rail
     long = abrupt & (lengths >= FEWEST_STUCK_SAMPLES * hold) & ~clipped[starts]
     for start, last in zip(starts[long], lasts[long], strict=True):
@@ -76,7 +77,8 @@ def _last_digit(signal: FloatArray, steps: FloatArray, levels: FloatArray) -> Fl
     return np.asarray(10 * (steps[moves] / sizes).min() * np.abs(levels))
 
 
-def _is_far_outside(signal: FloatArray, level: float) -> bool:
-    """Whether a level is a logger's code for no reading, rather than one the signal comes up to."""
-    others = signal[np.isfinite(signal) & (signal != level)]
-    return bool(np.abs(others - level).min() > 0.5 * others.std())
+def _is_reached_smoothly(steps: FloatArray, start: int, last: int, reach: int) -> bool:
+    """A signal runs into its rail at its own pace, but jumps to a logger's code for no reading."""
+    before, after = steps[max(start - reach - 1, 0) : start], steps[last : last + reach + 1]
+    edges = np.concatenate([before[-1:], after[:1]])
+    return bool(edges.max() <= 4 * np.concatenate([before[:-1], after[1:]]).max(initial=0))

@@ -29,13 +29,17 @@ _REASONS_GIVEN = 3
 
 @dataclass(frozen=True)
 class Screening:
-    """`values` are repaired and finite; `expander` ignores the `excluded` channels."""
+    """`values` are repaired and finite; `expander` ignores the `excluded` channels.
+
+    `spectrum` is that of `values`, to save transforming them again; a rejected record has none.
+    """
 
     values: FloatArray
     expander: Expander
     flags: tuple[QualityFlag, ...]
     excluded: frozenset[str]
     rejection: str | None
+    spectrum: Spectrum | None
 
 
 def screen_record(
@@ -126,7 +130,14 @@ class _Screen:
             for finding in self._findings
         )
         excluded = self._channels(self._excluded)
-        return Screening(self._report.values, self._expander, flags, excluded, self.rejection)
+        return Screening(
+            self._report.values,
+            self._expander,
+            flags,
+            excluded,
+            self.rejection,
+            None if self.rejection else self._spectrum,
+        )
 
     def _look_afresh(self) -> list[BandEvidence]:
         self._spectrum = record_spectrum(self._report.values, self._rate_hz)

@@ -27,6 +27,11 @@ class Spectrum:
     def highest_hz(self) -> float:
         return float(self.step_hz * (self.parts.shape[1] - 1))
 
+    def of_rows(self, rows: tuple[int, ...]) -> "Spectrum":
+        if len(rows) == len(self.means):
+            return self
+        return Spectrum(self.parts[list(rows)], self.means[list(rows)], self.step_hz)
+
     def line_at(self, frequency_hz: float) -> int:
         """The first line at or above a frequency."""
         return min(math.ceil(frequency_hz / self.step_hz - 1e-9), self.parts.shape[1])

@@ -128,6 +128,16 @@ def test_any_garbage_gives_finite_values_and_a_flag(seed):
     assert screening.flags and np.isfinite(screening.values).all()
 
 
+def test_zeros_just_outside_the_signal_are_a_dropout_and_not_clipping():
+    expander, values = record("displacements")
+    values[4] += 0.1 * values[4].std() - values[4].min()
+    clean = values.copy()
+    values[4, 2500:2520] = 0
+    screening = screen_record(expander, values, 20)
+    assert found(screening) == {("ux_135", "flat_line", "repaired")}
+    assert del_change(screening, expander, clean) < 0.01
+
+
 def test_noise_beyond_the_declared_is_flagged():
     expander, values = record("accelerometers")
     values += 0.02 * np.random.default_rng(0).standard_normal(values.shape)
