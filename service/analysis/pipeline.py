@@ -82,7 +82,11 @@ def analyse_signals(
     findings.critical = critical_point(plan, tally)
     findings.references = check_references(setup, expansion, screening.excluded)
     findings.foundation = measure_foundation(
-        screening.expander, screening.values, signals.sample_rate_hz, expanded.yaw_deg
+        screening.expander,
+        screening.values,
+        signals.sample_rate_hz,
+        expanded.yaw_deg,
+        screening.spectrum,
     )
     spots = _record_spots(plan, tally, expansion)
     stopwatch.lap("assess")
