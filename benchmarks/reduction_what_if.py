@@ -19,8 +19,7 @@ from tests.support.harness import Harness
 from tests.support.records import CHANNELS, RATE_HZ, as_parquet
 
 RECORDS = 1000
-_KS = (3, 10, 30)
-_LOWEST_Z_M = -60
+_MUDLINE_Z_M, _LOWEST_LOADED_Z_M = -30, -60
 _CHANGES = {
     "Soil half as stiff": {"soil_factor": 0.5},
     "2 mm off below sea level, same motion": {
@@ -47,36 +46,31 @@ def _send_history(mudline: Harness) -> None:
     mudline.work()
 
 
-def _preview(mudline: Harness, change: dict[str, Any], k: int) -> tuple[Any, float]:
+def _preview(mudline: Harness, change: dict[str, Any]) -> tuple[Any, float]:
     start_s = time.process_time()
-    response = mudline.client.post("/turbines/A01/what-if", json=change | {"k": k})
+    response = mudline.client.post("/turbines/A01/what-if", json=change)
     return response.raise_for_status().json(), time.process_time() - start_s
 
 
-def _row(preview: Any, full: Any, time_ratio: float) -> str:
-    errors = [
-        estimated["estimate"] / true["damage"] - 1
+def _worst_error(preview: Any, full: Any, lowest_z_m: float) -> str:
+    errors = {
+        true["z_m"]: estimated["estimate"] / true["damage"] - 1
         for estimated, true in zip(preview["sections"], full["sections"], strict=True)
-        if true["z_m"] >= _LOWEST_Z_M
-    ]
-    critical = preview["critical"]["estimate"] / full["critical"]["damage"] - 1
-    return (
-        f"{len(preview['reprocessed'])} | {100 * critical:+.1f} "
-        f"| {100 * max(errors, key=abs):+.1f} | {100 * time_ratio:.0f}"
-    )
+        if true["z_m"] >= lowest_z_m
+    }
+    z_m = max(errors, key=lambda z_m: abs(errors[z_m]))
+    return f"{100 * errors[z_m]:+.1f} % at {z_m:g} m"
 
 
 def _compare(mudline: Harness) -> None:
     base = get_history(mudline.service.database, "A01").latest.setup
     stored = mudline.get("/turbines/A01/damage")
-    previews = {
-        name: [_preview(mudline, change, k) for k in _KS] for name, change in _CHANGES.items()
-    }
+    previews = {name: _preview(mudline, change) for name, change in _CHANGES.items()}
     print(
-        f"| {stored['records']:,} records | Critical damage | k | Reprocessed "
-        "| Error, critical (%) | Error, worst section (%) | Time (%) |"
+        f"| {stored['records']:,} records | Critical damage, new over old | Reprocessed | Time "
+        f"| Error, critical | Worst from the mudline up | Worst from {_LOWEST_LOADED_Z_M} m up |"
     )
-    print("|---|--:|--:|--:|--:|--:|--:|")
+    print("|---|" + "--:|" * 6)
     for index, (name, change) in enumerate(_CHANGES.items()):
         setup = Change.model_validate(change).for_counting(base)
         start_s = time.process_time()
@@ -84,15 +78,23 @@ def _compare(mudline: Harness) -> None:
         mudline.define(model=f"changed-{index}", fatigue=setup.turbine.fatigue.model_dump())
         mudline.work()
         full, full_s = mudline.get("/turbines/A01/damage"), time.process_time() - start_s
-        ratio = full["critical"]["damage"] / stored["critical"]["damage"]
-        for k, (preview, preview_s) in zip(_KS, previews[name], strict=True):
-            print(f"| {name} | {ratio:.2f} | {k} | {_row(preview, full, preview_s / full_s)} |")
+        (preview, preview_s), critical = previews[name], full["critical"]["damage"]
+        cells = (
+            f"{critical / stored['critical']['damage']:.2f}",
+            str(len(preview["reprocessed"])),
+            f"{100 * preview_s / full_s:.0f} %",
+            f"{100 * (preview['critical']['estimate'] / critical - 1):+.1f} %",
+            *(_worst_error(preview, full, z_m) for z_m in (_MUDLINE_Z_M, _LOWEST_LOADED_Z_M)),
+        )
+        print(f"| {name} | {' | '.join(cells)} |")
 
 
 def main() -> None:
     with (
         tempfile.TemporaryDirectory() as folder,
-        closing(open_service(Settings(data=Path(folder)))) as service,
+        closing(
+            open_service(Settings(data=Path(folder), database_url=None, store_url=None))
+        ) as service,
     ):
         mudline = Harness(service)
         mudline.define()

@@ -31,7 +31,8 @@ def reduction_figure(severity: Severities, k: int) -> Figure:
         axes[0].semilogx(np.arange(cases) + 1, 100 * partial_sums / totals[location], label=label)
     axes[0].axvline(min(k, cases), color=_GREY, linestyle=":", label=f"k = {k}")
     axes[0].set(xlabel="Most severe cases", ylabel="Share of the base damage (%)", ylim=(0, 102))
-    axes[0].legend()
+    # Named one by one, because Matplotlib hides a label that starts with an underscore.
+    axes[0].legend(axes[0].lines, [str(line.get_label()) for line in axes[0].lines])
     if severity.new_is_complete:
         ks = np.unique(np.geomspace(1, cases, 30).round().astype(int)).tolist()
         _draw_errors(axes[1], {"new design": error_against_k(severity.base, severity.new, ks)})
