@@ -1,8 +1,8 @@
 """The base of everything that a user defines in JSON or YAML."""
 
-from typing import Any
+from typing import Any, get_args
 
-from pydantic import BaseModel, ConfigDict, field_validator
+from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
 
 class Definition(BaseModel):
@@ -12,7 +12,12 @@ class Definition(BaseModel):
 
     @field_validator("*", mode="before")
     @classmethod
-    def _refuse_misreadings(cls, value: Any) -> Any:
+    def _refuse_misreadings(cls, value: Any, info: ValidationInfo) -> Any:
         if isinstance(value, str) and "\x00" in value:
             raise ValueError("text must not contain a NUL character")
+        # Pydantic would take true for 1.
+        if isinstance(value, bool) and info.field_name:
+            expected = cls.model_fields[info.field_name].annotation
+            if bool not in (expected, *get_args(expected)):
+                raise ValueError("true or false does not fit here")
         return value

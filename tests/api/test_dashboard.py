@@ -263,3 +263,19 @@ def test_a_key_is_asked_for_used_for_downloads_and_forgotten(visit, embedded):
         page.get_by_role("button", name="Forget key").click()
         expect(card(page, "Enter an API key")).to_be_visible()
         assert page.evaluate("sessionStorage.length + localStorage.length") == 0
+
+
+def test_the_api_page_runs_its_examples_with_no_internet(browser, app, address, embedded):
+    app.state.service = embedded.service
+    with closing(browser.new_page()) as page:
+        outside = []
+        page.on("request", lambda r: r.url.startswith((address, "data:")) or outside.append(r.url))
+        page.goto(f"{address}docs")
+        for summary, status in (("Define or change a turbine", "201"), ("Send a record", "202")):
+            route = page.locator(".opblock", has_text=summary)
+            route.get_by_text(summary).click()
+            route.get_by_role("button", name="Try it out").click()
+            route.get_by_role("button", name="Execute").click()
+            answer = route.locator(".live-responses-table tbody .response-col_status")
+            expect(answer).to_have_text(status)
+    assert outside == []

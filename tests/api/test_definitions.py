@@ -38,6 +38,7 @@ def test_the_built_ins_are_there_and_cannot_be_changed(embedded):
     [
         (with_first_sensor(unit="furlong"), "furlong"),
         (with_first_sensor(z_m=170), "170"),
+        (with_first_sensor(z_m=True), "sensors[0].z_m: true or false"),
         (with_first_sensor(colour="red"), "sensors[0].colour: unknown field"),
         (TURBINE | {"model": "absent"}, "no model 'absent'"),
         (TURBINE | {"bands": "absent"}, "no band configuration 'absent'"),
