@@ -10,9 +10,11 @@ from typing import NamedTuple
 import numpy as np
 import scipy.fft
 import scipy.linalg
+from numpy.typing import NDArray
 
 from models.arrays import ComplexArray, FloatArray, IntArray
 from models.expansion.kernel import kernel
+from models.expansion.samples import SingleArray
 
 _HORIZON_STEPS = 400
 _FADE = np.sin(np.pi / 2 * np.clip(np.linspace(1.5, 0, _HORIZON_STEPS), 0, 1)) ** 2
@@ -36,32 +38,31 @@ SHORT_MEMORY = Memory(_edges(6, 3, 3, 2, 2), segments=3, segment_steps=1024)
 LONG_MEMORY = Memory(_edges(8, 4, 4, 4, 8, 2), segments=8, segment_steps=2048)
 
 
-def extend_ends(signals: FloatArray, step: int, memory: Memory) -> FloatArray:
-    """Zero-mean (blocks, stations, samples), with a gap appended that leads back to the start.
+def extended_length(samples: int, step: int) -> int:
+    """With room for a forecast from each end."""
+    return int(scipy.fft.next_fast_len(samples + 2 * _HORIZON_STEPS * step, real=True))
+
+
+def extend_ends(extended: SingleArray, samples: int, step: int, memory: Memory) -> None:
+    """Fill the zeros after zero-mean (blocks, stations, samples), leading back to the start.
 
     The forecast works on means of `step` samples, so that a high rate costs it nothing.
     """
-    samples = signals.shape[-1]
-    gap = _HORIZON_STEPS * step
-    length = scipy.fft.next_fast_len(samples + 2 * gap, real=True)
-    extended = np.empty((*signals.shape[:2], length))
-    extended[..., :samples] = signals
-    extended[..., samples:] = 0.0
+    signals, gap = extended[..., :samples], _HORIZON_STEPS * step
     covariances = _covariances(signals, step, memory)
     edges = memory.sum_edges[memory.sum_edges <= max(samples // step // 6, 1)]
     for direction, latest_first, target in (
         (1, signals[..., ::-1], extended[..., samples : samples + gap]),
         (-1, signals, extended[..., ::-1][..., :gap]),
     ):
-        past = _step_means(latest_first[..., : edges[-1] * step], step)
+        past = _step_means(latest_first[..., : edges[-1] * step], step).astype(np.float64)
         future = np.array(
             [_forecast(*block, direction, edges) for block in zip(covariances, past, strict=True)]
         )
         target[:] = _refine(past[..., :1], future * _FADE, step)
-    return extended
 
 
-def _step_means(signals: FloatArray, step: int) -> FloatArray:
+def _step_means(signals: SingleArray, step: int) -> SingleArray:
     return signals if step == 1 else signals.reshape(*signals.shape[:-1], -1, step).mean(axis=-1)
 
 
@@ -75,23 +76,22 @@ def _refine(last: FloatArray, future: FloatArray, step: int) -> FloatArray:
     return np.asarray(knots[..., index] * (1 - fraction) + knots[..., index + 1] * fraction)
 
 
-def _covariances(signals: FloatArray, step: int, memory: Memory) -> FloatArray:
+def _covariances(signals: SingleArray, step: int, memory: Memory) -> FloatArray:
     """[block, pair (i, j), lag] goes as E[x_i(t + lag)·x_j(t)], by Welch's method; periodic."""
     steps = signals.shape[-1] // step
     width = min(memory.segment_steps, steps)
-    starts = step * np.linspace(
-        0, steps - width, min(memory.segments, 2 * steps // width - 1), dtype=np.int64
-    )
-    window = np.sin(np.pi * (np.arange(width) + 0.5) / width) ** 2
-    segments = np.array(
-        [window * _step_means(signals[..., start : start + width * step], step) for start in starts]
-    )
-    spectra = _pair_spectra(scipy.fft.rfft(segments, memory.segment_steps))
+    count = min(memory.segments, 2 * steps // width - 1)
+    window = np.sin(np.pi / width * np.arange(0.5, width, dtype=np.float32)) ** 2
+    segments = np.empty((count, *signals.shape[:2], width), dtype=np.float32)
+    for index, segment in enumerate(segments):
+        start = step * (index * (steps - width) // max(count - 1, 1))
+        np.multiply(window, _step_means(signals[..., start : start + width * step], step), segment)
+    spectra = _pair_spectra(np.asarray(scipy.fft.rfft(segments, memory.segment_steps)))
     return scipy.fft.irfft(spectra, overwrite_x=True)
 
 
 @kernel
-def _pair_spectra(segments: ComplexArray) -> ComplexArray:
+def _pair_spectra(segments: NDArray[np.complex64]) -> ComplexArray:
     """Summed over the segments, for the pairs of stations in a lower triangle's order."""
     count, blocks, stations, bins = segments.shape
     spectra = np.zeros((blocks, stations * (stations + 1) // 2, bins), dtype=np.complex128)
@@ -102,7 +102,8 @@ def _pair_spectra(segments: ComplexArray) -> ComplexArray:
                 for segment in range(count):
                     left, right = segments[segment, block, row], segments[segment, block, column]
                     for index in range(bins):
-                        total[index] += left[index] * right[index].conjugate()
+                        # Rounded products would no longer make a positive definite covariance.
+                        total[index] += np.complex128(left[index]) * right[index].conjugate()
     return spectra
 
 
@@ -145,15 +146,15 @@ def _among_sums(running: FloatArray, edges: IntArray) -> FloatArray:
     for row in range(stations):
         for own in range(sums):
             for column in range(row + 1):
-                for edge in range(sums + 1):
-                    total = 0.0
-                    for back in range(edges[own], edges[own + 1]):
-                        total += running[row, column, span + edges[edge] - back]
-                    up_to_edge[edge] = total
+                up_to_edge[:] = 0.0
+                for back in range(edges[own], edges[own + 1]):
+                    for edge in range(sums + 1):
+                        up_to_edge[edge] += running[
+                            row, column, np.uint64(span + edges[edge] - back)
+                        ]
+                target = matrix[row * sums + own, column * sums :]
                 for other in range(sums):
-                    matrix[row * sums + own, column * sums + other] = (
-                        up_to_edge[other + 1] - up_to_edge[other]
-                    )
+                    target[other] = up_to_edge[other + 1] - up_to_edge[other]
             diagonal = row * sums + own
             matrix[diagonal, diagonal] += _RIDGE * matrix[diagonal, diagonal] + 1e-200
     return matrix
@@ -167,10 +168,11 @@ def _future(running: FloatArray, edges: IntArray, weights: FloatArray) -> FloatA
     for row in range(stations):
         target = future[row]
         for column in range(stations):
-            for own in range(sums):
-                weight = weights[column * sums + own]
-                near = running[row, column, span + 1 + edges[own] :]
-                far = running[row, column, span + 1 + edges[own + 1] :]
+            # A sum's covariance is the step between its edges, and neighbours share an edge.
+            for edge in range(sums + 1):
+                weight = weights[column * sums + edge - 1] if edge else 0.0
+                weight -= weights[column * sums + edge] if edge < sums else 0.0
+                source = running[row, column, span + 1 + edges[edge] :]
                 for index in range(_HORIZON_STEPS):
-                    target[index] += weight * (far[index] - near[index])
+                    target[index] += weight * source[index]
     return future

@@ -10,6 +10,7 @@ from pydantic import BaseModel, Field
 from models.arrays import ComplexArray, FloatArray
 from models.expansion.intervals import ErrorRatios
 from models.expansion.layout import Layout
+from models.expansion.samples import Histories
 from models.expansion.spectra import RecordSpectrum
 
 EstimatorName = Literal["multiband", "interface-load"]
@@ -23,8 +24,8 @@ class Estimate:
     the nodes. The functions do their work only when asked.
     """
 
-    basis: FloatArray  # (nodes, rank)
-    coordinates: FloatArray  # (planes, rank, samples)
+    basis: FloatArray  # (planes, nodes, rank)
+    coordinates: Histories  # one for each vector of the basis
     shears: Callable[[], FloatArray]  # (planes, nodes, samples)
     other_forces: Callable[[], dict[str, FloatArray]]
     error_ratios: Callable[[float], ErrorRatios] | None  # from the Wöhler exponent
@@ -72,14 +73,14 @@ def sensor_matrix(layout: Layout, operator: ComplexArray) -> ComplexArray:
 
 
 def moment_basis(shapes: FloatArray, tolerance: float) -> tuple[FloatArray, FloatArray]:
-    """The fewest vectors that give every node of `shapes` (nodes, count) to a relative tolerance.
+    """The fewest vectors that give every node of `shapes` to a relative tolerance.
 
-    Returns them (nodes, rank), and the projection (rank, nodes) onto them.
+    From (..., nodes, count) to them (..., nodes, rank) and the projection (..., rank, nodes).
     """
-    sizes = np.linalg.norm(shapes, axis=1)
+    sizes = np.linalg.norm(shapes, axis=-1, keepdims=True)
     loaded = sizes > 1e-9 * sizes.max()
     inverse_sizes = loaded / np.where(loaded, sizes, 1.0)
-    vectors, strengths, _ = np.linalg.svd(shapes * inverse_sizes[:, None], full_matrices=False)
-    left_out = np.cumsum(((vectors * strengths) ** 2)[:, ::-1], axis=1)[:, ::-1].max(axis=0)
-    vectors = vectors[:, left_out > tolerance**2]
-    return vectors * (sizes * loaded)[:, None], vectors.T * inverse_sizes
+    vectors, strengths, _ = np.linalg.svd(shapes * inverse_sizes, full_matrices=False)
+    left_out = np.cumsum(((vectors * strengths[..., None, :]) ** 2)[..., ::-1], axis=-1)[..., ::-1]
+    vectors = vectors[..., left_out.reshape(-1, left_out.shape[-1]).max(axis=0) > tolerance**2]
+    return vectors * sizes * loaded, (vectors * inverse_sizes).swapaxes(-1, -2)

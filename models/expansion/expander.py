@@ -11,13 +11,14 @@ from cachetools import LRUCache, cached
 from models.arrays import FloatArray
 from models.errors import InvalidInputError
 from models.expansion.bands import FOUR_BAND, BandConfig
-from models.expansion.ends import LONG_MEMORY, SHORT_MEMORY, extend_ends
+from models.expansion.ends import LONG_MEMORY, SHORT_MEMORY, extend_ends, extended_length
 from models.expansion.estimator import Estimate, Estimator, EstimatorName, OperatorsView
 from models.expansion.interface_load import InterfaceLoadEstimator
 from models.expansion.intervals import DelIntervals, ErrorRatios, del_intervals
 from models.expansion.multiband import MultibandEstimator
 from models.expansion.priors import first_frequency_hz
 from models.expansion.readings import strain_weights
+from models.expansion.samples import mix, tapered_means
 from models.expansion.sensors import Sensor, calibrate, check_sensors, sensor_directions
 from models.expansion.spectra import RecordSpectrum
 from models.moments import SectionMoments
@@ -126,19 +127,16 @@ class Expander:
         mean_yaw_deg, turn_rad = _split_yaw(yaw_deg)
         spectrum = self._spectrum(values, sample_rate_hz, mean_yaw_deg)
         estimate = self._method.estimate(spectrum, mean_yaw_deg, peak_period_s)
-        lean_x, lean_y = _turn(estimate.coordinates, turn_rad)
-        moments = SectionMoments(
-            z_m=self._z_m,
-            fa_nm=estimate.basis @ lean_x,
-            ss_nm=(-estimate.basis) @ lean_y,
-            sample_rate_hz=sample_rate_hz,
-            yaw_deg=yaw_deg,
-        )
+        fa_nm, ss_nm = _nacelle_moments(estimate, turn_rad)
+        moments = SectionMoments(self._z_m, fa_nm, ss_nm, sample_rate_hz, yaw_deg)
         references = {}
         for row, weights in self._gauges.items():
             gauge = [self.sensors[row]]
-            predicted = sensor_directions(gauge, mean_yaw_deg)[0] @ (
-                weights @ estimate.basis @ estimate.coordinates
+            predicted = sensor_directions(gauge, mean_yaw_deg)[0] @ np.array(
+                [
+                    estimate.coordinates.combined(plane, weights[None] @ basis)[0]
+                    for plane, basis in enumerate(estimate.basis)
+                ]
             )
             references[gauge[0].channel] = (predicted, calibrate(gauge, values[row : row + 1])[0])
         return Expansion(moments, references, estimate, turn_rad)
@@ -163,21 +161,18 @@ class Expander:
         self, values: FloatArray, sample_rate_hz: float, yaw_deg: float
     ) -> RecordSpectrum:
         layout = self._method.layout
+        samples = values.shape[1]
         used = values if len(self._rows) == len(values) else values[self._rows]
+        used = np.ascontiguousarray(used, dtype=np.float64)
         mixing = layout.mixing(yaw_deg) * self._gains
-        signals = (mixing.reshape(-1, len(used)) @ used).reshape(*mixing.shape[:2], -1)
-        # A plain mean of accelerations would hold the change in speed between the record's ends.
-        window = np.square(1 - np.linspace(-1, 1, values.shape[1] + 2)[1:-1] ** 2)
-        means = signals @ window / window.sum()
-        signals -= means[..., None]
-        step = int(
-            np.clip(sample_rate_hz / (2 * self._method.grid_hz[-1]) + 0.01, 1, values.shape[1])
-        )
-        extended = extend_ends(signals, step, self._memory)
+        means = tapered_means(used)
+        step = int(min(max(sample_rate_hz / (2 * self._method.grid_hz[-1]) + 0.01, 1), samples))
+        extended = mix(mixing, used, means, extended_length(samples, step))
+        extend_ends(extended, samples, step, self._memory)
         return RecordSpectrum(
             values=scipy.fft.rfft(extended, overwrite_x=True),
-            means=means - mixing @ self._offsets,
-            samples=values.shape[1],
+            means=mixing @ (means - self._offsets),
+            samples=samples,
             length=extended.shape[-1],
             sample_rate_hz=sample_rate_hz,
         )
@@ -220,6 +215,25 @@ def _split_yaw(yaw_deg: float | FloatArray) -> tuple[float, FloatArray | None]:
     turn_rad = np.radians(yaws_deg - yaws_deg[0])
     mean_rad = np.arctan2(np.sin(turn_rad).sum(), np.cos(turn_rad).sum())
     return float(yaws_deg[0] + np.degrees(mean_rad)), turn_rad - mean_rad
+
+
+def _nacelle_moments(estimate: Estimate, turn_rad: FloatArray | None) -> list[FloatArray]:
+    """Fore-aft and side-side. The few coordinates are turned, not the many nodes."""
+    along_x, along_y = estimate.basis
+    if turn_rad is None:
+        return [
+            estimate.coordinates.combined(0, along_x),
+            estimate.coordinates.combined(1, -along_y),
+        ]
+    values = estimate.coordinates.values()
+    cos, sin = np.cos(turn_rad), np.sin(turn_rad)
+    return [
+        basis @ (values * np.array(shares)[:, None]).reshape(-1, len(turn_rad))
+        for basis, shares in (
+            (np.hstack([along_x, -along_y]), (cos, sin)),
+            (np.hstack([-along_x, -along_y]), (sin, cos)),
+        )
+    ]
 
 
 def _turn(planes: FloatArray, turn_rad: FloatArray | None) -> tuple[FloatArray, FloatArray]:

@@ -18,10 +18,11 @@ from models.expansion.layout import Layout
 from models.expansion.posterior import LoadProblem, Posterior
 from models.expansion.priors import LoadPrior
 from models.expansion.readings import PLANES
+from models.expansion.samples import Histories
 from models.expansion.sensor_errors import SensorErrors
 from models.expansion.sensors import Sensor
 from models.expansion.spectra import RecordSpectrum, frequency_grid
-from models.expansion.stacks import adjoint, diagonal, multiply, stacked
+from models.expansion.stacks import diagonal, multiply, propagate, stacked
 from models.expansion.transfer import (
     LOAD_NAMES,
     load_transfer,
@@ -58,27 +59,27 @@ class InterfaceLoadEstimator:
             np.hstack([shapes.real, shapes.imag]), _BASIS_TOLERANCE
         )
         self._outputs = stacked(layout.block_outputs(projection @ moments))
+        self._fixed_operators = self._operators(0.0) if layout.paired else None
 
     def estimate(
         self, spectrum: RecordSpectrum, yaw_deg: float, peak_period_s: float | None
     ) -> Estimate:
-        transfer = self._transfer(yaw_deg)
+        transfer, static_gain = self._fixed_operators or self._operators(yaw_deg)
         spectra, counts = spectrum.cross_spectra(self.grid_hz)
         noise = self._errors.noise_in(spectra, counts, spectrum.sample_rate_hz / 2)
         problem = LoadProblem(transfer, spectra, noise + self._errors.misfit_in(spectra, counts))
         posterior = problem.fit(self._prior_powers(peak_period_s), counts)
-        static_gain = self._static_gain(transfer[..., 0].real)
 
-        def histories(outputs: ComplexArray) -> FloatArray:
+        def histories(outputs: ComplexArray) -> Histories:
             static = outputs[..., 0].real @ static_gain
             return spectrum.apply(self.grid_hz, multiply(outputs, posterior.gain), static)
 
         def shears() -> FloatArray:
             per_load = load_transfer(assemble(self._model), self.grid_hz, plane_shears)
-            return histories(stacked(self.layout.block_outputs(per_load)))
+            return histories(stacked(self.layout.block_outputs(per_load))).values()
 
         return Estimate(
-            basis=self._basis,
+            basis=np.array([self._basis, self._basis]),
             coordinates=histories(self._outputs),
             shears=shears,
             other_forces=dict,
@@ -119,6 +120,11 @@ class InterfaceLoadEstimator:
     def _transfer(self, yaw_deg: float) -> ComplexArray:
         return stacked(self.layout.block_readings(self._readings, yaw_deg))
 
+    def _operators(self, yaw_deg: float) -> tuple[ComplexArray, FloatArray]:
+        """From the loads to the stations, and from their means back to the steady loads."""
+        transfer = self._transfer(yaw_deg)
+        return transfer, self._static_gain(transfer[..., 0].real)
+
     def _prior_powers(self, peak_period_s: float | None) -> FloatArray:
         return self.layout.block_unknowns(self._prior.spectra(peak_period_s).swapaxes(1, 2).copy())
 
@@ -150,7 +156,7 @@ class InterfaceLoadEstimator:
 
     def _expected_posterior(self, peak_period_s: float | None) -> Posterior:
         transfer, prior = self._transfer(0.0), self._prior_powers(peak_period_s)
-        spectra = multiply(transfer * prior[:, None], adjoint(transfer))
+        spectra = propagate(transfer, prior)
         errors = self._errors.noise + self._errors.relative * diagonal(spectra)
         diagonal(spectra)[:] += errors
         return LoadProblem(transfer, spectra, errors).solve(prior)

@@ -7,7 +7,7 @@ import numpy as np
 
 from models.arrays import BoolArray, ComplexArray, FloatArray
 from models.expansion.posterior import Posterior
-from models.expansion.stacks import multiply
+from models.expansion.stacks import multiply, propagate
 
 # A section counts as observed while its interval's top is at most this many times its bottom.
 OBSERVED_SPREAD = 1.5
@@ -59,22 +59,22 @@ def error_ratios(
     """`outputs` is the stack from the loads to the coordinates of `basis` (nodes, rank)."""
     rank = basis.shape[1]
 
-    def variances(left: ComplexArray, right: ComplexArray) -> FloatArray:
+    def variances(load_spectra: ComplexArray) -> FloatArray:
         # Real and imaginary parts side by side make this the real part of left·rightᴴ.
-        left_rows, right_rows = (
-            each.view(np.float64).reshape(2, rank, -1) for each in (left, right)
+        left, right = (
+            each.view(np.float64).reshape(2, rank, -1)
+            for each in (multiply(outputs, load_spectra), outputs)
         )
-        covariance = left_rows @ right_rows.swapaxes(1, 2)
+        covariance = left @ right.swapaxes(1, 2)
         return np.asarray(np.maximum(np.sum((basis @ covariance) * basis, axis=-1), 0))
 
-    operator = multiply(outputs, posterior.gain)
-    missed = multiply(outputs, posterior.covariance)
+    noise = np.broadcast_to(noise, posterior.error_powers.shape)
     parts = (
-        variances(operator * (weights * noise), operator),
-        variances(operator * (weights * (posterior.error_powers - noise))[:, None], operator),
-        variances(missed * (weights / posterior.load_powers)[:, None], missed),
+        variances(propagate(posterior.gain, weights * noise)),
+        variances(propagate(posterior.gain, weights * (posterior.error_powers - noise))),
+        variances(propagate(posterior.covariance, weights / posterior.load_powers)),
     )
-    estimate = variances(multiply(outputs, posterior.estimate_spectra * weights), outputs)
+    estimate = variances(posterior.estimate_spectra * weights)
     estimate = np.maximum(estimate, np.sum(parts, axis=0) / _LARGEST_RATIO**2 + 1e-300)
     return ErrorRatios(*np.sqrt(np.array(parts) / estimate))
 

@@ -38,16 +38,15 @@ class Layout:
         self.blocks = 2 if self.paired else 1
         # How many readings are averaged into each of a station's values.
         self.redundancy = np.array([len(rows) / self.blocks for rows in self.members])
+        self._shares = np.zeros((len(self.stations), len(sensors)))
+        for station, rows in enumerate(self.members):
+            self._shares[station, rows] = 1 / self.redundancy[station]
 
     def mixing(self, yaw_deg: float) -> FloatArray:
         """From the sensors' readings to the stations': (blocks, stations, sensors)."""
         if not self.paired:
             return np.eye(len(self.sensors))[None]
-        directions = sensor_directions(self.sensors, yaw_deg)
-        mixing = np.zeros((2, len(self.stations), len(self.sensors)))
-        for station, rows in enumerate(self.members):
-            mixing[:, station, rows] = directions[rows].T / self.redundancy[station]
-        return mixing
+        return self._shares * sensor_directions(self.sensors, yaw_deg).T[:, None]
 
     def block_readings(self, readings: ComplexArray, yaw_deg: float) -> ComplexArray:
         """From (planes, frequencies, stations, unknowns) to the same by block."""

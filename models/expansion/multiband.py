@@ -22,6 +22,7 @@ from models.expansion.estimator import (
 )
 from models.expansion.layout import Layout
 from models.expansion.readings import PLANES
+from models.expansion.samples import Histories
 from models.expansion.sensors import Sensor
 from models.expansion.spectra import RecordSpectrum, frequency_grid
 from models.expansion.stacks import stacked
@@ -56,9 +57,9 @@ class MultibandEstimator:
         self.grid_hz = frequency_grid(beam)
         self._fits = [self._fit_band(beam, band, config.wave_period_s) for band in config.bands]
         self._band_grid_hz = np.concatenate([fit.grid_hz for fit in self._fits])
-        shapes = np.hstack([plane for fit in self._fits for plane in fit.vectors.moments])
+        shapes = np.concatenate([fit.vectors.moments for fit in self._fits], axis=-1)
         self._basis, projection = moment_basis(
-            shapes / np.linalg.norm(shapes, axis=0), _BASIS_TOLERANCE
+            shapes / np.linalg.norm(shapes, axis=1, keepdims=True), _BASIS_TOLERANCE
         )
         self._coordinates = [projection @ fit.vectors.moments for fit in self._fits]
         self._fixed_operator = (
@@ -68,11 +69,11 @@ class MultibandEstimator:
     def estimate(
         self, spectrum: RecordSpectrum, yaw_deg: float, peak_period_s: float | None
     ) -> Estimate:
-        def apply(operator: ComplexArray) -> FloatArray:
+        def apply(operator: ComplexArray) -> Histories:
             return spectrum.apply(self._band_grid_hz, operator, operator[..., 0].real)
 
         def histories(outputs: list[FloatArray]) -> FloatArray:
-            return apply(self._operator(outputs, yaw_deg))
+            return apply(self._operator(outputs, yaw_deg)).values()
 
         def other_forces() -> dict[str, FloatArray]:
             return {
@@ -80,10 +81,12 @@ class MultibandEstimator:
                 for name, dof in (("axial_n", UZ), ("torsion_nm", RZ))
             }
 
-        fixed = self._fixed_operator
+        operator = self._fixed_operator
+        if operator is None:
+            operator = self._operator(self._coordinates, yaw_deg)
         return Estimate(
             basis=self._basis,
-            coordinates=histories(self._coordinates) if fixed is None else apply(fixed),
+            coordinates=apply(operator),
             shears=lambda: histories([fit.vectors.shears for fit in self._fits]),
             other_forces=other_forces,
             error_ratios=None,

@@ -45,8 +45,9 @@ def _neighbour_sum(rows: FloatArray) -> FloatArray:
     sums = np.zeros(rows.shape)
     for row in range(len(rows)):
         for shift in range(-2, 3):
-            for at in range(max(0, -shift), rows.shape[1] - max(0, shift)):
-                sums[row, at] += (1 - abs(shift) / 3) * rows[row, at + shift]
+            target, source = sums[row, max(0, -shift) :], rows[row, max(0, shift) :]
+            for at in range(rows.shape[1] - abs(shift)):
+                target[at] += (1 - abs(shift) / 3) * source[at]
     return sums
 
 
@@ -85,17 +86,15 @@ class LoadProblem:
                 mean_log = np.sum(weights * np.log(ratios), axis=-1) / (weights.sum(axis=-1) + 0.1)
                 overall = powers = powers * np.exp(mean_log)[..., None]
             else:
-                powers = np.clip(
-                    powers * ratios, _MOST_LOCAL_FALL * overall, _MOST_LOCAL_RISE * overall
-                )
+                powers = np.maximum(powers * ratios, _MOST_LOCAL_FALL * overall)
+                powers = np.minimum(powers, _MOST_LOCAL_RISE * overall)
             # The first misfit is against loads of the wrong size, and says nothing of the errors.
             if round_number:
                 inflation = np.maximum(excess, 1)
         return self.solve(powers, inflation)
 
     def _covariance(self, powers: FloatArray, inflation: FloatArray) -> ComplexArray:
-        matrices = self._information * (1 / inflation)[:, None]
-        diagonal(matrices)[:] += 1 / powers
+        matrices = _posterior_information(self._information, powers, inflation)
         invert_in_place(matrices)
         return matrices
 
@@ -104,12 +103,77 @@ class LoadProblem:
     ) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Each load's power over that expected, how well it is seen, and the misfit over R."""
         covariance = self._covariance(powers, inflation)
-        half = multiply(covariance, self._projected)
-        determined = np.maximum(1 - diagonal(covariance) / powers, 0)
-        found = np.maximum(diagonal(multiply(half, covariance)) / (powers * inflation**2), 0)
-        explained = np.sum(diagonal(half) / inflation + inflation * found, axis=1, keepdims=True)
-        misfit = np.maximum(self._total - explained, 0)
-        spare = self._errors.shape[1] - determined.sum(axis=1, keepdims=True)
-        found, expected = neighbour_sum(counts * np.array([found, determined])) + _LOAD_PRIOR_BINS
-        misfit, spare = neighbour_sum(counts * np.array([misfit, spare])) + _ERROR_PRIOR_BINS
-        return found / expected, determined, misfit / spare
+        return _evidence(
+            covariance,
+            multiply(covariance, self._projected),
+            powers,
+            inflation,
+            self._total,
+            counts,
+            self._errors.shape[1],
+        )
+
+
+@kernel
+def _posterior_information(
+    information: ComplexArray, powers: FloatArray, inflation: FloatArray
+) -> ComplexArray:
+    """AᴴR⁻¹A + P⁻¹"""
+    blocks, loads, _, frequencies = information.shape
+    matrices = np.empty_like(information)
+    for block in range(blocks):
+        for row in range(loads):
+            for column in range(loads):
+                for at in range(frequencies):
+                    share = 1 / inflation[block, 0, at]
+                    matrices[block, row, column, at] = information[block, row, column, at] * share
+            for at in range(frequencies):
+                matrices[block, row, row, at] += 1 / powers[block, row, at]
+    return matrices
+
+
+@kernel
+def _evidence(
+    covariance: ComplexArray,
+    half: ComplexArray,
+    powers: FloatArray,
+    inflation: FloatArray,
+    total: FloatArray,
+    counts: FloatArray,
+    stations: int,
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """`half` is the covariance times the projected spectra."""
+    blocks, loads, frequencies = powers.shape
+    ratios, determined = np.empty(powers.shape), np.empty(powers.shape)
+    excess = np.empty(inflation.shape)
+    # Rows 0 and 1 are what was found and what was expected, of a load and of the misfit.
+    load_terms, error_terms = np.empty((2, frequencies)), np.empty((2, frequencies))
+    for block in range(blocks):
+        for at in range(frequencies):
+            error_terms[0, at], error_terms[1, at] = total[block, 0, at], stations
+        for load in range(loads):
+            for at in range(frequencies):
+                power, scale = powers[block, load, at], inflation[block, 0, at]
+                found = 0.0
+                for term in range(loads):
+                    found += (half[block, load, term, at] * covariance[block, term, load, at]).real
+                found = max(found / (power * scale**2), 0.0)
+                seen = max(1 - covariance[block, load, load, at].real / power, 0.0)
+                load_terms[0, at], load_terms[1, at] = found, seen
+                determined[block, load, at] = seen
+                error_terms[0, at] -= half[block, load, load, at].real / scale + scale * found
+                error_terms[1, at] -= seen
+            _pool(load_terms, counts, _LOAD_PRIOR_BINS, ratios[block, load])
+        _pool(error_terms, counts, _ERROR_PRIOR_BINS, excess[block, 0])
+    return ratios, determined, excess
+
+
+@kernel
+def _pool(terms: FloatArray, counts: FloatArray, prior_bins: float, ratios: FloatArray) -> None:
+    """The first row over the second, each summed over the bins nearby. Overwrites `terms`."""
+    for row in range(2):
+        for at in range(len(counts)):
+            terms[row, at] = max(terms[row, at], 0.0) * counts[at]
+    sums = _neighbour_sum(terms)
+    for at in range(len(counts)):
+        ratios[at] = (sums[0, at] + prior_bins) / (sums[1, at] + prior_bins)

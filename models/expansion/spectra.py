@@ -7,14 +7,18 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.fft
+from numpy.typing import NDArray
 
 from models.arrays import ComplexArray, FloatArray, IntArray
 from models.expansion.kernel import kernel
 from models.expansion.priors import first_frequency_hz
+from models.expansion.samples import Histories, SingleArray
 from models.structure import Beam
 
 _FINEST_STEP_HZ = 0.003
 _RELATIVE_STEP = 0.03
+# Short loops are rounded up to this, as a remainder would be worked one number at a time.
+_LANES = 32
 
 
 def frequency_grid(beam: Beam) -> FloatArray:
@@ -30,7 +34,7 @@ def frequency_grid(beam: Beam) -> FloatArray:
 class RecordSpectrum:
     """The transform (blocks, stations, bins) of a record of `samples`, extended to `length`."""
 
-    values: ComplexArray
+    values: NDArray[np.complex64]
     means: FloatArray  # (blocks, stations), taken out before the transform
     samples: int
     length: int
@@ -42,20 +46,22 @@ class RecordSpectrum:
         edges = self._first_bins(middles_hz)
         counts = np.diff(edges).astype(np.float64)
         scales = 2 / (self.sample_rate_hz * self.samples * np.maximum(counts, 1))
-        return _sum_products(self.values, edges, scales), counts
+        return _sum_products(self.values.view(np.float32), edges, scales), counts
 
-    def apply(self, grid_hz: FloatArray, operator: ComplexArray, static: FloatArray) -> FloatArray:
-        """Histories (planes, outputs, samples) from an operator (blocks, outputs, stations, grid).
+    def apply(self, grid_hz: FloatArray, operator: ComplexArray, static: FloatArray) -> Histories:
+        """The outputs of an operator (blocks, outputs, stations, grid).
 
         `static` (blocks, outputs, stations) acts on the means. Beyond the grid nothing passes.
         """
         positions = grid_hz * self.length / self.sample_rate_hz
         spectrum = _interpolate_and_multiply(
-            self.values, operator, positions, self._first_bins(grid_hz)
+            self.values.view(np.float32), operator, positions, self._first_bins(grid_hz)
         )
-        spectrum[..., 0] += self.length * np.einsum("bos,bs->bo", static, self.means)
-        histories = scipy.fft.irfft(spectrum, self.length, overwrite_x=True)
-        return histories.reshape(2, -1, self.length)[..., : self.samples]
+        motions: SingleArray = np.asarray(
+            scipy.fft.irfft(spectrum.view(np.complex64), self.length, overwrite_x=True)
+        )
+        means = np.einsum("bos,bs->bo", static, self.means)
+        return Histories(motions.reshape(2, -1, self.length), means.reshape(2, -1), self.samples)
 
     def _first_bins(self, frequencies_hz: FloatArray) -> IntArray:
         bins = np.ceil(frequencies_hz * self.length / self.sample_rate_hz)
@@ -63,46 +69,68 @@ class RecordSpectrum:
 
 
 @kernel
-def _sum_products(values: ComplexArray, edges: IntArray, scales: FloatArray) -> ComplexArray:
-    blocks, stations, _ = values.shape
+def _sum_products(pairs: SingleArray, edges: IntArray, scales: FloatArray) -> ComplexArray:
+    """`pairs` holds each bin's real and imaginary part in turn."""
+    blocks, stations, _ = pairs.shape
     sums = np.empty((blocks, stations, stations, len(scales)), dtype=np.complex128)
+    # The fit lives on small differences between these sums, so they need double precision.
+    real, imag = np.empty((2, stations, np.max(edges[1:] - edges[:-1])))
     for block in range(blocks):
         for node in range(len(scales)):
+            count = edges[node + 1] - edges[node]
             for row in range(stations):
-                left = values[block, row, edges[node] : edges[node + 1]]
+                source = pairs[block, row, 2 * edges[node] :]
+                for at in range(count):
+                    real[row, at], imag[row, at] = source[2 * at], source[2 * at + 1]
                 for column in range(row + 1):
-                    right = values[block, column, edges[node] : edges[node + 1]]
-                    total = 0j
-                    for index in range(len(left)):
-                        total += left[index] * right[index].conjugate()
-                    sums[block, row, column, node] = total * scales[node]
-                    sums[block, column, row, node] = total.conjugate() * scales[node]
+                    along = across = 0.0
+                    for at in range(count):
+                        along += real[row, at] * real[column, at] + imag[row, at] * imag[column, at]
+                        across += (
+                            imag[row, at] * real[column, at] - real[row, at] * imag[column, at]
+                        )
+                    sums[block, row, column, node] = complex(along, across) * scales[node]
+                    sums[block, column, row, node] = complex(along, -across) * scales[node]
     return sums
 
 
 @kernel
 def _interpolate_and_multiply(
-    values: ComplexArray, operator: ComplexArray, positions: FloatArray, edges: IntArray
-) -> ComplexArray:
-    blocks, stations, bins = values.shape
+    pairs: SingleArray, operator: ComplexArray, positions: FloatArray, edges: IntArray
+) -> SingleArray:
+    """On real and imaginary parts in turn: g·(a, b) = Re(g)·(a, b) + Im(g)·(-b, a)."""
+    blocks, stations, width = pairs.shape
     outputs = operator.shape[1]
-    product = np.zeros((blocks, outputs, bins), dtype=np.complex128)
-    for block in range(blocks):
-        for node in range(len(edges) - 1):
-            first, last = edges[node], edges[node + 1]
-            if first == last:
-                continue
-            per_bin = 1 / (positions[node + 1] - positions[node])
+    product = np.zeros((blocks, outputs, width), dtype=np.float32)
+    longest = 2 * np.max(edges[1:] - edges[:-1]) + _LANES
+    fractions, plain, turned = np.zeros((3, longest), dtype=np.float32)
+    sums = np.empty((outputs, longest), dtype=np.float32)
+    for node in range(len(edges) - 1):
+        first, count = edges[node], edges[node + 1] - edges[node]
+        if count == 0:
+            continue
+        padded = (2 * count + _LANES - 1) // _LANES * _LANES
+        per_bin = 1 / (positions[node + 1] - positions[node])
+        for at in range(count):
+            fractions[2 * at] = fractions[2 * at + 1] = (first + at - positions[node]) * per_bin
+        for block in range(blocks):
             for output in range(outputs):
-                target = product[block, output, first:last]
-                for station in range(stations):
-                    source = values[block, station, first:last]
-                    start = operator[block, output, station, node]
-                    slope = (operator[block, output, station, node + 1] - start) * per_bin
-                    start += slope * (first - positions[node])
-                    for index in range(len(target)):
-                        gain = complex(
-                            start.real + slope.real * index, start.imag + slope.imag * index
-                        )
-                        target[index] += gain * source[index]
+                for at in range(padded):
+                    sums[output, at] = 0
+            for station in range(stations):
+                source = pairs[block, station, 2 * first :]
+                for at in range(count):
+                    plain[2 * at], plain[2 * at + 1] = source[2 * at], source[2 * at + 1]
+                    turned[2 * at], turned[2 * at + 1] = -source[2 * at + 1], source[2 * at]
+                for output in range(outputs):
+                    start = np.complex64(operator[block, output, station, node])
+                    rise = np.complex64(operator[block, output, station, node + 1]) - start
+                    for at in range(padded):
+                        sums[output, at] += (start.real + rise.real * fractions[at]) * plain[at] + (
+                            start.imag + rise.imag * fractions[at]
+                        ) * turned[at]
+            for output in range(outputs):
+                target = product[block, output, 2 * first :]
+                for at in range(2 * count):
+                    target[at] = sums[output, at]
     return product

@@ -40,6 +40,24 @@ def multiply(left: ComplexArray, right: ComplexArray) -> ComplexArray:
 
 
 @kernel
+def propagate(stack: ComplexArray, powers: FloatArray) -> ComplexArray:
+    """stack·diag(powers)·stackᴴ: the cross-spectra that independent inputs cause."""
+    blocks, rows, inner, frequencies = stack.shape
+    spectra = np.zeros((blocks, rows, rows, frequencies), dtype=np.complex128)
+    for block in range(blocks):
+        for row in range(rows):
+            for column in range(rows):
+                for term in range(inner):
+                    for at in range(frequencies):
+                        spectra[block, row, column, at] += (
+                            stack[block, row, term, at]
+                            * stack[block, column, term, at].conjugate()
+                            * powers[block, term, at]
+                        )
+    return spectra
+
+
+@kernel
 def invert_in_place(stack: ComplexArray) -> None:
     """Gauss-Jordan elimination; positive definite matrices need no pivoting."""
     blocks, size, _, frequencies = stack.shape

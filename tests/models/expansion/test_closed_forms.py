@@ -80,4 +80,4 @@ def test_the_bands_add_up_to_one():
     )
     toe_moments = np.array([LENGTH_M / flexibility, 2 * STIFFNESS / LENGTH_M**2])
     by_hand = toe_moments @ np.array(whole.describe().bands[0].matrix)[:2] @ values
-    assert found[0] == pytest.approx(by_hand, abs=1e-8 * np.abs(by_hand).max())
+    assert found[0] == pytest.approx(by_hand, abs=2e-6 * np.abs(by_hand).max())

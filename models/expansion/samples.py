@@ -1,0 +1,91 @@
+"""The two passes over every sample: from the sensors to the stations, and on to the nodes.
+
+In between, histories are single precision, which halves the transforms' time. The means are taken
+out first, so the rounding is 1e-7 of the motion: far below any sensor's noise.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models.arrays import FloatArray
+from models.expansion.kernel import kernel
+
+SingleArray = NDArray[np.float32]
+
+# So many samples of every row stay in the fastest cache together.
+_CHUNK = 512
+
+
+@dataclass(frozen=True)
+class Histories:
+    """Vectors in the two planes. `motions` may run on past the record's `samples`."""
+
+    motions: SingleArray  # (planes, rows, samples or more)
+    means: FloatArray  # (planes, rows)
+    samples: int
+
+    def values(self) -> FloatArray:
+        """(planes, rows, samples)"""
+        return self.motions[..., : self.samples] + self.means[..., None]
+
+    def combined(self, plane: int, basis: FloatArray) -> FloatArray:
+        """basis @ values()[plane]"""
+        motions = basis.astype(np.float32) @ self.motions[plane, :, : self.samples]
+        return _add_means(motions, basis @ self.means[plane])
+
+
+@kernel
+def tapered_means(values: FloatArray) -> FloatArray:
+    """Of each row, with the weights (1 - t²)² for t from -1 to 1.
+
+    A plain mean of accelerations would hold the change in speed between the record's ends.
+    """
+    samples = values.shape[1]
+    weights = np.empty(samples)
+    total = 0.0
+    for index in range(samples):
+        weights[index] = (1 - (2 * (index + 1) / (samples + 1) - 1) ** 2) ** 2
+        total += weights[index]
+    means = np.empty(len(values))
+    for row in range(len(values)):
+        weighted = 0.0
+        for index in range(samples):
+            weighted += weights[index] * values[row, index]
+        means[row] = weighted / total
+    return means
+
+
+@kernel
+def mix(mixing: FloatArray, values: FloatArray, means: FloatArray, length: int) -> SingleArray:
+    """mixing @ (values - means), padded with zeros: (blocks, stations, length)."""
+    blocks, stations, sensors = mixing.shape
+    mixed = np.zeros((blocks, stations, length), dtype=np.float32)
+    sums = np.empty(_CHUNK)
+    for first in range(0, values.shape[1], _CHUNK):
+        count = min(_CHUNK, values.shape[1] - first)
+        for block in range(blocks):
+            for station in range(stations):
+                sums[:] = 0.0
+                for sensor in range(sensors):
+                    share, mean = mixing[block, station, sensor], means[sensor]
+                    if share:
+                        source = values[sensor, first:]
+                        for index in range(count):
+                            sums[index] += share * (source[index] - mean)
+                target = mixed[block, station, first:]
+                for index in range(count):
+                    target[index] = sums[index]
+    return mixed
+
+
+@kernel
+def _add_means(motions: SingleArray, means: FloatArray) -> FloatArray:
+    """NumPy would convert the precision in a pass of its own."""
+    values = np.empty(motions.shape)
+    for row in range(len(motions)):
+        mean = means[row]
+        for index in range(motions.shape[1]):
+            values[row, index] = motions[row, index] + mean
+    return values
