@@ -15,17 +15,20 @@ from benchmarks.accuracy_records import (
     THREE_LEVELS,
     Outcome,
     evaluate,
+    modelled_soil_records,
     sensors_at,
     validation_model,
     validation_records,
 )
 from benchmarks.accuracy_sensors import (
     derived_readings,
+    differentiated_record,
     gauges_at,
     simulated_record,
     slower_readings,
 )
-from benchmarks.spectral import VALIDATION, markdown
+from benchmarks.reference import VALIDATION
+from benchmarks.tables import markdown
 from models.conditions import State
 from models.expansion import EstimatorName, Sensor
 from service.plots.accuracy import error_over_height_figure
@@ -125,6 +128,18 @@ def _layout_rows(prefixes: tuple[str, ...]) -> Iterator[list[str]]:
             ]
 
 
+def _acceleration_rows() -> Iterator[list[str]]:
+    sensors, records = sensors_at(ACCELEROMETERS, THREE_LEVELS), modelled_soil_records()
+    halves = (slice(None, 6000), slice(6000, None))
+    for name, variants in {
+        "As recorded, in halves of 300 s": [each.part(half) for each in records for half in halves],
+        "From the displacements, three noise seeds a record": [
+            differentiated_record(each, sensors, seed) for seed, each in enumerate(3 * records)
+        ],
+    }.items():
+        yield [name, *_with_coverage(evaluate(sensors, records=variants))]
+
+
 def _other_sensor_rows() -> Iterator[list[str]]:
     def accelerometers(**fields: float) -> Sensors:
         return sensors_at(ACCELEROMETERS, THREE_LEVELS, **fields)
@@ -171,6 +186,7 @@ def main() -> None:
     print(
         markdown(["Method", *_ZONES_M], [[name, *_worst(each)] for name, each in outcomes.items()])
     )
+    print(markdown(["Accelerations", *_ZONES_M, "In the interval"], list(_acceleration_rows())))
     for name, prefixes in _SENSOR_KINDS.items():
         print(f"`interface-load` with {name} at other levels\n")
         print(markdown(["Levels (m)", *_ZONES_M, "In the interval"], list(_layout_rows(prefixes))))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow.parquet
 
-from benchmarks.spectral import VALIDATION
+from benchmarks.reference import VALIDATION
 from models.arrays import BoolArray, FloatArray
 from models.expansion import EstimatorName, Sensor, build_expander
 from models.fatigue import count_cycles, equivalent_range
@@ -20,10 +20,15 @@ WOHLER_EXPONENT = 5
 THREE_LEVELS = (45, 90, 135)
 DISPLACEMENTS_AND_ROTATIONS = ("u", "r")
 ACCELEROMETERS = ("acc",)
+ACCELEROMETER_NOISE_PER_SQRT_HZ = 2.45e-4
 _KINDS: dict[str, dict[str, Any]] = {
     "u": {"kind": "displacement", "unit": "m"},
     "r": {"kind": "rotation", "unit": "rad"},
-    "acc": {"kind": "acceleration", "unit": "m/s2", "noise_per_sqrt_hz": 2.45e-4},
+    "acc": {
+        "kind": "acceleration",
+        "unit": "m/s2",
+        "noise_per_sqrt_hz": ACCELEROMETER_NOISE_PER_SQRT_HZ,
+    },
 }
 
 
@@ -36,6 +41,11 @@ class Record:
 
     def values(self, sensors: Sequence[Sensor]) -> FloatArray:
         return np.array([self.channels[sensor.channel] for sensor in sensors])
+
+    def part(self, samples: slice) -> "Record":
+        channels = {name: values[samples] for name, values in self.channels.items()}
+        moments_nm = self.moments_nm[..., samples]
+        return Record(self.soil_factor, channels, moments_nm, dels(moments_nm, RATE_HZ))
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,19 @@
 """Sensors, rates and conditions that the validation records lack."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
+import scipy.interpolate
 import scipy.signal
 
-from benchmarks.accuracy_records import RATE_HZ, Record, dels, validation_model
+from benchmarks.accuracy_records import (
+    ACCELEROMETER_NOISE_PER_SQRT_HZ,
+    RATE_HZ,
+    Record,
+    dels,
+    validation_model,
+)
 from models.arrays import FloatArray
 from models.conditions import Conditions, State
 from models.expansion import Sensor, strain_per_moment
@@ -44,6 +52,20 @@ def slower_readings(factor: int, record: Record, sensors: Sequence[Sensor]) -> F
     )
 
 
+def differentiated_record(record: Record, sensors: Sequence[Sensor], seed: int) -> Record:
+    """With accelerations that agree with the displacements and rotations, and new noise."""
+    samples = record.moments_nm.shape[-1]
+    time_s = np.arange(samples) / RATE_HZ
+    channels = {}
+    for row, sensor in enumerate(sensors):
+        displacement = record.channels[f"u{sensor.axis}_{sensor.z_m:g}"]
+        acceleration = scipy.interpolate.make_interp_spline(time_s, displacement, k=7)(time_s, 2)
+        noise = _noise(ACCELEROMETER_NOISE_PER_SQRT_HZ, samples, seed * len(sensors) + row)
+        channels[sensor.channel] = acceleration - GRAVITY_M_S2 * _tilt(record, sensor) + noise
+    # A spline's curvature is unreliable at its very ends.
+    return replace(record, channels=channels).part(slice(20, -20))
+
+
 def simulated_record(
     sensors: tuple[Sensor, ...], state: State, wind_m_s: float, seed: int
 ) -> Record:
@@ -66,8 +88,7 @@ def _reading(record: Record, sensor: Sensor, seed: int) -> FloatArray:
         return np.asarray(strain + _noise(STRAIN_NOISE_PER_SQRT_HZ, len(strain), seed))
     reading = record.channels[sensor.channel]
     if not sensor.includes_gravity:
-        about, sign = ("y", 1) if sensor.axis == "x" else ("x", -1)
-        reading = reading + sign * GRAVITY_M_S2 * record.channels[f"r{about}_{sensor.z_m:g}"]
+        reading = reading + GRAVITY_M_S2 * _tilt(record, sensor)
     if sensor.high_pass_hz:
         sections = scipy.signal.butter(
             sensor.high_pass_order, sensor.high_pass_hz, "highpass", fs=RATE_HZ, output="sos"
@@ -76,6 +97,11 @@ def _reading(record: Record, sensor: Sensor, seed: int) -> FloatArray:
         settled = scipy.signal.sosfilt(sections, np.concatenate([reading[::-1], reading]))
         reading = settled[len(reading) :] + _noise(1e-4, len(reading), seed)
     return reading
+
+
+def _tilt(record: Record, sensor: Sensor) -> FloatArray:
+    about, sign = ("y", 1) if sensor.axis == "x" else ("x", -1)
+    return sign * record.channels[f"r{about}_{sensor.z_m:g}"]
 
 
 def _noise(per_sqrt_hz: float, samples: int, seed: int) -> FloatArray:

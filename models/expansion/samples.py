@@ -14,8 +14,9 @@ from models.expansion.kernel import kernel
 
 SingleArray = NDArray[np.float32]
 
-# So many samples of every row stay in the fastest cache together.
-_CHUNK = 512
+# Samples worked at once, so that what lies between two steps stays in the cache.
+_MIXING_CHUNK = 512
+_PRODUCT_CHUNK = 16384
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,12 @@ class Histories:
 
     def combined(self, plane: int, basis: FloatArray) -> FloatArray:
         """basis @ values()[plane]"""
-        motions = basis.astype(np.float32) @ self.motions[plane, :, : self.samples]
-        return _add_means(motions, basis @ self.means[plane])
+        single, means = basis.astype(np.float32), basis @ self.means[plane]
+        motions = self.motions[plane, :, : self.samples]
+        values = np.empty((len(basis), self.samples))
+        for first in range(0, self.samples, _PRODUCT_CHUNK):
+            _add_means(single @ motions[:, first : first + _PRODUCT_CHUNK], means, values, first)
+        return values
 
 
 @kernel
@@ -62,9 +67,9 @@ def mix(mixing: FloatArray, values: FloatArray, means: FloatArray, length: int) 
     """mixing @ (values - means), padded with zeros: (blocks, stations, length)."""
     blocks, stations, sensors = mixing.shape
     mixed = np.zeros((blocks, stations, length), dtype=np.float32)
-    sums = np.empty(_CHUNK)
-    for first in range(0, values.shape[1], _CHUNK):
-        count = min(_CHUNK, values.shape[1] - first)
+    sums = np.empty(_MIXING_CHUNK)
+    for first in range(0, values.shape[1], _MIXING_CHUNK):
+        count = min(_MIXING_CHUNK, values.shape[1] - first)
         for block in range(blocks):
             for station in range(stations):
                 sums[:] = 0.0
@@ -81,11 +86,9 @@ def mix(mixing: FloatArray, values: FloatArray, means: FloatArray, length: int) 
 
 
 @kernel
-def _add_means(motions: SingleArray, means: FloatArray) -> FloatArray:
-    """NumPy would convert the precision in a pass of its own."""
-    values = np.empty(motions.shape)
+def _add_means(motions: SingleArray, means: FloatArray, values: FloatArray, first: int) -> None:
+    """Into `values` from sample `first` on. NumPy would convert the precision in its own pass."""
     for row in range(len(motions)):
-        mean = means[row]
+        target, mean = values[row, first:], means[row]
         for index in range(motions.shape[1]):
-            values[row, index] = motions[row, index] + mean
-    return values
+            target[index] = motions[row, index] + mean

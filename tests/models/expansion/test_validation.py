@@ -7,10 +7,11 @@ from benchmarks.accuracy_records import (
     DISPLACEMENTS_AND_ROTATIONS,
     THREE_LEVELS,
     evaluate,
+    modelled_soil_records,
     sensors_at,
     validation_records,
 )
-from benchmarks.accuracy_sensors import derived_readings, gauges_at
+from benchmarks.accuracy_sensors import derived_readings, differentiated_record, gauges_at
 from tests.support.shared_data import shared_file
 
 
@@ -29,6 +30,17 @@ def test_interface_load(kinds, below, above, soil_factor):
     outcome = evaluate(sensors_at(kinds, THREE_LEVELS), records=records, soil_factor=soil_factor)
     assert abs(outcome.worst(-60, 120)) < below
     assert abs(outcome.worst(121, 144)) < above
+
+
+def test_accelerations_that_agree_with_the_displacements_leave_no_bias_in_the_pile():
+    sensors = sensors_at(ACCELEROMETERS, THREE_LEVELS)
+    records = [
+        differentiated_record(record, sensors, seed)
+        for seed, record in enumerate(modelled_soil_records())
+    ]
+    fore_aft = evaluate(sensors, records=records).errors[:, 0, 3:10]  # -60 m to the mudline
+    assert abs(fore_aft.mean()) < 0.005
+    assert abs(fore_aft).max() < 0.015
 
 
 @pytest.mark.parametrize(
