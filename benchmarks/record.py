@@ -77,11 +77,11 @@ def _scaled_records(setup: Setup, folder: Path) -> dict[str, Path]:
     sensors = setup.turbine.sensors
     channels = [sensor.channel for sensor in sensors]
     reference = np.array([table[channel].to_numpy() for channel in channels], dtype=float)
-    longer = simulate_record(setup.model, sensors, Conditions(wind_speed_m_s=12), 0, 6000, 20)
+    longer = simulate_record(setup.model, sensors, Conditions(wind_speed_m_s=12), 0, 3000, 20)
     variants = {
         "small": (reference[:, :1200], 20),
         "reference": (reference, 20),
-        "6000 s": (longer.values, 20),
+        "6000 s": (np.tile(longer.values, 2), 20),
         "200 Hz": (scipy.signal.resample_poly(reference, 10, 1, axis=1, padtype="line"), 200),
     }
     for name, (values, rate_hz) in variants.items():

@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import Literal
 
 from pydantic import BaseModel
-from sqlalchemy import select, update
+from sqlalchemy import bindparam, select, update
 
 from models.errors import InvalidInputError
 from service.audit import log_change
@@ -18,6 +18,11 @@ from service.storage.tables import api_keys
 from service.times import now
 
 Role = Literal["ingest", "read", "admin"]
+
+_ANY_KEY = select(api_keys.c.name).limit(1)
+_ACTIVE_KEY = select(api_keys).where(
+    api_keys.c.secret_sha256 == bindparam("digest"), api_keys.c.revoked_at.is_(None)
+)
 
 
 class ApiKey(BaseModel):
@@ -66,18 +71,15 @@ def list_keys(database: Database) -> list[ApiKey]:
 
 
 def find_key(database: Database, secret: str) -> ApiKey | None:
-    query = select(api_keys).where(
-        api_keys.c.secret_sha256 == _digest(secret), api_keys.c.revoked_at.is_(None)
-    )
     with database.read() as connection:
-        row = connection.execute(query).mappings().first()
+        row = connection.execute(_ACTIVE_KEY, {"digest": _digest(secret)}).mappings().first()
     return ApiKey(**row) if row else None
 
 
 def keys_were_created(database: Database) -> bool:
     """Revoked keys count, so that revoking the last one does not open the service."""
     with database.read() as connection:
-        return connection.scalar(select(api_keys.c.name).limit(1)) is not None
+        return connection.scalar(_ANY_KEY) is not None
 
 
 def _digest(secret: str) -> str:

@@ -4,13 +4,15 @@ import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import cache
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, case, delete, select, tuple_, update
+from sqlalchemy import Connection, and_, bindparam, case, delete, or_, select, tuple_, update
+from sqlalchemy.sql.dml import ReturningUpdate
 
 from service import logs
 from service.jobs.kinds import JobKind
-from service.storage.database import Database, upsert
+from service.storage.database import Database, Upsert, prepared_upsert
 from service.storage.tables import jobs
 from service.times import now
 
@@ -30,6 +32,27 @@ class Job:
     request_id: str | None
 
 
+def _start_afresh(insert: Upsert) -> Upsert:
+    new = insert.excluded
+    # A waiting job keeps its turn, so that a stream of changes cannot postpone it for ever.
+    keeps_turn = jobs.c.lease.is_(None) & (jobs.c.run_after < new.run_after)
+    replaced = ("payload", "priority", "attempts", "request_id", "lease", "last_error")
+    return insert.on_conflict_do_update(
+        index_elements=["kind", "key"],
+        set_={
+            **{name: new[name] for name in replaced},
+            "run_after": case((keeps_turn, jobs.c.run_after), else_=new.run_after),
+        },
+    )
+
+
+_ENQUEUE = prepared_upsert(jobs, _start_afresh)
+_STILL_HELD = and_(
+    *(jobs.c[name] == bindparam(f"held_{name}") for name in ("kind", "key", "lease"))
+)
+_FINISH = delete(jobs).where(_STILL_HELD)
+
+
 def enqueue(
     connection: Connection,
     kind: JobKind,
@@ -39,21 +62,8 @@ def enqueue(
     priority: int | None = None,
 ) -> None:
     """Queue a job in the caller's transaction. One with the same key starts afresh."""
-    insert = upsert(connection, jobs)
-    new = insert.excluded
-    # A waiting job keeps its turn, so that a stream of changes cannot postpone it for ever.
-    keeps_turn = jobs.c.lease.is_(None) & (jobs.c.run_after < new.run_after)
-    afresh = {name: new[name] for name in ("payload", "priority", "attempts", "request_id")}
     connection.execute(
-        insert.on_conflict_do_update(
-            index_elements=["kind", "key"],
-            set_={
-                **afresh,
-                "run_after": case((keeps_turn, jobs.c.run_after), else_=new.run_after),
-                "lease": new.lease,
-                "last_error": new.last_error,
-            },
-        ),
+        _ENQUEUE[connection.dialect.name],
         {
             "kind": kind.name,
             "key": key,
@@ -74,40 +84,24 @@ def cancel(connection: Connection, kind: JobKind, key: str) -> None:
 
 def claim(database: Database, worker: str, queues: Sequence[str], lease_s: float) -> Job | None:
     """Lease the most urgent due job. The attempt counts now, in case it kills the worker."""
-    due = (
-        select(jobs.c.kind, jobs.c.key)
-        .where(jobs.c.run_after <= now(), jobs.c.queue.in_(queues))
-        .order_by(jobs.c.priority, jobs.c.run_after)
-        .limit(1)
-        .with_for_update(skip_locked=True)
-    )
     lease = f"{worker}/{uuid.uuid4().hex}"
+    times = {"moment": now(), "run_after": now() + timedelta(seconds=lease_s)}
     with database.write() as connection:
-        found = connection.execute(due).first()
-        if found is None:
-            return None
-        row = connection.execute(
-            update(jobs)
-            .where(tuple_(jobs.c.kind, jobs.c.key) == tuple(found))
-            .values(
-                lease=lease,
-                attempts=jobs.c.attempts + 1,
-                run_after=now() + timedelta(seconds=lease_s),
-            )
-            .returning(jobs)
-        ).one()
+        row = connection.execute(_claim(tuple(queues)), {"lease": lease, **times}).first()
+    if row is None:
+        return None
     return Job(row.kind, row.key, row.payload, row.attempts, lease, row.last_error, row.request_id)
 
 
 def renew(database: Database, job: Job, lease_s: float) -> None:
     with database.write() as connection:
         until = now() + timedelta(seconds=lease_s)
-        connection.execute(update(jobs).where(_leased(job)).values(run_after=until))
+        connection.execute(update(jobs).where(_STILL_HELD).values(run_after=until), _held(job))
 
 
 def finish(connection: Connection, job: Job) -> None:
     """Call it in the transaction that stores the job's result."""
-    if not connection.execute(delete(jobs).where(_leased(job))).rowcount:
+    if not connection.execute(_FINISH, _held(job)).rowcount:
         raise LeaseLostError
 
 
@@ -115,8 +109,8 @@ def release(connection: Connection, job: Job, delay_s: float, error: str | None 
     """Hand the job back for later. Only with an `error` does the attempt count."""
     outcome = {"last_error": error} if error else {"attempts": jobs.c.attempts - 1}
     later = now() + timedelta(seconds=delay_s)
-    change = update(jobs).where(_leased(job)).values(lease=None, run_after=later, **outcome)
-    if not connection.execute(change).rowcount:
+    change = update(jobs).where(_STILL_HELD).values(lease=None, run_after=later, **outcome)
+    if not connection.execute(change, _held(job)).rowcount:
         raise LeaseLostError
 
 
@@ -129,5 +123,18 @@ def release_dead_worker(database: Database, worker: str, cause: str) -> None:
         )
 
 
-def _leased(job: Job) -> ColumnElement[bool]:
-    return (jobs.c.kind == job.kind) & (jobs.c.key == job.key) & (jobs.c.lease == job.lease)
+def _held(job: Job) -> dict[str, str]:
+    return {"held_kind": job.kind, "held_key": job.key, "held_lease": job.lease}
+
+
+@cache
+def _claim(queues: tuple[str, ...]) -> ReturningUpdate[*tuple[Any, ...]]:
+    due = (
+        select(jobs.c.kind, jobs.c.key)
+        .where(jobs.c.run_after <= bindparam("moment"), or_(*(jobs.c.queue == q for q in queues)))
+        .order_by(jobs.c.priority, jobs.c.run_after)
+        .limit(1)
+        .with_for_update(skip_locked=True)
+    )
+    this_job = tuple_(jobs.c.kind, jobs.c.key) == due.scalar_subquery()
+    return update(jobs).where(this_job).values(attempts=jobs.c.attempts + 1).returning(jobs)

@@ -4,7 +4,7 @@ import zlib
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, delete, insert, update
+from sqlalchemy import Connection, delete, insert
 
 from models.errors import InvalidInputError
 from service.analysis.pipeline import Analysis, analyse_signals
@@ -18,11 +18,14 @@ from service.jobs.runner import Handler
 from service.records.conditions import resolve_conditions
 from service.records.queueing import queue_analysis, record_of
 from service.records.reloading import read_signals
-from service.records.stored import StoredRecord, find_record, one_record
+from service.records.stored import UPDATE_RECORD, StoredRecord, find_record, one_record, record_key
 from service.rollups.tree import touch
 from service.storage.database import lock_turbine
-from service.storage.tables import records, results
+from service.storage.tables import results
 from service.times import now
+
+_DELETE_RESULT = delete(results).where(one_record(results))
+_INSERT_RESULT = insert(results)
 
 
 def _analyse(service: Service, job: Job) -> None:
@@ -53,7 +56,7 @@ def _analyse(service: Service, job: Job) -> None:
         finish(connection, job)
         if _still_holds(connection, turbine_id, record, period):
             outcome |= {"stage_times_s": stopwatch.times_s, **conditions.model_dump()}
-            save_outcome(connection, turbine_id, start, period, outcome, result)
+            _save_outcome(connection, turbine_id, start, period, outcome, result)
         else:
             queue_analysis(connection, turbine_id, start)
 
@@ -62,7 +65,7 @@ def _give_up(connection: Connection, job: Job, cause: str) -> None:
     turbine_id, start = record_of(job)
     lock_turbine(connection, turbine_id)
     period = load_history(connection, turbine_id).at(start)
-    save_outcome(connection, turbine_id, start, period, _failure(cause), None)
+    _save_outcome(connection, turbine_id, start, period, _failure(cause), None)
 
 
 def _still_holds(
@@ -101,7 +104,7 @@ def _failure(cause: str) -> dict[str, Any]:
     }
 
 
-def save_outcome(
+def _save_outcome(
     connection: Connection,
     turbine_id: str,
     start: datetime,
@@ -109,13 +112,12 @@ def save_outcome(
     outcome: dict[str, Any],
     result: dict[str, bytes] | None,
 ) -> None:
-    connection.execute(
-        update(records).where(one_record(records, turbine_id, start)),
-        {"fingerprint": period.fingerprint, "analysed_at": now(), **outcome},
-    )
-    connection.execute(delete(results).where(one_record(results, turbine_id, start)))
+    key = record_key(turbine_id, start)
+    stamp = {"fingerprint": period.fingerprint, "analysed_at": now()}
+    connection.execute(UPDATE_RECORD, key | stamp | outcome)
+    connection.execute(_DELETE_RESULT, key)
     if result:
-        connection.execute(insert(results), {"turbine_id": turbine_id, "start": start, **result})
+        connection.execute(_INSERT_RESULT, {"turbine_id": turbine_id, "start": start, **result})
     touch(connection, turbine_id, [start])
 
 

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
-from sqlalchemy import Connection, Row, select, update
+from sqlalchemy import Connection, Row, bindparam, select
 
 from models.conditions import Conditions
 from service.definitions.history import TurbineHistory, load_history
 from service.hindcasts.climate import wave_period_s
 from service.records.reprocessing import OUTDATED, start_reprocessing
-from service.records.stored import StoredRecord, one_record, starting_in
+from service.records.stored import UPDATE_RECORD, StoredRecord, record_key, starting_in
 from service.rollups.tree import touch
 from service.storage.tables import records, scada
 from service.times import Span
@@ -24,14 +24,27 @@ _LONGEST_RECORD = timedelta(days=1)
 # A SCADA value that covers less of a record than this says little about it.
 _LEAST_COVER = 0.25
 _BATCH = 2000
+_NEARBY_SCADA = (
+    select(scada)
+    .where(
+        scada.c.turbine_id == bindparam("turbine_id"),
+        scada.c.start >= bindparam("first"),
+        scada.c.start < bindparam("end"),
+    )
+    .order_by(scada.c.start)
+)
 
 
 def resolve_conditions(
     connection: Connection, history: TurbineHistory, span: Span, stated: Conditions
 ) -> Conditions:
-    nearby = Span(span.start - LONGEST_SCADA_INTERVAL, span.end)
-    query = select(scada).where(starting_in(scada, history.id, nearby)).order_by(scada.c.start)
-    conditions = stated.filled_from(_mean_over(connection.execute(query).all(), span))
+    nearby = {
+        "turbine_id": history.id,
+        "first": span.start - LONGEST_SCADA_INTERVAL,
+        "end": span.end,
+    }
+    rows = connection.execute(_NEARBY_SCADA, nearby).all()
+    conditions = stated.filled_from(_mean_over(rows, span))
     setup = history.at(span.start).setup
     if conditions.tp_s is not None or setup.turbine.hindcast is None:
         return conditions
@@ -64,8 +77,7 @@ def refresh_conditions(connection: Connection, turbine_id: str, span: Span) -> t
             if record.status != "queued" and not _same_inputs(new, record.conditions):
                 values["fingerprint"] = OUTDATED
                 outdated += 1
-            this_record = one_record(records, turbine_id, record.start)
-            connection.execute(update(records).where(this_record), values)
+            connection.execute(UPDATE_RECORD, values | record_key(turbine_id, record.start))
             starts.append(record.start)
         touch(connection, turbine_id, starts)
         changed += len(starts)

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, bindparam, insert, select
 
 from models.errors import InvalidInputError
 from service.analysis.signals import Submission, turbine_signals
@@ -26,6 +26,13 @@ from service.times import Span, check_year, iso, now, to_utc
 
 # Loggers' clocks wander, so consecutive records may overlap by a few samples.
 _OVERLAP_ALLOWED = timedelta(seconds=0.5)
+_INSERT = insert(records)
+_PREVIOUS = (
+    select(records)
+    .where(records.c.turbine_id == bindparam("turbine_id"), records.c.start < bindparam("before"))
+    .order_by(records.c.start.desc())
+    .limit(1)
+)
 
 
 @dataclass(frozen=True)
@@ -123,17 +130,15 @@ def _digest(signals: Signals) -> str:
 
 def _displaced(connection: Connection, new: _Arrival, replace: bool) -> list[StoredRecord] | None:
     """The records that must make way, or None if this one is stored already."""
-    earlier = select(records).where(
-        records.c.turbine_id == new.turbine_id, records.c.start < new.span.end - _OVERLAP_ALLOWED
-    )
+    place = {"turbine_id": new.turbine_id, "before": new.span.end - _OVERLAP_ALLOWED}
     overlapping: list[StoredRecord] = []
     # Records never overlap, so going back in time, the first that ends early enough is the last.
-    while row := connection.execute(earlier.order_by(records.c.start.desc()).limit(1)).first():
+    while row := connection.execute(_PREVIOUS, place).first():
         old = StoredRecord.from_row(row)
         if old.span.end <= new.span.start + _OVERLAP_ALLOWED:
             break
         overlapping.append(old)
-        earlier = earlier.where(records.c.start < old.start)
+        place["before"] = old.start
         if not replace:
             break
     if not overlapping:
@@ -178,5 +183,5 @@ def _insert(
         "status": "queued",
         "degraded": False,
     }
-    connection.execute(insert(records), row | conditions.model_dump())
+    connection.execute(_INSERT, row | conditions.model_dump())
     queue_analysis(connection, new.turbine_id, new.span.start)

@@ -3,10 +3,20 @@
 import re
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, Select, Table, func, select
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Row,
+    Select,
+    Table,
+    bindparam,
+    func,
+    select,
+    update,
+)
 
 from models.conditions import Conditions
 from models.fatigue import Tally
@@ -82,8 +92,16 @@ class StoredRecord:
         return Tally.from_bytes(self.row.tally)
 
 
-def one_record(table: Table, turbine_id: str, start: datetime) -> ColumnElement[bool]:
-    return (table.c.turbine_id == turbine_id) & (table.c.start == start)
+def one_record(table: Table) -> ColumnElement[bool]:
+    """The row that `record_key` names when the statement runs."""
+    return (table.c.turbine_id == bindparam("of_turbine")) & (table.c.start == bindparam("at"))
+
+
+def record_key(turbine_id: str, start: datetime) -> dict[str, Any]:
+    return {"of_turbine": turbine_id, "at": start}
+
+
+UPDATE_RECORD = update(records).where(one_record(records))
 
 
 def starting_in(table: Table, turbine_id: str, span: Span) -> ColumnElement[bool]:
@@ -108,11 +126,16 @@ def records_in(
 def find_record(
     connection: Connection, turbine_id: str, start: datetime, result_column: str | None = None
 ) -> StoredRecord:
-    query = select(records).where(one_record(records, turbine_id, start))
-    row = connection.execute(with_result(query, result_column) if result_column else query).first()
+    row = connection.execute(_one_with(result_column), record_key(turbine_id, start)).first()
     if row is None:
         raise NotFoundError(f"turbine {turbine_id!r} has no record {record_id(start)}")
     return StoredRecord.from_row(row)
+
+
+@cache
+def _one_with(result_column: str | None) -> Select[Any]:
+    query = select(records).where(one_record(records))
+    return with_result(query, result_column) if result_column else query
 
 
 def count_queued(connection: Connection, turbine_id: str, span: Span) -> int:

@@ -8,7 +8,7 @@ from service.errors import ConflictError
 from service.jobs.kinds import ANALYSE, ANALYSIS_QUEUE, HISTORY_PRIORITY, LIVE_PRIORITY
 from service.jobs.queue import cancel
 from service.records.queueing import analysis_key, queue_analysis
-from service.records.stored import StoredRecord, find_record, one_record, start_of
+from service.records.stored import StoredRecord, find_record, one_record, record_key, start_of
 from service.rollups.tree import touch
 from service.storage.database import lock_turbine
 from service.storage.tables import records, results
@@ -33,7 +33,9 @@ def remove_record(
 ) -> None:
     """The raw file stays in the store, and the audit log says where."""
     for table in (results, records):
-        connection.execute(delete(table).where(one_record(table, turbine_id, record.start)))
+        connection.execute(
+            delete(table).where(one_record(table)), record_key(turbine_id, record.start)
+        )
     cancel(connection, ANALYSE, analysis_key(turbine_id, record.start))
     touch(connection, turbine_id, [record.start])
     log_change(

@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 
 from service.jobs.kinds import ROLL_UP
 from service.jobs.queue import enqueue
-from service.storage.database import upsert
+from service.storage.database import prepared_upsert
 from service.storage.tables import rollup_nodes
 from service.times import ALL_TIME, BEGINNING, Span
 
@@ -18,6 +18,13 @@ LEVELS: tuple[Level, ...] = ("day", "month", "year", "life")
 
 # Long enough to gather a burst of records into one refresh.
 _WARMING_DELAY_S = 3.0
+_RAISE_VERSION = prepared_upsert(
+    rollup_nodes,
+    lambda insert: insert.on_conflict_do_update(
+        index_elements=["turbine_id", "level", "start"],
+        set_={"version": rollup_nodes.c.version + 1},
+    ),
+)
 
 
 @dataclass(frozen=True, order=True)
@@ -57,10 +64,7 @@ def touch_life(connection: Connection, turbine_id: str) -> None:
 
 def _raise_versions(connection: Connection, turbine_id: str, nodes: set[Node]) -> None:
     connection.execute(
-        upsert(connection, rollup_nodes).on_conflict_do_update(
-            index_elements=["turbine_id", "level", "start"],
-            set_={"version": rollup_nodes.c.version + 1},
-        ),
+        _RAISE_VERSION[connection.dialect.name],
         [
             {"turbine_id": turbine_id, "level": node.level, "start": node.start, "version": 1}
             for node in sorted(nodes)

@@ -1,8 +1,12 @@
-"""Transactions that behave alike on SQLite and PostgreSQL."""
+"""Transactions that behave alike on SQLite and PostgreSQL.
+
+Building a statement costs more than running it, so those that every record needs are built once,
+with bound parameters.
+"""
 
 import sqlite3
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
@@ -12,6 +16,7 @@ from sqlalchemy import (
     Connection,
     Engine,
     Table,
+    bindparam,
     create_engine,
     event,
     exc,
@@ -34,6 +39,11 @@ _POSTGRESQL_OPTIONS = {
     "keepalives_count": 3,
 }
 _DEFINITIONS_LOCK = int.from_bytes(b"mudline")
+_TURBINE_LOCK = (
+    select(turbines.c.id).where(turbines.c.id == bindparam("id")).with_for_update(key_share=True)
+)
+
+Upsert = postgresql.Insert | sqlite.Insert
 
 
 class Database:
@@ -68,16 +78,20 @@ class Database:
         self.engine.dispose()
 
 
-def upsert(connection: Connection, table: Table) -> postgresql.Insert | sqlite.Insert:
+def upsert(connection: Connection, table: Table) -> Upsert:
     """An INSERT that offers `on_conflict_do_update` and `on_conflict_do_nothing`."""
     is_sqlite = connection.dialect.name == "sqlite"
     return sqlite.insert(table) if is_sqlite else postgresql.insert(table)
 
 
+def prepared_upsert(table: Table, build: Callable[[Upsert], Upsert]) -> dict[str, Upsert]:
+    """The statement for each `connection.dialect.name`."""
+    return {"sqlite": build(sqlite.insert(table)), "postgresql": build(postgresql.insert(table))}
+
+
 def lock_turbine(connection: Connection, turbine_id: str) -> None:
     """Wait for the turbine's other writers. Take it before touching its records or jobs."""
-    row = select(turbines.c.id).where(turbines.c.id == turbine_id)
-    if connection.scalar(row.with_for_update(key_share=True)) is None:
+    if connection.scalar(_TURBINE_LOCK, {"id": turbine_id}) is None:
         raise NotFoundError(f"there is no turbine {turbine_id!r}")
 
 
