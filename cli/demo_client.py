@@ -1,8 +1,6 @@
 """Feeding the demonstration farm to a running service, as any monitoring system would."""
 
-from collections.abc import Iterator
 from datetime import datetime
-from itertools import zip_longest
 from time import sleep
 from typing import Any
 
@@ -29,13 +27,13 @@ class DemoClient:
             self._call("PUT", f"/turbines/{turbine.id}", json=body)
         return [TurbineHistory(turbine, present, record_count) for turbine in FARM]
 
-    def send_records(self, histories: list[TurbineHistory]) -> Iterator[None]:
-        """Yields after each record. The turbines take turns, so that all fill up together."""
-        for turn in zip_longest(*(history.records() for history in histories)):
-            for history, record in zip(histories, turn, strict=True):
-                if record:
-                    self._send_record(history.turbine.id, record)
-                    yield
+    def send_record(self, record: DemoRecord) -> None:
+        conditions = record.conditions.model_dump()
+        query = {_QUERY_NAMES.get(name, name): value for name, value in conditions.items()}
+        # Another version's simulator may have left other data for the same time.
+        query |= {"start": iso(record.start), "replace": True}
+        path = f"/turbines/{record.turbine_id}/records"
+        self._call("POST", path, params=query, content=record.content)
 
     def send_scada(self, history: TurbineHistory) -> None:
         self._call("POST", f"/turbines/{history.turbine.id}/scada", content=history.scada_csv())
@@ -74,13 +72,6 @@ class DemoClient:
         if stored and stored[0].get("commissioned"):
             return datetime.fromisoformat(stored[0]["commissioned"]) + AGE
         return now().replace(minute=0, second=0, microsecond=0)
-
-    def _send_record(self, turbine_id: str, record: DemoRecord) -> None:
-        conditions = record.conditions.model_dump()
-        query = {_QUERY_NAMES.get(name, name): value for name, value in conditions.items()}
-        # Another version's simulator may have left other data for the same time.
-        query |= {"start": iso(record.start), "replace": True}
-        self._call("POST", f"/turbines/{turbine_id}/records", params=query, content=record.content)
 
     def _fleet(self) -> list[dict[str, Any]]:
         return list(self._call("GET", "/turbines", params={"sort": "damage"})["turbines"])

@@ -2,6 +2,8 @@
 
 import os
 import signal
+import subprocess
+import sys
 import threading
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -20,7 +22,7 @@ def demo(
         Path | None, typer.Option(help="Keep the data here.", show_default="a scratch folder")
     ] = None,
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8000,
-    records: Annotated[int, typer.Option(min=2, max=5000, help="For each turbine.")] = 48,
+    records: Annotated[int, typer.Option(min=2, max=200, help="For each turbine.")] = 48,
 ) -> None:
     """Serve a small simulated farm with a year of history."""
     # Until the service takes over the signals, this lets the scratch folder be removed.
@@ -28,16 +30,13 @@ def demo(
 
     import httpx
 
-    from cli import server
-    from service.settings import load_settings
-
     failures: list[Exception] = []
     filling = threading.Lock()
 
     def fill(address: str) -> None:
         try:
             with filling:
-                _fill(address, records)
+                _fill(address, records, compiler)
         except Exception as error:
             # If the service no longer answers, the user has stopped it, and that is no failure.
             with suppress(httpx.TransportError):
@@ -46,21 +45,28 @@ def demo(
                 os.kill(os.getpid(), signal.SIGTERM)
 
     with ExitStack() as stack:
+        # One process compiles the kernels while this one simulates; else every worker would.
+        warm_up = [sys.executable, "-P", "-m", "cli", "warm-up"]
+        quiet = subprocess.DEVNULL
+        compiler = stack.enter_context(subprocess.Popen(warm_up, stdout=quiet, stderr=quiet))
+        stack.callback(compiler.terminate)
         folder = data or stack.enter_context(TemporaryDirectory(prefix="mudline-demo-"))
+
+        from cli import server
+        from service.settings import load_settings
+
         # Simulated records must never reach an installation that the environment points to.
         embedded = {"database_url": None, "store_url": None, "redis_url": None}
         settings = load_settings(data=folder, log_level="WARNING").model_copy(update=embedded)
         server.serve(settings, "127.0.0.1", port, on_listening=fill)
-    # Exiting under a thread that is still simulating could crash, or leave the cursor hidden.
+    # Exiting under a thread that is still simulating could crash.
     with filling:
         if failures:
             raise failures[0]
 
 
-def _fill(address: str, record_count: int) -> None:
+def _fill(address: str, record_count: int, compiler: "subprocess.Popen[bytes]") -> None:
     import httpx
-    from rich.console import Console
-    from rich.progress import track
 
     from cli.demo_client import DemoClient
 
@@ -68,19 +74,16 @@ def _fill(address: str, record_count: int) -> None:
     with httpx.Client(base_url=address, timeout=None, trust_env=False) as http:
         client = DemoClient(http)
         histories = client.define_farm(record_count)
-        typer.echo(f"Simulating a year of {len(histories)} turbines; watch them fill at {address}")
+        typer.echo(f"Simulating a year of {len(histories)} turbines; they will appear at {address}")
+        records = []
+        for history in histories:
+            records += history.records()
+        compiler.wait()
         for history in histories:
             client.send_scada(history)
-        console = Console(stderr=True)
-        for _ in track(
-            client.send_records(histories),
-            "Sending records",
-            total=len(histories) * record_count,
-            console=console,
-            transient=True,
-            disable=not console.is_terminal,
-        ):
-            pass
+        typer.echo(f"Sending and analysing {len(records)} records")
+        for record in records:
+            client.send_record(record)
         fleet = client.settled_fleet()
         typer.echo("\n".join(_damage_table(fleet)))
         report = client.order_reports(fleet[0]["id"])

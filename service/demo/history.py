@@ -26,6 +26,7 @@ _CLIMATE_SEED = 0
 
 @dataclass(frozen=True)
 class DemoRecord:
+    turbine_id: str
     start: datetime
     conditions: Conditions
     content: bytes
@@ -74,7 +75,8 @@ class TurbineHistory:
             if self.turbine.dead_channel and hour >= _FAULT_FROM_HOUR:
                 channels[self.turbine.dead_channel][:] = 0.25
             start = self._start + (hour + 1) * _HOUR - _RECORD
-            yield DemoRecord(start, conditions, encode(channels, _SAMPLE_RATE_HZ, "parquet"))
+            content = encode(channels, _SAMPLE_RATE_HZ, "parquet")
+            yield DemoRecord(self.turbine.id, start, conditions, content)
 
     def _sampled_hours(self) -> list[int]:
         """The windiest hour, one of each state, and the rest evenly up to the present."""

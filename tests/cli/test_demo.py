@@ -41,6 +41,11 @@ def test_the_demo_tells_its_three_stories_and_cleans_up(tmp_path):
     assert not elsewhere.exists()
 
 
+def _send(client, history):
+    for record in history.records():
+        client.send_record(record)
+
+
 def _results(http, turbine_id):
     path = f"/turbines/{turbine_id}/records"
     return [http.get(f"{path}/{each['id']}").json() for each in http.get(path).json()["records"]]
@@ -57,11 +62,11 @@ def test_a_busy_port_is_named():
 def test_a_second_run_in_the_same_folder_adds_nothing(embedded, monkeypatch):
     client = DemoClient(embedded.client)
     first = client.define_farm(2)
-    list(client.send_records(first[:1]))
+    _send(client, first[0])
     stored = embedded.get("/turbines/SIM-01/records")
     monkeypatch.setattr("cli.demo_client.now", lambda: datetime(2040, 1, 1, tzinfo=UTC))
     second = client.define_farm(2)
-    list(client.send_records(second[:1]))
+    _send(client, second[0])
     assert second == first
     assert embedded.get("/turbines/SIM-01/records") == stored
 
@@ -77,7 +82,7 @@ def test_scour_shows_in_the_records(embedded):
     client = DemoClient(embedded.client)
     client.define_farm(2)
     history = TurbineHistory(FARM[1], datetime(2026, 3, 1, tzinfo=UTC), 2)
-    list(client.send_records([history]))
+    _send(client, history)
     embedded.work()
     factors = [each["foundation"]["soil_factor"] for each in _results(embedded.client, "SIM-02")]
     assert factors == pytest.approx([1.0, 0.55], rel=0.1)
