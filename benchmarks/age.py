@@ -16,9 +16,9 @@ from pathlib import Path
 
 from sqlalchemy import event, insert, select
 
-from benchmarks.lifetime_age import LAST_DAY, store_history
 from benchmarks.lifetime_years import SITE
 from benchmarks.local_cluster import Postgres
+from benchmarks.made_history import LAST_DAY, store_history
 from service.context import open_service
 from service.settings import Settings
 from service.storage.tables import records
@@ -34,7 +34,7 @@ _SLOTS = [timedelta(minutes=10 * slot) for slot in range(144)]
 
 
 def _fill(mudline: Harness, days: int) -> None:
-    mudline.define(site=SITE)
+    mudline.define(site=SITE.model_dump(mode="json"))
     others = sorted({LAST_DAY - timedelta(days=day) for day in range(1, days)} - {_LATE_DAY})
     real = [*others, LAST_DAY, *(_LATE_DAY + slot for slot in _SLOTS[LATE_RECORDS:])]
     hours = [day + timedelta(hours=hour) for day in others for hour in range(24)]
