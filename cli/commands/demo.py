@@ -75,9 +75,7 @@ def _fill(address: str, record_count: int, compiler: "subprocess.Popen[bytes]") 
         client = DemoClient(http)
         histories = client.define_farm(record_count)
         typer.echo(f"Simulating a year of {len(histories)} turbines; they will appear at {address}")
-        records = []
-        for history in histories:
-            records += history.records()
+        records = [record for history in histories for record in history.records()]
         compiler.wait()
         for history in histories:
             client.send_scada(history)
