@@ -2,6 +2,7 @@
 
 import multiprocessing
 import tempfile
+from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from pathlib import Path
@@ -31,6 +32,7 @@ from tests.support.records import as_parquet
 from tests.support.shared_data import MODELLED_SOIL_CASES
 
 _STAGES = ("read", "check", "expand", "count", "assess", "print")
+_ROUNDS = 3
 
 
 def _stage_times_s(path: Path, setup: Setup, repeats: int) -> dict[str, float]:
@@ -44,18 +46,28 @@ def _stage_times_s(path: Path, setup: Setup, repeats: int) -> dict[str, float]:
         if result.status != "done":
             raise SystemExit(f"{path.name} was {result.status}: {result.reason}")
         runs.append(stopwatch.times_s)
-    return min(runs, key=lambda times_s: sum(times_s.values()))
+    return min(runs, key=_total_s)
+
+
+def _total_s(times_s: dict[str, float]) -> float:
+    return sum(times_s.values())
 
 
 def _by_stage() -> None:
-    peer = fastest_counting(*expanded_record())
+    """In turns with the peer, so that a slow spell of the machine meets both."""
+    counted, setups = expanded_record(), reference_setups()
+    peers, runs = [], defaultdict(list)
+    for _ in range(_ROUNDS):
+        peers.append(fastest_counting(*counted))
+        for name, setup in setups.items():
+            runs[name].append(_stage_times_s(RECORD, setup, repeats=20))
+    peer = min(filter(None, peers), key=lambda found: found[1], default=None)
     print(f"| ms | {' | '.join(_STAGES)} | Whole | Over the peer |\n|---|" + "--:|" * 8)
-    for name, setup in reference_setups().items():
-        times_s = _stage_times_s(RECORD, setup, repeats=40)
-        whole_s = sum(times_s.values())
+    for name in setups:
+        times_s = min(runs[name], key=_total_s)
         cells = " | ".join(f"{1e3 * times_s[stage]:.1f}" for stage in _STAGES)
-        ratio = f"{whole_s / peer[1]:.2f}" if peer else "no peer"
-        print(f"| {name} | {cells} | {1e3 * whole_s:.1f} | {ratio} |")
+        ratio = f"{_total_s(times_s) / peer[1]:.2f}" if peer else "no peer"
+        print(f"| {name} | {cells} | {1e3 * _total_s(times_s):.1f} | {ratio} |")
     if peer:
         print(f"\nThe fastest peer, {peer[0]}, counts the histories in {1e3 * peer[1]:.1f} ms.")
 
@@ -68,7 +80,7 @@ def _time_and_memory(name: str, path: Path, small: Path) -> tuple[float, float]:
         analyse_file(small, setup, Submission())
         reset_peak()
         idle_mb = status_mb("VmRSS")
-        time_s = sum(_stage_times_s(path, setup, repeats=8).values())
+        time_s = _total_s(_stage_times_s(path, setup, repeats=20))
     return time_s, status_mb("VmHWM") - idle_mb
 
 
@@ -77,11 +89,11 @@ def _scaled_records(setup: Setup, folder: Path) -> dict[str, Path]:
     sensors = setup.turbine.sensors
     channels = [sensor.channel for sensor in sensors]
     reference = np.array([table[channel].to_numpy() for channel in channels], dtype=float)
-    longer = simulate_record(setup.model, sensors, Conditions(wind_speed_m_s=12), 0, 3000, 20)
+    longer = simulate_record(setup.model, sensors, Conditions(wind_speed_m_s=12), 0, 6000, 20)
     variants = {
         "small": (reference[:, :1200], 20),
         "reference": (reference, 20),
-        "6000 s": (np.tile(longer.values, 2), 20),
+        "6000 s": (longer.values, 20),
         "200 Hz": (scipy.signal.resample_poly(reference, 10, 1, axis=1, padtype="line"), 200),
     }
     for name, (values, rate_hz) in variants.items():

@@ -3,10 +3,12 @@
 import logging
 import multiprocessing
 import os
+import signal
 import threading
 import uuid
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from multiprocessing import resource_tracker
 from multiprocessing.connection import wait
 from multiprocessing.process import BaseProcess
 from time import monotonic
@@ -80,7 +82,14 @@ class WorkerPool:
         name = f"worker-{uuid.uuid4().hex[:12]}"
         arguments = (self._service.settings, name, self._queues, self._bell)
         process = self._context.Process(target=self._target, args=arguments, name=name)
-        process.start()
+        # Ctrl-C reaches the whole process group, but only the pool may stop its workers. A blocked
+        # signal stays blocked in the child; starting the tracker, though, would unblock it.
+        resource_tracker.ensure_running()
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            process.start()
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         return process
 
     def _supervise(self) -> None:

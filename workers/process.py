@@ -19,8 +19,7 @@ _POLL_S = 1.0
 def work(settings: Settings, name: str, queues: Sequence[str], doorbell: Connection) -> None:
     """Until told to stop or orphaned; a job under way is finished first."""
     stop_signals: list[int] = []
-    for stop_signal in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(stop_signal, lambda number, frame: stop_signals.append(number))
+    signal.signal(signal.SIGTERM, lambda number, frame: stop_signals.append(number))
     configure_logs(settings.log_level)
     keep_freed_memory()
     parent = multiprocessing.parent_process()

@@ -18,7 +18,7 @@ from models.simulation.unit_responses import unit_responses
 from models.simulation.weather import Weather
 from models.structure import GRAVITY_M_S2, StructureModel
 
-DURATION_RANGE_S = (10.0, 3600.0)
+DURATION_RANGE_S = (10.0, 7200.0)
 SAMPLE_RATE_RANGE_HZ = (1.0, 200.0)
 
 _ROTOR_RADIUS_OVER_HUB_HEIGHT = 0.8

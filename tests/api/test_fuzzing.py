@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from tests.support.examples import example_requests
 from tests.support.running import serving
 
@@ -23,6 +25,11 @@ unexpected-methods = []
 """
 
 
+# PostgreSQL refuses more values than SQLite does, so it is the one to try where there is one.
+DATABASE = "postgresql" if os.environ.get("MUDLINE_TEST_DATABASE_URL") else "sqlite"
+
+
+@pytest.mark.parametrize("settings", [DATABASE], indirect=True)
 def test_no_request_gives_a_server_error(settings, tmp_path):
     # With no host allowed, a made-up webhook address is never called.
     env = {"MUDLINE_DATABASE_URL": settings.database_url or "", "MUDLINE_WEBHOOK_HOSTS": ","}

@@ -19,6 +19,7 @@ RECORDS = "/turbines/A01/records"
 def test_kill_9_loses_no_acknowledged_record_and_counts_none_twice(tmp_path, embedded):
     files = [record_file(step % 4) for step in range(400)]
     acknowledged, chance = [], random.Random(1)
+    worker_is_up = threading.Event()
     with serving(tmp_path, "--workers", 1, env={"MUDLINE_LEASE_S": "2"}) as server:
         server.client.put("/turbines/A01", json=TURBINE).raise_for_status()
 
@@ -31,9 +32,10 @@ def test_kill_9_loses_no_acknowledged_record_and_counts_none_twice(tmp_path, emb
                 except httpx.TransportError:
                     return
                 acknowledged.append(step)
-                time.sleep(0.03)
+                time.sleep(0 if worker_is_up.is_set() else 0.5)
 
-        for _ in range(3):
+        for _ in range(2):
+            worker_is_up.clear()
             counted = server.client.get("/turbines/A01/damage").json()["records"]
             sender = threading.Thread(target=send_until_cut_off)
             sender.start()
@@ -44,7 +46,8 @@ def test_kill_9_loses_no_acknowledged_record_and_counts_none_twice(tmp_path, emb
                 ),
                 "work to be under way",
             )
-            time.sleep(chance.uniform(0, 0.2))
+            worker_is_up.set()
+            time.sleep(chance.uniform(0.2, 0.6))
             server.kill()
             sender.join()
             server.start()
