@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.accuracy_records import dels
-from benchmarks.spectral import markdown
+from benchmarks.tables import markdown
 from models.arrays import BoolArray, ComplexArray, FloatArray
 from models.expansion import Expander, reading_transfer, sensor_directions
 from models.expansion.priors import LoadPrior, noise_spectra

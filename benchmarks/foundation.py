@@ -15,7 +15,7 @@ from benchmarks.accuracy_records import (
     validation_model,
     validation_records,
 )
-from benchmarks.spectral import markdown
+from benchmarks.tables import markdown
 from models.expansion import Sensor, build_expander
 from models.foundation import FoundationReading, measure_foundation
 from models.structure import StructureModel

@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.accuracy_records import RATE_HZ, dels, validation_records
 from benchmarks.quality_faults import FAULTS, Fault
 from benchmarks.reference import reference_setups
-from benchmarks.spectral import markdown
+from benchmarks.tables import markdown
 from models.arrays import FloatArray
 from models.expansion import Expander
 from models.foundation import measure_foundation

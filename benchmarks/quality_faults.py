@@ -65,6 +65,9 @@ FAULTS: dict[str, Fault] = {
     "Dead but for noise": _disconnect,
     "Clipped, 1 % of samples": _clip,
     "Swapped axes": _swap_axes,
+    "Gain 10 % high": _scale(1.1),
+    "Gain 30 % high": _scale(1.3),
+    "Gain 30 % low": _scale(0.7),
     "Times 9.81": _scale(9.81),
     "Divided by 9.81": _scale(1 / 9.81),
 }

@@ -1,53 +1,36 @@
-"""The soil stiffness that best explains the shapes in which the tower vibrates.
-
-Above the waves' frequencies only the force and the moment at the top act, so the readings lie in
-the span of four columns of the structure's response, whatever the rotor does. With more channels
-than that, what lies outside the span tells how well a soil stiffness fits.
-"""
-
-from dataclasses import dataclass
-from threading import Lock
+"""The soil stiffness that best explains the shapes in which the tower moves."""
 
 import numpy as np
-from cachetools import LRUCache, cached
-from numpy.typing import NDArray
-from scipy.interpolate import CubicSpline
 
 from models.arrays import FloatArray
-from models.expansion import Expander, Sensor, sensor_readings
-from models.expansion.priors import noise_spectra
-from models.quality.expectation import beam_on_soil
+from models.expansion import Expander, Sensor
+from models.quality.shapes import (
+    ABOVE_WAVES,
+    BELOW_WAVES,
+    SLOWEST_RATE_HZ,
+    STEPS_PER_OCTAVE,
+    TOP_LOADS,
+    Projectors,
+    projectors_of,
+    resolves_shapes,
+)
 from models.quality.spectrum import Spectrum
-from models.structure import RX, RY, UX, UY, Beam, StructureModel, frequency_response, top_load
+from models.structure import StructureModel
 
-# Higher up, the shapes say more about how mass and damping are spread than about the soil.
-LOWEST_HZ, HIGHEST_HZ = 0.6, 1.8
-BANDS = 120
-SLOWEST_RATE_HZ = 4.5
-TRIED_OCTAVES = np.linspace(-4, 4, 17)
 # Shares of the motion. No beam model fits better than the first; beyond the second none fits.
 MODEL_ERROR = 0.005
 LARGEST_MISFIT = 0.08
 # Halving or doubling the soil, on average, must make the misfit at least this much larger.
 LEAST_CONTRAST = 1.05
-_STEPS_PER_OCTAVE = 20
-_CACHE_BYTES = 64 * 2**20
-_TOP_LOADS = (UX, RY, UY, RX)
-_EDGES_HZ = np.linspace(LOWEST_HZ, HIGHEST_HZ, BANDS + 1)
+# The same for the static shapes, where a gain 1 % off can pass for a soil twice as stiff.
+LEAST_STATIC_CONTRAST = 5.0
+# Three spare equations in each direction: one for the soil, and two that expose such a gain.
+FEWEST_STATIC_CHANNELS = 10
+_BAND = f"from {ABOVE_WAVES.low_hz} to {ABOVE_WAVES.high_hz} Hz"
 
 
 class CannotTellError(Exception):
     """The sensors or the record do not determine the soil; the message says why."""
-
-
-@dataclass(frozen=True)
-class _Projectors:
-    """`outside` (bands, tried soils, channels²) projects on what no top load can cause."""
-
-    weights: FloatArray
-    outside: NDArray[np.float32]
-    octaves: FloatArray
-    interpolation: FloatArray
 
 
 def soil_blindness(expander: Expander) -> str | None:
@@ -57,7 +40,7 @@ def soil_blindness(expander: Expander) -> str | None:
     channels = sum(
         not each.reference and each.channel not in expander.ignored for each in expander.sensors
     )
-    if channels <= len(_TOP_LOADS):
+    if channels <= len(TOP_LOADS):
         return (
             f"{channels} working channels cannot tell the soil from the rotor's loads: that "
             "takes at least five, such as three levels of two-axis accelerometers"
@@ -66,88 +49,71 @@ def soil_blindness(expander: Expander) -> str | None:
 
 
 def fit_soil(expander: Expander, rows: tuple[int, ...], spectrum: Spectrum) -> tuple[float, float]:
-    """The factor on the soil springs that minimises the mean log misfit, and that misfit."""
+    """The factor on the soil springs, and the least mean log misfit above the waves.
+
+    The static shapes give the factor where they are sharp enough, as no inertia enters them.
+    """
     if reason := soil_blindness(expander):
         raise CannotTellError(reason)
-    if spectrum.highest_hz < SLOWEST_RATE_HZ / 2 or spectrum.step_hz > _EDGES_HZ[1] - _EDGES_HZ[0]:
+    if not resolves_shapes(spectrum):
         raise CannotTellError(
             f"the record must last over 100 s and be sampled at {SLOWEST_RATE_HZ} Hz or more"
         )
-    projectors = _projectors(expander.model, tuple(expander.sensors[row] for row in rows))
-    covariances = _band_covariances(spectrum, projectors.weights)
-    outside = (projectors.outside @ covariances[:, :, None])[:, :, 0]
-    shares = np.maximum(outside @ projectors.interpolation, 0) + MODEL_ERROR**2
-    misfits = np.exp(np.log(shares).mean(axis=0) / 2)
+    sensors = tuple(expander.sensors[row] for row in rows)
+    projectors = projectors_of(expander.model, sensors, ABOVE_WAVES)
+    if not projectors:
+        raise CannotTellError("the model cannot stand on soil much different from its own")
+    shares = _unexplained(projectors, spectrum)
+    if shares is None:
+        raise CannotTellError(f"the record has no motion {_BAND}")
+    misfits = np.exp(np.log(np.maximum(shares, 0) + MODEL_ERROR**2).mean(axis=0) / 2)
     best = int(misfits.argmin())
     if misfits[best] > LARGEST_MISFIT:
         raise CannotTellError(
-            f"no soil stiffness fits: {misfits[best]:.0%} of the motion from {LOWEST_HZ} to "
-            f"{HIGHEST_HZ} Hz stays unexplained, through noise, a faulty sensor or the model"
+            f"no soil stiffness fits: {misfits[best]:.0%} of the motion {_BAND} "
+            "stays unexplained, through noise, a faulty sensor or the model"
         )
-    if not _STEPS_PER_OCTAVE <= best < len(misfits) - _STEPS_PER_OCTAVE:
-        side = "softer" if best < _STEPS_PER_OCTAVE else "stiffer"
+    if not STEPS_PER_OCTAVE <= best < len(misfits) - STEPS_PER_OCTAVE:
+        side = "softer" if best < STEPS_PER_OCTAVE else "stiffer"
         raise CannotTellError(
             f"the best fit needs soil far {side} than the model's: check the model"
         )
-    if (
-        misfits[[best - _STEPS_PER_OCTAVE, best + _STEPS_PER_OCTAVE]].mean()
-        < LEAST_CONTRAST * misfits[best]
-    ):
+    if _an_octave_off(misfits, best) < LEAST_CONTRAST * misfits[best]:
         raise CannotTellError("half or twice the soil stiffness fits these sensors about as well")
+    factor = _static_factor(expander.model, sensors, spectrum)
+    return factor or _factor_at_minimum(projectors, misfits, best), float(misfits[best])
+
+
+def _static_factor(
+    model: StructureModel, sensors: tuple[Sensor, ...], spectrum: Spectrum
+) -> float | None:
+    if sum(each.kind in ("displacement", "rotation") for each in sensors) < FEWEST_STATIC_CHANNELS:
+        return None
+    projectors = projectors_of(model, sensors, BELOW_WAVES)
+    if not projectors or (shares := _unexplained(projectors, spectrum)) is None:
+        return None
+    squares = shares.mean(axis=0)
+    best = int(squares.argmin())
+    if not STEPS_PER_OCTAVE <= best < len(squares) - STEPS_PER_OCTAVE:
+        return None
+    if _an_octave_off(squares, best) <= LEAST_STATIC_CONTRAST**2 * abs(squares[best]):
+        return None
+    return _factor_at_minimum(projectors, squares, best)
+
+
+def _unexplained(projectors: Projectors, spectrum: Spectrum) -> FloatArray | None:
+    """The share of each band's variance that no top load explains: (bands, octaves)."""
+    covariances = projectors.covariances(spectrum)
+    if covariances is None:
+        return None
+    return (projectors.outside @ covariances[:, :, None])[:, :, 0] @ projectors.interpolation
+
+
+def _an_octave_off(misfits: FloatArray, best: int) -> float:
+    return float(misfits[[best - STEPS_PER_OCTAVE, best + STEPS_PER_OCTAVE]].mean())
+
+
+def _factor_at_minimum(projectors: Projectors, misfits: FloatArray, best: int) -> float:
     before, at, after = misfits[best - 1 : best + 2]
     vertex = (before - after) / (2 * (before - 2 * at + after))
-    return float(2 ** (projectors.octaves[best] + vertex / _STEPS_PER_OCTAVE)), float(at)
-
-
-def _band_covariances(spectrum: Spectrum, weights: FloatArray) -> NDArray[np.float32]:
-    """(bands, channels²), each scaled to a trace of one."""
-    edges = np.ceil(_EDGES_HZ / spectrum.step_hz - 1e-9).astype(int)
-    lines = edges[:-1, None] + np.arange(np.diff(edges).max())
-    inside = lines < edges[1:, None]
-    whole = spectrum.parts.view(np.complex64)[..., 0].take(lines, axis=1) * inside
-    parts = (whole.view(np.float32) * weights[:, None, None]).transpose(1, 0, 2)
-    covariances = parts @ parts.transpose(0, 2, 1)
-    power = np.trace(covariances, axis1=1, axis2=2)
-    if not power.all():
-        raise CannotTellError(f"the record has no motion from {LOWEST_HZ} to {HIGHEST_HZ} Hz")
-    return np.asarray(covariances.reshape(BANDS, -1) / power[:, None], dtype=np.float32)
-
-
-@cached(LRUCache(_CACHE_BYTES, lambda each: each.outside.nbytes), lock=Lock())
-def _projectors(model: StructureModel, sensors: tuple[Sensor, ...]) -> _Projectors:
-    beams = {octave: beam_on_soil(model, 2**octave) for octave in TRIED_OCTAVES}
-    spans = {octave: _top_load_span(beam, sensors) for octave, beam in beams.items() if beam}
-    if len(spans) < 8:
-        raise CannotTellError("the model cannot stand on soil much different from its own")
-    scale = _channel_scales(sensors, spans[0.0])
-    outside = np.array([_outside(scale[:, None] * span) for span in spans.values()])
-    tried = np.array(list(spans))
-    octaves = np.linspace(tried[0], tried[-1], round(np.ptp(tried) * _STEPS_PER_OCTAVE) + 1)
-    return _Projectors(
-        weights=scale * [sensor.gain for sensor in sensors],
-        outside=np.ascontiguousarray(outside.transpose(1, 0, 2), dtype=np.float32),
-        octaves=octaves,
-        interpolation=CubicSpline(tried, np.eye(len(tried)))(octaves).T,
-    )
-
-
-def _channel_scales(sensors: tuple[Sensor, ...], span: NDArray[np.complex128]) -> FloatArray:
-    """The kinds are made equally loud, and a channel noisier than most of its kind counts less."""
-    loudness = (np.abs(span / np.linalg.norm(span, axis=1, keepdims=True)) ** 2).mean(axis=(0, 2))
-    kinds, noise = np.array([sensor.kind for sensor in sensors]), noise_spectra(sensors)
-    excess = np.maximum(noise / [np.median(noise[kinds == kind]) for kind in kinds], 1)
-    return np.asarray((excess * [loudness[kinds == kind].mean() for kind in kinds]) ** -0.5)
-
-
-def _top_load_span(beam: Beam, sensors: tuple[Sensor, ...]) -> NDArray[np.complex128]:
-    loads = [top_load(beam, dof) for dof in _TOP_LOADS]
-    centres_hz = (_EDGES_HZ[:-1] + _EDGES_HZ[1:]) / 2
-    return sensor_readings(sensors, frequency_response(beam, loads, centres_hz))
-
-
-def _outside(span: NDArray[np.complex128]) -> FloatArray:
-    """The projector off the real subspace nearest the span, as damping is too poorly known."""
-    basis = np.linalg.qr(span)[0]
-    nearest = np.linalg.eigh((basis @ basis.conj().transpose(0, 2, 1)).real)[1]
-    rest = nearest[:, :, : -len(_TOP_LOADS)]
-    return np.asarray((rest @ rest.transpose(0, 2, 1)).reshape(BANDS, -1))
+    return float(2 ** (projectors.octaves[best] + vertex / STEPS_PER_OCTAVE))

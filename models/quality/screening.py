@@ -18,6 +18,7 @@ from models.quality.diagnosis import check_gauge, diagnose
 from models.quality.expectation import expectation_of
 from models.quality.flags import Finding, FlagAction, QualityFlag
 from models.quality.flat import judge_flat_channels
+from models.quality.gains import check_gains
 from models.quality.levels import check_static_loads, check_stress_range, is_remarkable
 from models.quality.mistakes import Rows
 from models.quality.noise import check_noise
@@ -107,6 +108,10 @@ class _Screen:
         rows = self._moving(reference=False)
         if not self.rejection:
             self._act_on(check_noise(sensors, rows, self._expectation, self._spectrum, report))
+            # A channel already in doubt would only be accused a second time.
+            if not any(self._action(each) == "kept" for each in self._findings):
+                rows = self._moving(reference=False)
+                self._act_on(check_gains(self._whole.model, sensors, rows, self._spectrum))
             for gauge in self._moving(reference=True):
                 self._act_on(check_gauge(bands, self._moving(reference=False), gauge))
 

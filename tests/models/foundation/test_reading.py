@@ -7,6 +7,7 @@ from models.expansion import build_expander
 from models.foundation import measure_foundation
 from models.simulation import simulate_record
 from models.structure import IEA_15MW, assemble, natural_modes
+from models.structure.definition import PointMass
 
 SENSORS = sensors_at(["acc"], THREE_LEVELS)
 
@@ -55,3 +56,14 @@ def test_what_cannot_be_told_is_not_guessed():
         assert reading.soil_factor is None and reason in reading.reason
     assert readings["three levels"].first_frequency_hz is not None
     assert readings["no soil stiffness fits"].first_frequency_hz is None
+
+
+def test_static_shapes_ignore_the_tide_and_yield_to_a_wrong_gain():
+    sensors = sensors_at(["u", "r"], THREE_LEVELS)
+    values = simulated(IEA_15MW.with_soil_factor(0.6), sensors)
+    masses = (*IEA_15MW.point_masses, PointMass(z_m=0, mass_kg=80e3))
+    high_water = build_expander(IEA_15MW.model_copy(update={"point_masses": masses}), sensors)
+    assert measure_foundation(high_water, values, 5).soil_factor == pytest.approx(0.6, rel=0.02)
+    values[8:10] *= 1.01
+    reading = measure_foundation(build_expander(IEA_15MW, sensors), values, 5)
+    assert reading.soil_factor == pytest.approx(0.6, rel=0.1)

@@ -1,0 +1,73 @@
+"""Gain errors too small for the first mode's shape to show, from the shapes above the waves.
+
+A rough model or noise leaves a misfit that no one gain removes. A wrong gain leaves one that
+correcting it removes nearly whole.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from models.expansion import Sensor
+from models.quality.flags import Finding
+from models.quality.mistakes import Rows, families
+from models.quality.shapes import (
+    ABOVE_WAVES,
+    STEPS_PER_OCTAVE,
+    TOP_LOADS,
+    projectors_of,
+    resolves_shapes,
+)
+from models.quality.spectrum import Spectrum
+from models.structure import StructureModel
+
+SMALLEST_GAIN_ERROR = 0.05
+# The misfit with the gain corrected is this many times smaller: it explains half of the variance.
+LEAST_IMPROVEMENT = 2**0.5
+# A channel is to blame when every other explanation leaves this many times its misfit.
+CLEAR_LEAD = 2.0
+# Shares of the motion. No beam model fits better than the first; beyond the second none fits.
+SMALLEST_MISFIT = 0.01
+LARGEST_MISFIT = 0.05
+
+
+def check_gains(
+    model: StructureModel, sensors: Sequence[Sensor], rows: Rows, spectrum: Spectrum
+) -> list[Finding]:
+    if len(rows) <= len(TOP_LOADS) or not resolves_shapes(spectrum):
+        return []
+    working = tuple(sensors[row] for row in rows)
+    projectors = projectors_of(model, working, ABOVE_WAVES)
+    if not projectors or (covariances := projectors.covariances(spectrum.of_rows(rows))) is None:
+        return []
+    # Summed over pairs of channels these give the squared misfit, which is quadratic in a gain.
+    tried = np.einsum("bsc,bc->sc", projectors.outside, covariances) / len(covariances)
+    soils = projectors.interpolation[:, STEPS_PER_OCTAVE:-STEPS_PER_OCTAVE:2]
+    terms = (soils.T @ tried).reshape(-1, len(rows), len(rows))
+    squares = terms.sum(axis=(1, 2))
+    if squares.min() < (LEAST_IMPROVEMENT * SMALLEST_MISFIT) ** 2:
+        return []
+    suspects = families(sensors, rows)
+    members = np.array([[row in suspect for suspect in suspects] for row in rows], dtype=float)
+    slopes = terms.sum(axis=1) @ members
+    corrections = -slopes / np.maximum((terms @ members * members).sum(axis=1), 1e-12)
+    left = squares[:, None] + corrections * slopes
+    at_best_soil = left.argmin(axis=0), np.arange(len(suspects))
+    misfits = np.sqrt(np.maximum(left[at_best_soil], SMALLEST_MISFIT**2))
+    gains = 1 / np.maximum(1 + corrections[at_best_soil], 1e-3)
+    best = int(misfits.argmin())
+    if (
+        misfits[best] > min(LARGEST_MISFIT, np.sqrt(squares.min()) / LEAST_IMPROVEMENT)
+        or abs(gains[best] - 1) < SMALLEST_GAIN_ERROR
+    ):
+        return []
+    rivals = [each for each in misfits.argsort() if misfits[each] < CLEAR_LEAD * misfits[best]]
+    if len(rivals) == 1:
+        detail = f"reads {gains[best]:.2f} times what the other sensors predict for it"
+        return [Finding(row, "disagreement", detail, "exclude_or_keep") for row in suspects[best]]
+    options = ", or ".join(
+        f"{gains[each]:.2f} on {' and '.join(sensors[row].channel for row in suspects[each])}"
+        for each in rivals[:3]
+    )
+    detail = f"a calibration seems wrong: the channels would agree but for a gain of {options}"
+    return [Finding(None, "disagreement", detail, "keep")]
