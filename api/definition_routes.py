@@ -23,7 +23,7 @@ def store(
     name: str,
     definition: DefinitionT,
     caller: ApiKey,
-    validity: Span,
+    validity: Span | None,
     response: Response,
 ) -> DefinitionT:
     saved = put_definition(service, kind, name, definition, caller.name, validity)

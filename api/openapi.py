@@ -33,7 +33,7 @@ def complete_document(app: FastAPI) -> None:
 
 
 def _complete(document: dict[str, Any]) -> None:
-    added = [Problem, *sorted(DOCUMENT_SCHEMAS, key=lambda schema: schema.__name__)]
+    added = sorted(DOCUMENT_SCHEMAS | {Problem}, key=lambda schema: schema.__name__)
     _, definitions = models_json_schema(
         [(schema, "validation") for schema in added], ref_template="#/components/schemas/{model}"
     )

@@ -7,9 +7,10 @@ from typing import Annotated, Any
 from fastapi import Depends, Path, Query, Request
 from pydantic import BeforeValidator
 
+from models.errors import InvalidInputError
 from service.context import Service
 from service.definitions.names import NAME_PATTERN
-from service.times import Span
+from service.times import ALL_TIME, Span
 
 EXAMPLE_TURBINE = "A01"
 EXAMPLE_RECORD = "20260101T000000Z"
@@ -61,9 +62,14 @@ async def _validity(
         Moment | None, Query(description="Without it, the change is a correction for all time")
     ] = None,
     valid_to: Moment | None = None,
-) -> Span:
+    all_time: Annotated[bool, Query(description="Overwrite every dated revision too")] = False,
+) -> Span | None:
+    if valid_from is None and valid_to is None:
+        return ALL_TIME if all_time else None
+    if all_time:
+        raise InvalidInputError("all_time cannot be combined with valid_from or valid_to")
     return Span.between(valid_from, valid_to, ("valid_from", "valid_to"))
 
 
 TimeSpan = Annotated[Span, Depends(_time_span)]
-Validity = Annotated[Span, Depends(_validity)]
+Validity = Annotated[Span | None, Depends(_validity)]

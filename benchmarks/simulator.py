@@ -6,7 +6,8 @@ from time import process_time
 import numpy as np
 import pyarrow.parquet
 
-from benchmarks.spectral import VALIDATION, markdown
+from benchmarks.reference import VALIDATION
+from benchmarks.tables import markdown
 from models.arrays import FloatArray
 from models.conditions import Conditions
 from models.fatigue import count_cycles, equivalent_range

@@ -1,15 +1,15 @@
 """The spectral methods against rainflow counting, and against FLife where it is installed."""
 
 import csv
-from collections.abc import Iterable, Sequence
 from importlib import import_module
 from importlib.metadata import version
 from importlib.util import find_spec
-from pathlib import Path
 
 import numpy as np
 import pyarrow.parquet
 
+from benchmarks.reference import VALIDATION
+from benchmarks.tables import markdown
 from models.errors import InvalidInputError
 from models.fatigue import SnCurve, count_cycles, resolve_curve
 from models.spectral import METHODS, Method, Spectrum, equivalent_range, sea_spectrum, synthesise
@@ -17,8 +17,6 @@ from models.spectral.cross_check import SignalStudy
 from models.spectral.damage import damage_per_s
 from models.spectral.findings import CrossCheckSettings
 from models.spectral.winterstein import Moments, WintersteinTransform
-
-VALIDATION = Path("../shared/validation")
 
 _DURATION_S = 200_000
 _SAMPLE_RATE_HZ = 20
@@ -52,11 +50,6 @@ SPECTRA = {
     "Wind and a first mode": flat_bands((0.005, 0.03, 1), (0.16, 0.18, 0.15)),
     "Wind, waves and two modes": flat_bands((0.005, 0.03, 1), (0.1, 0.2, 0.4), (0.9, 1.1, 0.02)),
 }
-
-
-def markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    lines = [header, ["---"] * len(header), *rows]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines) + "\n"
 
 
 def deviation_from_flife(spectrum: Spectrum, exponent: float) -> dict[Method, float]:

@@ -29,6 +29,7 @@ def back_up(service: Service, folder: Path) -> int:
     if not mark.exists():
         unfinished.touch()
     with closing(_open_folder(folder)) as target:
+        _check_same_installation(service, target)
         count = _copy(service, target)
     if unfinished.exists():
         unfinished.replace(mark)
@@ -49,6 +50,18 @@ def restore(folder: Path, service: Service) -> int:
 
 def _open_folder(folder: Path) -> Service:
     return open_service(Settings(data=folder, database_url=None, store_url=None, redis_url=None))
+
+
+def _check_same_installation(source: Service, backup: Service) -> None:
+    """Else the night after a database was lost, its empty successor would replace the backup."""
+    entries = select(audit_log.c.id, audit_log.c.at)
+    with backup.database.read() as connection:
+        newest = connection.execute(entries.order_by(audit_log.c.id.desc()).limit(1)).first()
+    with source.database.read() as connection:
+        if newest and not connection.execute(entries.filter_by(id=newest.id, at=newest.at)).first():
+            raise ConflictError(
+                "that backup is of another installation, or newer than this one; use a new folder"
+            )
 
 
 def _copy(source: Service, target: Service) -> int:

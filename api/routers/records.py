@@ -1,5 +1,6 @@
 """Sending, reading, replacing and withdrawing records."""
 
+from datetime import datetime
 from typing import Annotated, Literal
 
 from anyio import CapacityLimiter, to_thread
@@ -16,8 +17,11 @@ from api.responses import download, wait_for
 from models.conditions import Conditions, State
 from service.analysis.results import RecordResult, Status
 from service.analysis.signals import FASTEST_RATE_HZ, Submission
+from service.context import Service
+from service.keys import ApiKey
 from service.records.histories import Histories, HistoryFormat, export_histories
 from service.records.ingest import Receipt, admit_record, ingest_record
+from service.records.overlaps import Replacing
 from service.records.stored import start_of
 from service.records.views import RecordPage, get_record, get_record_file, list_records
 from service.records.withdrawal import retry_failed, withdraw_record
@@ -56,6 +60,27 @@ SubmissionDep = Annotated[Submission, Depends(_submission)]
 _TAKES_RECORD = needs("ingest") | upload_body(examples.RECORD_CSV)
 
 
+async def _receive(
+    turbine_id: str,
+    start: datetime | None,
+    submission: Submission,
+    replacing: Replacing,
+    service: Service,
+    caller: ApiKey,
+    request: Request,
+    response: Response,
+) -> Receipt:
+    history = await run_in_threadpool(admit_record, service, turbine_id)
+    data = await read_upload(request)
+    receipt = await to_thread.run_sync(
+        lambda: ingest_record(service, history, data, start, submission, caller.name, replacing),
+        limiter=_decoding,
+    )
+    response.status_code = 202 if receipt.is_new else 200
+    response.headers["Location"] = f"/turbines/{turbine_id}/records/{receipt.id}"
+    return receipt
+
+
 @router.post(
     "",
     summary="Send a record",
@@ -77,15 +102,10 @@ async def post_record(
     replace: Annotated[bool, Query(description="Withdraw the records that it overlaps")] = False,
 ) -> Receipt:
     """The body is the file. Other data for the same or an overlapping time gets a 409."""
-    history = await run_in_threadpool(admit_record, service, turbine_id)
-    data = await read_upload(request)
-    receipt = await to_thread.run_sync(
-        ingest_record, service, history, data, start, submission, caller.name, replace,
-        limiter=_decoding,
-    )  # fmt: skip
-    response.status_code = 202 if receipt.is_new else 200
-    response.headers["Location"] = f"/turbines/{turbine_id}/records/{receipt.id}"
-    return receipt
+    replacing: Replacing = "all it overlaps" if replace else "nothing"
+    return await _receive(
+        turbine_id, start, submission, replacing, service, caller, request, response
+    )
 
 
 @router.get("", summary="List records")
@@ -138,8 +158,10 @@ async def put_record(
     request: Request,
     response: Response,
 ) -> Receipt:
-    return await post_record(
-        turbine_id, submission, service, caller, request, response, start_of(record), replace=True
+    """Conditions that are not given again are kept."""
+    start = start_of(record)
+    return await _receive(
+        turbine_id, start, submission, "same start", service, caller, request, response
     )
 
 

@@ -1,5 +1,6 @@
 """Taking a turbine's channels out of a file."""
 
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
@@ -38,7 +39,13 @@ def turbine_signals(
     table: Table, turbine: Turbine, start: datetime | None, sample_rate_hz: float | None
 ) -> Signals:
     """One row per sensor, and the yaw channel last if there is one."""
-    wanted = [(sensor.channel, sensor.unit) for sensor in turbine.sensors]
+    # A reference gauge takes no part in the estimate, so a file without it is still a record.
+    absent = [each.reference and table.find(each.channel) is None for each in turbine.sensors]
+    wanted = [
+        (sensor.channel, sensor.unit)
+        for sensor, is_absent in zip(turbine.sensors, absent, strict=True)
+        if not is_absent
+    ]
     if turbine.yaw_channel:
         wanted.append((turbine.yaw_channel, "deg"))
     signals = select_signals(table, wanted, start, sample_rate_hz)
@@ -52,7 +59,11 @@ def turbine_signals(
             f"the record has {signals.values.shape[1]} samples and lasts {signals.duration_s:g} s; "
             f"its length must be from {SHORTEST_RECORD_S:g} s to {LONGEST_RECORD_S:g} s"
         )
-    return signals
+    if not any(absent):
+        return signals
+    rows = np.flatnonzero(absent)
+    values = np.insert(signals.values, rows - np.arange(len(rows)), np.nan, axis=0)
+    return replace(signals, values=values)
 
 
 def record_yaw(

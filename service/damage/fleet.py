@@ -10,6 +10,7 @@ from sqlalchemy import Row, and_, func, select
 from service.damage.alarms import Alarm, alarms_in
 from service.damage.rollup import accumulated_damage
 from service.damage.spots import Critical, critical_point
+from service.records.reprocessing import REPROCESSING_TURBINES
 from service.records.stored import last_received
 from service.rollups.scope import Scope, open_scope
 from service.rollups.tree import LIFE
@@ -37,6 +38,7 @@ class FleetEntry(BaseModel):
     last_record: datetime | None = Field(None, description="The newest one's start")
     critical: Critical | None = None
     alarms: list[Alarm] = []
+    reprocessing: bool = Field(False, description="The damage may mix revisions meanwhile")
     up_to_date: bool = Field(True, description="False while newer results await a refresh")
 
 
@@ -48,7 +50,7 @@ class Fleet(BaseModel):
 def list_fleet(
     database: Database, order: FleetOrder = "id", offset: int = 0, limit: int | None = None
 ) -> Fleet:
-    rows, queued = _stored_entries(database)
+    rows, queued, reprocessing = _stored_entries(database)
     entries, refreshes_left = [], _REFRESHED_PER_READ
     for row in rows:
         entry = FleetEntry.model_validate_json(row.value) if row.value else FleetEntry(id=row.id)
@@ -59,6 +61,7 @@ def list_fleet(
                 with open_scope(database, row.id) as scope:
                     entry = fleet_entry(scope)
         entry.pending = queued.get(row.id, 0)
+        entry.reprocessing = row.id in reprocessing
         entries.append(entry)
     entries.sort(key=lambda entry: entry.id)
     if order == "damage":
@@ -89,7 +92,9 @@ def _compute(scope: Scope) -> FleetEntry:
     )
 
 
-def _stored_entries(database: Database) -> tuple[Sequence[Row[*tuple[Any, ...]]], dict[str, int]]:
+def _stored_entries(
+    database: Database,
+) -> tuple[Sequence[Row[*tuple[Any, ...]]], dict[str, int], set[str]]:
     node, value = rollup_nodes.c, rollup_values.c
     same_node = (value[name] == node[name] for name in ("turbine_id", "level", "start"))
     entries = (
@@ -115,4 +120,5 @@ def _stored_entries(database: Database) -> tuple[Sequence[Row[*tuple[Any, ...]]]
     )
     with database.read() as connection:
         queued = dict(connection.execute(waiting).all())
-        return connection.execute(entries).all(), queued
+        reprocessing = set(connection.scalars(REPROCESSING_TURBINES))
+        return connection.execute(entries).all(), queued, reprocessing

@@ -26,11 +26,13 @@ from service.definitions.revisions import (
 )
 from service.errors import ConflictError
 from service.jobs.kinds import ANALYSIS_QUEUE
-from service.records.reprocessing import start_reprocessing
-from service.rollups.tree import touch_life
+from service.records.reprocessing import is_reprocessing, start_reprocessing
+from service.rollups.tree import touch_all, touch_life
 from service.storage.database import lock_definitions, lock_turbine, upsert
 from service.storage.tables import turbine_periods, turbines
 from service.times import ALL_TIME, BEGINNING, END, Span, iso, now
+
+_SAY_WHEN = "give valid_from, or all_time=true to overwrite every period"
 
 
 @dataclass(frozen=True)
@@ -45,14 +47,15 @@ def put_definition(
     name: str,
     definition: DefinitionT,
     actor: str,
-    validity: Span = ALL_TIME,
+    validity: Span | None = None,
 ) -> Saved:
-    """Make `definition` hold during `validity`; for all time, it is a correction.
+    """Make `definition` hold during `validity`; with none, it is a correction.
 
     Nothing changes unless every turbine that uses it still works.
     """
     check_name(name)
-    if validity.duration_s == 0:
+    span = validity or ALL_TIME
+    if span.duration_s == 0:
         raise InvalidInputError("valid_to must be after valid_from")
     if isinstance(definition, StructureModel):
         assemble(definition)
@@ -62,7 +65,7 @@ def put_definition(
         current = {at: load_revision(connection, kind, name, number) for at, number in old.items()}
         wanted = _wanted(current, definition, validity)
         if wanted == current:
-            return Saved(revision_at(old, _last_moment(validity)), created=False)
+            return Saved(revision_at(old, _last_moment(span)), created=False)
         if (kind, name) in BUILT_IN:
             raise ConflictError(f"{name!r} is built in; store your version under another name")
         known = {current[at]: number for at, number in old.items()}
@@ -70,15 +73,15 @@ def put_definition(
         save_timeline(connection, kind, name, new)
         for turbine_id in _users(connection, kind, name):
             _rebuild(connection, turbine_id, named=kind is not TURBINE)
-        revision = revision_at(new, _last_moment(validity))
+        revision = revision_at(new, _last_moment(span))
         log_change(
             connection,
             actor,
             "change" if old else "create",
             f"{kind.path}/{name}",
             revision=revision,
-            valid_from=None if validity.start == BEGINNING else iso(validity.start),
-            valid_to=None if validity.end == END else iso(validity.end),
+            valid_from=None if span.start == BEGINNING else iso(span.start),
+            valid_to=None if span.end == END else iso(span.end),
         )
     service.wake(ANALYSIS_QUEUE)
     return Saved(revision, created=not old)
@@ -89,12 +92,14 @@ def _last_moment(validity: Span) -> datetime:
 
 
 def _wanted(
-    current: dict[datetime, DefinitionT], definition: DefinitionT, validity: Span
+    current: dict[datetime, DefinitionT], definition: DefinitionT, validity: Span | None
 ) -> dict[datetime, DefinitionT]:
     if not current:
         return {BEGINNING: definition}
-    if validity == ALL_TIME:
+    if validity is None:
         latest = current[max(current)]
+        if definition == latest and len(current) > 1:
+            raise ConflictError(f"this holds from {iso(max(current))} already; {_SAY_WHEN}")
         wanted = {at: _corrected(old, latest, definition) for at, old in current.items()}
     else:
         wanted = {at: old for at, old in current.items() if not validity.start <= at < validity.end}
@@ -114,6 +119,12 @@ def _corrected(old: DefinitionT, latest: DefinitionT, new: DefinitionT) -> Defin
         return new
     before, after = latest.model_dump(mode="json"), new.model_dump(mode="json")
     changed = {field: value for field, value in after.items() if value != before[field]}
+    earlier = old.model_dump(mode="json")
+    for field in changed:
+        if earlier[field] != before[field]:
+            raise ConflictError(
+                f"{field} has changed over time, so a correction of it is ambiguous; {_SAY_WHEN}"
+            )
     return validate(type(new), old.model_dump(mode="json", exclude_none=True) | changed)
 
 
@@ -147,6 +158,10 @@ def _rebuild(connection: Connection, turbine_id: str, named: bool) -> None:
             raise InvalidInputError(f"turbine {turbine_id!r} would not work: {error}") from error
         raise
     lock_turbine(connection, turbine_id)
-    save_periods(connection, turbine_id, periods)
     touch_life(connection, turbine_id)
-    start_reprocessing(connection, turbine_id)
+    if save_periods(connection, turbine_id, periods):
+        if is_reprocessing(connection, turbine_id):
+            # Summaries made meanwhile priced old results by the plan that is now replaced. If this
+            # change brings those results' plan back, no record would ever outdate them.
+            touch_all(connection, turbine_id)
+        start_reprocessing(connection, turbine_id)

@@ -74,13 +74,17 @@ def check_periods(periods: Periods) -> None:
             )
 
 
-def save_periods(connection: Connection, turbine_id: str, periods: Periods) -> None:
-    connection.execute(delete(turbine_periods).where(turbine_periods.c.turbine_id == turbine_id))
+def save_periods(connection: Connection, turbine_id: str, periods: Periods) -> bool:
+    """Returns whether stored results may be affected."""
+    removal = delete(turbine_periods).where(turbine_periods.c.turbine_id == turbine_id)
+    columns = (turbine_periods.c.valid_from, turbine_periods.c.fingerprint)
+    before = dict(connection.execute(removal.returning(*columns)).all())
     rows = [
         {"valid_from": start, "fingerprint": setup.fingerprint(), **revisions.model_dump()}
         for start, (setup, revisions) in periods.items()
     ]
     connection.execute(insert(turbine_periods).values(turbine_id=turbine_id), rows)
+    return before != {row["valid_from"]: row["fingerprint"] for row in rows}
 
 
 def _referenced(connection: Connection, kind: Kind[Any], field: str, name: str | None) -> Timeline:

@@ -1,19 +1,25 @@
 """A turbine as its operator describes it."""
 
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from models.definition import Definition
+from models.errors import InvalidInputError
 from models.expansion import MAX_SENSORS, EstimatorName, Sensor
 from models.fatigue import FatigueSettings
 from models.lifetime import Site
 from service.definitions.names import NAME_PATTERN
 from service.formats import TimeZoneName
-from service.times import to_utc
+from service.times import iso, now, to_utc
 
 DEFAULT_BANDS = "four-band"
+
+_TRIALS = timedelta(days=2 * 365)
+_FIRST_OFFSHORE_YEARS = datetime(1990, 1, 1, tzinfo=UTC)
+# Studies may use dates to come.
+_FURTHEST_AHEAD = timedelta(days=30 * 365)
 
 
 class Turbine(Definition):
@@ -45,6 +51,13 @@ class Turbine(Definition):
     @property
     def hindcast(self) -> str | None:
         return self.site.hindcast if self.site else None
+
+    def check_date(self, moment: datetime, what: str) -> None:
+        """One date from a clock that was reset would add decades of unmonitored life."""
+        earliest = self.commissioned - _TRIALS if self.commissioned else _FIRST_OFFSHORE_YEARS
+        if not earliest <= moment <= now() + _FURTHEST_AHEAD:
+            side = "long before the turbine was commissioned" if moment < earliest else "far ahead"
+            raise InvalidInputError(f"{what}, {iso(moment)}, is {side}; check the logger's clock")
 
     @field_validator("commissioned", mode="before")
     @classmethod

@@ -77,8 +77,9 @@ def adopt_soil(
     for span, model in (*({} if is_own else models).items(), *scaled.items()):
         saved = put_definition(service, MODEL, name, model, actor, span)
     if not is_own:
-        moved = present.turbine.model_copy(update={"model": name})
-        put_definition(service, TURBINE, turbine_id, moved, actor)
+        for period in history.periods:
+            moved = period.setup.turbine.model_copy(update={"model": name})
+            put_definition(service, TURBINE, turbine_id, moved, actor, period.span)
     return Adopted(
         turbine=turbine_id,
         soil_factor=factor,

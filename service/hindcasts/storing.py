@@ -18,11 +18,11 @@ from service.hindcasts.climate import StoredHindcast, load_hindcast
 from service.hindcasts.layout import HindcastLayout
 from service.hindcasts.reading import read_hindcast
 from service.jobs.kinds import ANALYSIS_QUEUE
-from service.records.conditions import refresh_conditions
+from service.records.reprocessing import reprocess_all
 from service.rollups.tree import touch_life
 from service.storage.database import lock_definitions, lock_turbine, upsert
 from service.storage.tables import hindcasts, turbines
-from service.times import ALL_TIME, now
+from service.times import now
 
 _HOURS_IN_A_YEAR = 8760
 
@@ -48,7 +48,7 @@ def put_hindcast(
         connection.execute(insert.on_conflict_do_update(index_elements=["name"], set_=row))
         for turbine_id in _users(connection, name):
             lock_turbine(connection, turbine_id)
-            refresh_conditions(connection, turbine_id, ALL_TIME)
+            reprocess_all(connection, turbine_id)
             touch_life(connection, turbine_id)
         action = "change" if old else "create"
         log_change(connection, actor, action, f"/hindcasts/{name}", sha256=stored.sha256)

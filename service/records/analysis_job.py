@@ -6,6 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, delete, insert
 
+from models.conditions import Conditions
 from models.errors import InvalidInputError
 from service.analysis.pipeline import Analysis, analyse_signals
 from service.analysis.stopwatch import Stopwatch
@@ -35,7 +36,7 @@ def _analyse(service: Service, job: Job) -> None:
         with service.database.read() as connection:
             record = find_record(connection, turbine_id, start)
             history = load_history(connection, turbine_id)
-            # Afresh, because a new definition may name another hindcast.
+            # Afresh, because the hindcast may have changed.
             stated = record.submission.conditions
             conditions = resolve_conditions(connection, history, record.span, stated)
     except NotFoundError:
@@ -54,7 +55,7 @@ def _analyse(service: Service, job: Job) -> None:
     with service.database.write() as connection:
         lock_turbine(connection, turbine_id)
         finish(connection, job)
-        if _still_holds(connection, turbine_id, record, period):
+        if _still_holds(connection, turbine_id, record, period, conditions):
             outcome |= {"stage_times_s": stopwatch.times_s, **conditions.model_dump()}
             _save_outcome(connection, turbine_id, start, period, outcome, result)
         else:
@@ -69,12 +70,17 @@ def _give_up(connection: Connection, job: Job, cause: str) -> None:
 
 
 def _still_holds(
-    connection: Connection, turbine_id: str, record: StoredRecord, period: Period
+    connection: Connection,
+    turbine_id: str,
+    record: StoredRecord,
+    period: Period,
+    conditions: Conditions,
 ) -> bool:
     """Whether the definitions and the conditions are still those that the analysis read."""
+    history, stated = load_history(connection, turbine_id), record.submission.conditions
     return (
-        load_history(connection, turbine_id).at(record.start).fingerprint == period.fingerprint
-        and find_record(connection, turbine_id, record.start).conditions == record.conditions
+        history.at(record.start).fingerprint == period.fingerprint
+        and resolve_conditions(connection, history, record.span, stated) == conditions
     )
 
 

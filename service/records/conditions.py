@@ -58,7 +58,7 @@ def _same_inputs(first: Conditions, second: Conditions) -> bool:
 
 
 def refresh_conditions(connection: Connection, turbine_id: str, span: Span) -> tuple[int, int]:
-    """After SCADA or a hindcast changed within `span`. The caller holds the turbine's lock.
+    """After SCADA changed within `span`. The caller holds the turbine's lock.
 
     Returns how many records changed, and how many of those will be analysed again.
     """

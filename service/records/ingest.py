@@ -1,53 +1,37 @@
 """Taking a record in. Once this returns, its file is durable and its job is committed."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from sqlalchemy import Connection, bindparam, insert, select
+from sqlalchemy import Connection, insert
 
 from models.errors import InvalidInputError
 from service.analysis.signals import Submission, turbine_signals
 from service.context import Service
 from service.definitions.history import Period, TurbineHistory, load_history
-from service.errors import ConflictError
 from service.formats import Signals, Table, read_file
 from service.formats.wall_clock import localise
 from service.jobs.kinds import ANALYSIS_QUEUE
 from service.records.conditions import resolve_conditions
+from service.records.overlaps import Arrival, Replacing, displaced_by
 from service.records.queueing import check_backlog, queue_analysis
-from service.records.stored import StoredRecord, record_id
+from service.records.stored import record_id
 from service.records.withdrawal import remove_record
 from service.storage.database import lock_turbine
 from service.storage.tables import records
-from service.times import Span, check_year, iso, now, to_utc
+from service.times import Span, check_year, now, to_utc
 
-# Loggers' clocks wander, so consecutive records may overlap by a few samples.
-_OVERLAP_ALLOWED = timedelta(seconds=0.5)
 _INSERT = insert(records)
-_PREVIOUS = (
-    select(records)
-    .where(records.c.turbine_id == bindparam("turbine_id"), records.c.start < bindparam("before"))
-    .order_by(records.c.start.desc())
-    .limit(1)
-)
 
 
 @dataclass(frozen=True)
 class Receipt:
     id: str
     is_new: bool
-
-
-@dataclass(frozen=True)
-class _Arrival:
-    turbine_id: str
-    span: Span
-    payload_key: str
-    signal_digest: str
-    submission: Submission
+    replaced: tuple[str, ...] = ()
 
 
 def admit_record(service: Service, turbine_id: str) -> TurbineHistory:
@@ -64,37 +48,44 @@ def ingest_record(
     start: datetime | None,
     submission: Submission,
     actor: str,
-    replace: bool = False,
+    replacing: Replacing = "nothing",
 ) -> Receipt:
-    turbine_id = history.id
-    submission = submission.in_zone(history.latest.setup.turbine.time_zone)
+    turbine_id, turbine = history.id, history.latest.setup.turbine
+    submission = submission.in_zone(turbine.time_zone)
+    dates_itself = start is None
     if start is not None:
         check_year(start, "start")
         options = submission.options
         start = localise(start, ZoneInfo(options.time_zone), options.repeated_hour)
     signals, start = _read(read_file(data, submission.options), history, start, submission)
-    arrival = _Arrival(
+    turbine.check_date(start, "the record's start")
+    arrival = Arrival(
         turbine_id,
         Span(start, start + timedelta(seconds=signals.duration_s)),
-        f"records/{turbine_id}/{start:%Y-%m}/{hashlib.sha256(data).hexdigest()}",
+        hashlib.sha256(data).hexdigest(),
         _digest(signals),
         submission,
+        dates_itself,
     )
     # Checked before the file is stored, so a refusal leaves nothing, and again under the lock.
     with service.database.read() as connection:
-        if _displaced(connection, arrival, replace) is None:
+        if displaced_by(connection, arrival, replacing) is None:
             return Receipt(record_id(start), is_new=False)
     service.store.put(arrival.payload_key, data)
     with service.database.write() as connection:
         lock_turbine(connection, turbine_id)
-        displaced = _displaced(connection, arrival, replace)
+        displaced = displaced_by(connection, arrival, replacing)
         if displaced is None:
             return Receipt(record_id(start), is_new=False)
         for old in displaced:
             remove_record(connection, turbine_id, old, actor, "replace")
-        _insert(connection, load_history(connection, turbine_id), arrival, signals)
+            if old.start == start:
+                # A mended file is still of the same weather.
+                conditions = submission.conditions.filled_from(old.submission.conditions)
+                submission = submission.model_copy(update={"conditions": conditions})
+        _insert(connection, replace(arrival, submission=submission), signals)
     service.wake(ANALYSIS_QUEUE)
-    return Receipt(record_id(start), is_new=True)
+    return Receipt(record_id(start), is_new=True, replaced=tuple(old.id for old in displaced))
 
 
 def _read(
@@ -128,48 +119,8 @@ def _digest(signals: Signals) -> str:
     return hashlib.sha256(values.data).hexdigest()
 
 
-def _displaced(connection: Connection, new: _Arrival, replace: bool) -> list[StoredRecord] | None:
-    """The records that must make way, or None if this one is stored already."""
-    place = {"turbine_id": new.turbine_id, "before": new.span.end - _OVERLAP_ALLOWED}
-    overlapping: list[StoredRecord] = []
-    # Records never overlap, so going back in time, the first that ends early enough is the last.
-    while row := connection.execute(_PREVIOUS, place).first():
-        old = StoredRecord.from_row(row)
-        if old.span.end <= new.span.start + _OVERLAP_ALLOWED:
-            break
-        overlapping.append(old)
-        place["before"] = old.start
-        if not replace:
-            break
-    if not overlapping:
-        return []
-    difference = _difference(overlapping[0], new, replace)
-    if difference is None:
-        return None
-    if not replace:
-        raise ConflictError(f"{difference}; send it with replace=true to replace that record")
-    return overlapping
-
-
-def _difference(old: StoredRecord, new: _Arrival, exact: bool) -> str | None:
-    # The same file gives other numbers once the sensors have been redefined.
-    resent = new.payload_key == old.row.payload_key and not exact
-    same_data = resent or new.signal_digest == old.row.signal_digest
-    if old.span != new.span or not same_data:
-        return (
-            f"record {old.id} holds other data for an overlapping time, "
-            f"{iso(old.start)} to {iso(old.span.end)}"
-        )
-    stored = old.submission.conditions.model_dump()
-    for name, value in new.submission.conditions.model_dump(exclude_none=not exact).items():
-        if value != stored[name]:
-            return f"record {old.id} holds the same data, but its {name} differs"
-    return None
-
-
-def _insert(
-    connection: Connection, history: TurbineHistory, new: _Arrival, signals: Signals
-) -> None:
+def _insert(connection: Connection, new: Arrival, signals: Signals) -> None:
+    history = load_history(connection, new.turbine_id)
     conditions = resolve_conditions(connection, history, new.span, new.submission.conditions)
     row = {
         "turbine_id": new.turbine_id,

@@ -8,9 +8,10 @@ from service.errors import BacklogFullError
 from service.jobs.kinds import ANALYSE, LIVE_PRIORITY
 from service.jobs.queue import Job, enqueue
 from service.records.stored import record_id, start_of
-from service.storage.tables import records
+from service.storage.tables import jobs
 
-_WAITING = select(func.count()).where(records.c.status == "queued")
+# Reprocessing and bulk retries wait behind live records, so they must not turn those away.
+_WAITING = select(func.count()).where(jobs.c.kind == ANALYSE.name, jobs.c.priority == LIVE_PRIORITY)
 
 
 def analysis_key(turbine_id: str, start: datetime) -> str:

@@ -5,7 +5,7 @@ is not its period's. While any is, the turbine has a `reprocess` job, which surv
 """
 
 from pydantic import BaseModel, Field
-from sqlalchemy import ColumnElement, Connection, and_, func, or_, select
+from sqlalchemy import ColumnElement, Connection, and_, func, or_, select, update
 
 from service.definitions.history import TurbineHistory, load_history
 from service.jobs.kinds import REPROCESS
@@ -16,6 +16,7 @@ from service.times import ALL_TIME, Span
 
 # A fingerprint that no period has.
 OUTDATED = "outdated"
+REPROCESSING_TURBINES = select(jobs.c.key).where(jobs.c.kind == REPROCESS.name)
 
 
 class Progress(BaseModel):
@@ -32,6 +33,17 @@ def start_reprocessing(connection: Connection, turbine_id: str) -> None:
         select(records.c.start).where(records.c.turbine_id == turbine_id).limit(1)
     ):
         enqueue(connection, REPROCESS, turbine_id, {})
+
+
+def reprocess_all(connection: Connection, turbine_id: str) -> None:
+    """After a change that no fingerprint shows. The caller holds the turbine's lock."""
+    analysed = (records.c.turbine_id == turbine_id) & records.c.fingerprint.is_not(None)
+    connection.execute(update(records).where(analysed).values(fingerprint=OUTDATED))
+    start_reprocessing(connection, turbine_id)
+
+
+def is_reprocessing(connection: Connection, turbine_id: str) -> bool:
+    return connection.scalar(REPROCESSING_TURBINES.where(jobs.c.key == turbine_id)) is not None
 
 
 def is_outdated(history: TurbineHistory, span: Span = ALL_TIME) -> ColumnElement[bool]:
@@ -53,8 +65,7 @@ def is_outdated(history: TurbineHistory, span: Span = ALL_TIME) -> ColumnElement
 
 
 def count_outdated(connection: Connection, history: TurbineHistory, span: Span = ALL_TIME) -> int:
-    job = select(jobs.c.key).where(jobs.c.kind == REPROCESS.name, jobs.c.key == history.id)
-    if connection.scalar(job) is None:
+    if not is_reprocessing(connection, history.id):
         return 0
     return connection.scalar(select(func.count()).where(is_outdated(history, span))) or 0
 

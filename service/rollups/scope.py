@@ -5,6 +5,7 @@ children on the spot, and saved for the next reader under the version that the s
 """
 
 import logging
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -25,6 +26,8 @@ ModelT = TypeVar("ModelT", bound=BaseModel)
 
 _SAVE_BATCH = 32
 _READ_BATCH = 64
+# A scope saves through a second connection, so scopes must never hold the whole pool.
+_open_scopes = threading.BoundedSemaphore(10)
 _log = logging.getLogger(__name__)
 
 
@@ -173,7 +176,7 @@ class Scope:
 
 @contextmanager
 def open_scope(database: Database, turbine_id: str) -> Iterator[Scope]:
-    with database.read() as connection:
+    with _open_scopes, database.read() as connection:
         scope = Scope(database, connection, turbine_id)
         yield scope
     scope.save()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Literal
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, update
 
 from service.jobs.kinds import ROLL_UP
 from service.jobs.queue import enqueue
@@ -60,6 +60,12 @@ def touch(connection: Connection, turbine_id: str, moments: Iterable[datetime]) 
 def touch_life(connection: Connection, turbine_id: str) -> None:
     """Outdate what is derived from the whole life, as after a change of definition."""
     _raise_versions(connection, turbine_id, {LIFE})
+
+
+def touch_all(connection: Connection, turbine_id: str) -> None:
+    """Outdate every summary, so that the next reader must go through all records."""
+    nodes = update(rollup_nodes).where(rollup_nodes.c.turbine_id == turbine_id)
+    connection.execute(nodes.values(version=rollup_nodes.c.version + 1))
 
 
 def _raise_versions(connection: Connection, turbine_id: str, nodes: set[Node]) -> None:

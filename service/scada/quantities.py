@@ -1,5 +1,6 @@
 """A SCADA table's columns as the quantities that are stored, in their units."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from service.formats import Column
 from service.formats.names import fold, is_stated
 from service.formats.spellings import is_missing
 from service.scada.mapping import ScadaMapping, parse_pairs
+from service.scada.timeline import Timeline
 
 
 class _Quantity(NamedTuple):
@@ -30,6 +32,7 @@ _QUANTITIES = {
     "power": _Quantity("power_kw", "kW", -1e5, 1e8),
 }
 FIELDS = (*(quantity.field for quantity in _QUANTITIES.values()), "state")
+_STATE = FIELDS.index("state")
 _OTHER_WORDS = {
     **dict.fromkeys(("producing", "running", "operating", "generating"), "production"),
     "idle": "idling",
@@ -59,12 +62,33 @@ def read_quantities(
             )
         fields[quantity.field] = np.where(impossible, np.nan, values)
     fields["yaw_deg"] = (fields["yaw_deg"] + mapping.yaw_offset_deg) % 360
-    fields["state"][fields["power_kw"] > 0] = STATES.index("production")
-    fields["state"][fields["power_kw"] <= 0] = STATES.index("idling")
     if "state" in columns:
-        stated = _read_states(columns["state"], mapping, used)
-        fields["state"] = np.where(np.isnan(stated), fields["state"], stated)
+        fields["state"] = _read_states(columns["state"], mapping, used)
     return np.column_stack(list(fields.values())), notes
+
+
+def with_implied_states(timeline: Timeline) -> Timeline:
+    """Where no table stated a state, the power gives one."""
+    stated = timeline.values[:, _STATE]
+    return _with_states(timeline, np.where(np.isnan(stated), _implied_states(timeline), stated))
+
+
+def without_implied_states(timeline: Timeline) -> Timeline:
+    """Only the states that the power does not explain, so that new power can change the rest."""
+    states = timeline.values[:, _STATE]
+    return _with_states(timeline, np.where(states == _implied_states(timeline), np.nan, states))
+
+
+def _implied_states(timeline: Timeline) -> FloatArray:
+    power_kw = timeline.values[:, FIELDS.index("power_kw")]
+    codes = [STATES.index("production"), STATES.index("idling")]
+    return np.select([power_kw > 0, power_kw <= 0], codes, np.nan)
+
+
+def _with_states(timeline: Timeline, states: FloatArray) -> Timeline:
+    values = timeline.values.copy()
+    values[:, _STATE] = states
+    return replace(timeline, values=values)
 
 
 def _unit_factor(column: Column, unit: str) -> float:

@@ -18,7 +18,7 @@ from service.records.conditions import LONGEST_SCADA_INTERVAL, refresh_condition
 from service.records.stored import starting_in
 from service.rollups.tree import touch
 from service.scada.mapping import ScadaMapping
-from service.scada.quantities import FIELDS
+from service.scada.quantities import FIELDS, with_implied_states, without_implied_states
 from service.scada.reading import ScadaUpload, read_scada
 from service.scada.timeline import Timeline
 from service.storage.database import lock_turbine
@@ -51,12 +51,19 @@ def prepare_scada(
 ) -> ScadaUpload:
     """Reads and checks the whole file, so that a refusal stores nothing."""
     with service.database.read() as connection:
-        zones = dict.fromkeys(connection.scalars(select(turbines.c.id)), options.time_zone)
-        for turbine_id in list(zones) if only is None else [only]:
-            own_zone = load_history(connection, turbine_id).latest.setup.turbine.time_zone
-            if "time_zone" not in options.model_fields_set:
-                zones[turbine_id] = own_zone
-    return read_scada(read_file(data, options), mapping, zones, only)
+        known = connection.scalars(select(turbines.c.id)).all()
+        defined = {
+            turbine_id: load_history(connection, turbine_id).latest.setup.turbine
+            for turbine_id in (known if only is None else [only])
+        }
+    zones = dict.fromkeys(known, options.time_zone)
+    if "time_zone" not in options.model_fields_set:
+        zones |= {turbine_id: turbine.time_zone for turbine_id, turbine in defined.items()}
+    upload = read_scada(read_file(data, options), mapping, zones, only)
+    for turbine_id, timeline in upload.timelines.items():
+        for start_ms in (*timeline.start_ms[:1], *timeline.start_ms[-1:]):
+            defined[turbine_id].check_date(_moment(start_ms), f"a row's time for {turbine_id}")
+    return upload
 
 
 def store_scada(service: Service, upload: ScadaUpload) -> ScadaReceipt:
@@ -116,7 +123,7 @@ def _lay_over_stored(connection: Connection, turbine_id: str, new: Timeline) -> 
     nearby = starting_in(scada, turbine_id, Span(span.start - LONGEST_SCADA_INTERVAL, span.end))
     old = _from_rows(list(connection.execute(select(scada).where(nearby).order_by(scada.c.start))))
     old = old[old.end_ms > new.start_ms[0]]
-    merged = new.over(old)
+    merged = with_implied_states(new.over(without_implied_states(old)))
     if merged.same_as(old):
         return 0, 0
     connection.execute(delete(scada).where(starting_in(scada, turbine_id, _span(merged))))

@@ -79,7 +79,7 @@ def test_it_gives_records_their_period_and_the_forecast_its_wind(mudline):
 
     before = periods()
     store(mudline, tp="tp_swell")
-    assert mudline.get("/turbines/A01/damage")["pending"] == 2
+    assert mudline.get("/turbines/A01/damage")["pending"] == 3
     mudline.work()
     assert periods() == pytest.approx([before[0] + 3, 11, before[2] + 3], abs=0.11)
     assert mudline.get("/turbines/A01/damage")["pending"] == 0

@@ -101,6 +101,48 @@ def test_put_replaces_and_delete_withdraws(mudline):
     assert mudline.service.store.get(withdrawal["detail"]["file"]) == record_file(5)
 
 
+def test_put_keeps_the_conditions_and_spares_the_neighbours(embedded):
+    embedded.define()
+    address, _ = embedded.send(0, yaw=60), embedded.send(1)
+    too_long = embedded.client.put(address, content=record_file(1, duration_s=610))
+    assert "20260101T001000Z" in refusal(too_long, 409)
+    receipt = embedded.client.put(address, content=record_file(1)).json()
+    assert receipt["replaced"] == ["20260101T000000Z"]
+    assert embedded.get(address)["conditions"]["yaw_deg"] == 60
+
+
+def test_a_file_is_not_counted_again_after_its_time_zone_was_corrected(mudline):
+    content = b"# start: 2026-01-01 00:00\n" + as_csv(record_columns(duration_s=60))
+    mudline.define()
+    assert mudline.post(content, None).status_code == 202
+    assert mudline.post(content, None).status_code == 200
+    mudline.define(time_zone="Europe/Berlin")
+    assert "another time zone" in refusal(mudline.post(content, None), 409)
+    assert mudline.post(content, None, replace=True).status_code == 202
+    assert [record["id"] for record in mudline.get(RECORDS)["records"]] == ["20251231T230000Z"]
+
+
+def test_sending_a_record_again_restores_its_lost_file(embedded):
+    embedded.define()
+    address = embedded.send(0)
+    store = embedded.service.store
+    (store.root / next(store.list_keys())).unlink()
+    embedded.work()
+    assert "missing from the store" in embedded.get(address)["reason"]
+    embedded.send(0)
+    embedded.work()
+    assert embedded.get(address)["status"] == "done"
+
+
+@pytest.mark.parametrize("day", ["1970-01-01", "2000-01-01", "2106-02-07"])
+def test_a_date_from_a_clock_that_was_reset_is_refused(embedded, day):
+    embedded.define(commissioned="2025-01-01")
+    assert "clock" in refusal(embedded.post(record_file(), day), 422)
+    rows = "".join(f"{day} 00:{minute}0:00,8\n" for minute in range(3))
+    table = embedded.client.post("/turbines/A01/scada", content=f"time,wind_speed\n{rows}")
+    assert "clock" in refusal(table, 422)
+
+
 def without(name):
     return as_parquet({key: value for key, value in record_columns().items() if key != name})
 

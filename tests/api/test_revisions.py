@@ -132,3 +132,44 @@ def test_live_records_go_before_reprocessing(mudline):
         mudline.run(job)
     mudline.send(9)
     assert mudline.claim().key == "A01/20260101T013000Z"
+
+
+def test_a_change_that_is_undone_halfway_leaves_no_trace(mudline):
+    mudline.define(fatigue=curve(16))
+    addresses = [mudline.send(step, step) for step in range(4)]
+    mudline.client.delete(addresses[3])
+    mudline.work()
+    expected = worst(mudline)
+    mudline.send(3, 3)
+    mudline.work()
+    mudline.define(fatigue=curve(12))
+    mudline.client.delete(addresses[3])
+    assert mudline.get("/turbines")["turbines"][0]["reprocessing"]
+    mudline.define(fatigue=curve(16))
+    mudline.work()
+    assert worst(mudline) == expected
+
+
+def test_an_ambiguous_correction_must_say_when_it_holds(embedded):
+    embedded.define()
+    swapped = TURBINE | {"sensors": SWAPPED}
+    embedded.put("/turbines/A01", swapped, valid_from=start_time(10))
+    moved = TURBINE | {"sensors": [SWAPPED[0] | {"z_m": 45.1}, *SWAPPED[1:]]}
+    for body in (swapped, moved):
+        assert "all_time" in refusal(embedded.client.put("/turbines/A01", json=body), 409)
+    embedded.put("/turbines/A01", moved, all_time=True)
+    assert [len(entry["periods"]) for entry in embedded.get("/turbines/A01/revisions")] == [0, 0, 1]
+
+
+def test_adding_a_reference_gauge_keeps_the_records_that_lack_it(embedded):
+    embedded.define()
+    embedded.send(0)
+    embedded.work()
+    expected = worst(embedded)
+    gauge = {"kind": "strain", "z_m": 15, "axis": "x", "unit": "microstrain", "reference": True}
+    sensors = TURBINE["sensors"]
+    embedded.define(
+        sensors=[gauge | {"channel": "a"}, *sensors[:3], gauge | {"channel": "b"}, *sensors[3:]]
+    )
+    embedded.work()
+    assert worst(embedded) == pytest.approx(expected, rel=1e-5, abs=0)

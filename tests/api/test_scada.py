@@ -159,3 +159,13 @@ def test_real_tables(embedded, name, names):
     for values, channel in zip(np.array(rows).T, expected["channels"], strict=True):
         assert len(values) == expected["n_samples"] - channel["n_nan"]
         assert (values.mean(), values.std()) == pytest.approx((channel["mean"], channel["std"]))
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_stated_state_outranks_power_whichever_table_comes_first(embedded, order):
+    embedded.define()
+    address = embedded.send(0)
+    for name, value in [("state", "fault"), ("power", "0")][::order]:
+        table = f"time,{name}\n2026-01-01 00:00,{value}\n2026-01-01 00:10,{value}\n"
+        assert embedded.client.post("/turbines/A01/scada", content=table).is_success
+    assert embedded.get(address)["conditions"]["state"] == "fault"

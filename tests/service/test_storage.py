@@ -102,3 +102,13 @@ def test_a_backup_never_overwrites_a_data_folder_or_lacks_files(embedded, tmp_pa
         back_up(embedded.service, tmp_path / "backup")
     with pytest.raises(NotFoundError, match="no complete backup"):
         restore(tmp_path / "backup", embedded.service)
+
+
+def test_an_empty_installation_cannot_replace_a_backup(embedded, tmp_path):
+    embedded.define()
+    back_up(embedded.service, tmp_path / "backup")
+    with (
+        closing(open_service(Settings(data=tmp_path / "successor"))) as empty,
+        pytest.raises(ConflictError, match="another installation"),
+    ):
+        back_up(empty, tmp_path / "backup")
