@@ -13,8 +13,8 @@ DESCRIPTION = """\
 Virtual sensing and fatigue monitoring for offshore wind turbines.
 
 The examples work together: define turbine `A01` under **turbines**, send it the record under
-**records**, and read the rest. Field names carry their unit, ranges are peak to peak, and times
-are ISO 8601 in UTC.
+**records**, and read the rest. A field's name ends in its unit. A range runs from trough to
+peak. Every time is in UTC.
 """
 
 _PROBLEM = {PROBLEM_MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}

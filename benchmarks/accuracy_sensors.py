@@ -18,7 +18,7 @@ from models.arrays import FloatArray
 from models.conditions import Conditions, State
 from models.expansion import Sensor, strain_per_moment
 from models.simulation import simulate_record
-from models.structure import GRAVITY_M_S2
+from models.units import GRAVITY_M_S2
 
 STRAIN_NOISE_PER_SQRT_HZ = 1e-7
 

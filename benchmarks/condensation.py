@@ -8,6 +8,7 @@ from models.metocean.hindcast import SEA_TITLES
 from models.structure import IEA_15MW
 from service.hindcasts.layout import HindcastLayout
 from service.hindcasts.reading import read_hindcast
+from tests.support.shared_data import SHARED
 
 FILES = {
     "NORA3_lon1.32_lat53.324_2000.csv": HindcastLayout(
@@ -36,7 +37,7 @@ def _study(path: Path, settings: CondensationSettings) -> Study:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, nargs="?", default=Path("../shared/files"))
+    parser.add_argument("folder", type=Path, nargs="?", default=SHARED / "files")
     folder = parser.parse_args().folder
     if absent := [name for name in FILES if not (folder / name).exists()]:
         print(f"Skipped: {folder} lacks {', '.join(absent)}")

@@ -14,7 +14,7 @@ from sqlalchemy import func, select
 from threadpoolctl import threadpool_limits
 
 from benchmarks.counting import expanded_record
-from benchmarks.memory import reset_peak, status_mb
+from benchmarks.machine import reset_peak, status_mb
 from benchmarks.peers import fastest_counting
 from benchmarks.reference import RECORD, definition, reference_setups
 from models.conditions import Conditions

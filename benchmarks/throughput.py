@@ -13,7 +13,7 @@ from urllib.parse import quote
 from threadpoolctl import threadpool_limits
 
 from benchmarks.local_cluster import local_cluster
-from benchmarks.memory import status_mb
+from benchmarks.machine import status_mb, stolen_share
 from benchmarks.reference import RECORD, definition, reference_setups
 from service.allocator import keep_freed_memory
 from service.analysis.files import analyse_file
@@ -85,6 +85,18 @@ def _sustained_rate(server: Server, count: int) -> float:
     return _send(server, range(_WARM_UP_RECORDS, _WARM_UP_RECORDS + count))
 
 
+def _rates(cores: int, count: int) -> None:
+    rates = {"Bare analysis": stolen_share(lambda: _bare_rate(cores))}
+    with tempfile.TemporaryDirectory() as folder, serving(Path(folder)) as server:
+        rates["Embedded"] = stolen_share(lambda: _sustained_rate(server, count))
+    with local_cluster(nodes=1, workers=cores) as cluster:
+        rates["Cluster"] = stolen_share(lambda: _sustained_rate(cluster.nodes[0], count))
+    print(f"| On {cores} cores | Records per second | Over bare | Time taken by the host |")
+    print("|---|--:|--:|--:|")
+    for name, (rate, stolen) in rates.items():
+        print(f"| {name} | {rate:.0f} | {rate / rates['Bare analysis'][0]:.2f} | {stolen:.0%} |")
+
+
 def _largest_child_mb(server: Server) -> float:
     threads = Path(f"/proc/{server.popen.pid}/task").iterdir()
     children = (child for thread in threads for child in (thread / "children").read_text().split())
@@ -105,16 +117,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--records", type=int, default=1500)
     parser.add_argument("--memory-records", type=int, default=10_000)
-    arguments, cores = parser.parse_args(), default_size()
-    bare = _bare_rate(cores)
-    print(f"| On {cores} cores | Records per second | Over bare |\n|---|--:|--:|")
-    print(f"| Bare analysis | {bare:.0f} | 1 |")
-    with tempfile.TemporaryDirectory() as folder, serving(Path(folder)) as server:
-        rate = _sustained_rate(server, arguments.records)
-    print(f"| Embedded | {rate:.0f} | {rate / bare:.2f} |", flush=True)
-    with local_cluster(nodes=1, workers=cores) as cluster:
-        rate = _sustained_rate(cluster.nodes[0], arguments.records)
-    print(f"| Cluster | {rate:.0f} | {rate / bare:.2f} |", flush=True)
+    arguments = parser.parse_args()
+    if arguments.records:
+        _rates(default_size(), arguments.records)
     if arguments.memory_records:
         _worker_memory(arguments.memory_records)
 

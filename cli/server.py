@@ -16,9 +16,7 @@ from service.context import Service, open_service
 from service.keys import keys_were_created
 from service.logs import configure_logs
 from service.settings import Settings
-from workers.pool import WorkerPool, default_size
-
-_GRACE_S = 25
+from workers.pool import GRACE_S, WorkerPool, default_size
 
 
 def serve(
@@ -44,7 +42,7 @@ def serve(
         app = create_app(service, is_loopback(host), lambda: server.should_exit)
         server = uvicorn.Server(
             uvicorn.Config(
-                app, log_config=None, access_log=False, timeout_graceful_shutdown=_GRACE_S
+                app, log_config=None, access_log=False, timeout_graceful_shutdown=GRACE_S
             )
         )
         # Uvicorn raises the signal again once it has stopped; the workers must still wind down.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from models.errors import InvalidInputError
 
-STANDARD_GRAVITY_M_S2 = 9.80665
+GRAVITY_M_S2 = 9.80665
 
 
 class Unit(NamedTuple):
@@ -37,9 +37,9 @@ _SPELLINGS: dict[str, dict[str, float]] = {
         "mm/s2": 1e-3,
         "um/s2": 1e-6,
         "ft/s2": 0.3048,
-        "g gn": STANDARD_GRAVITY_M_S2,
-        "mg": STANDARD_GRAVITY_M_S2 * 1e-3,
-        "ug": STANDARD_GRAVITY_M_S2 * 1e-6,
+        "g gn": GRAVITY_M_S2,
+        "mg": GRAVITY_M_S2 * 1e-3,
+        "ug": GRAVITY_M_S2 * 1e-6,
     },
     "strain": {
         "strain m/m mm/mm in/in 1 - ε eps": 1,

@@ -65,20 +65,20 @@ def revoke_key(database: Database, name: str, actor: str) -> None:
 
 
 def list_keys(database: Database) -> list[ApiKey]:
-    with database.read() as connection:
+    with database.glance() as connection:
         rows = connection.execute(select(api_keys).order_by(api_keys.c.name))
         return [ApiKey(**row) for row in rows.mappings()]
 
 
 def find_key(database: Database, secret: str) -> ApiKey | None:
-    with database.read() as connection:
+    with database.glance() as connection:
         row = connection.execute(_ACTIVE_KEY, {"digest": _digest(secret)}).mappings().first()
     return ApiKey(**row) if row else None
 
 
 def keys_were_created(database: Database) -> bool:
     """Revoked keys count, so that revoking the last one does not open the service."""
-    with database.read() as connection:
+    with database.glance() as connection:
         return connection.scalar(_ANY_KEY) is not None
 
 

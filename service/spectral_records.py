@@ -13,12 +13,11 @@ from models.moments import SectionMoments
 from models.spectral.cross_check import SignalStudy
 from models.spectral.findings import CrossCheck, CrossCheckSettings
 from service.context import Service
+from service.damage.spots import spot_at
 from service.definitions.setup import Setup
 from service.records.reloading import expand_record, load_record
 
 Direction = Literal["fa", "ss"]
-
-_SAME_HEIGHT_M = 1e-3
 
 
 @dataclass(frozen=True)
@@ -91,14 +90,10 @@ def _find_spot(setup: Setup, query: SectionQuery) -> Spot:
             known = ", ".join(map(repr, welds)) or "none"
             raise InvalidInputError(f"weld: there is no weld {query.weld!r}; there are: {known}")
         return welds[query.weld]
+    if query.z_m is not None:
+        return spots[spot_at(setup.plan, query.z_m)]
     mudline_m = spots[0].z_m if setup.model.mudline_z_m is None else setup.model.mudline_z_m
-    z_m = mudline_m if query.z_m is None else query.z_m
-    nearest = min(spots, key=lambda spot: abs(spot.z_m - z_m))
-    if query.z_m is not None and abs(nearest.z_m - z_m) > _SAME_HEIGHT_M:
-        raise InvalidInputError(
-            f"z_m: there is no section at {z_m:g} m; the nearest is at {nearest.z_m:g} m"
-        )
-    return nearest
+    return min(spots, key=lambda spot: abs(spot.z_m - mudline_m))
 
 
 def _moment_nm(moments: SectionMoments, spot: Spot, query: SectionQuery) -> FloatArray:

@@ -21,7 +21,7 @@ from service.jobs.queue import release_dead_worker
 from workers.process import work
 
 _WATCH_INTERVAL_S = 0.25
-_GRACE_S = 25.0
+GRACE_S = 25
 _MOST_DEFAULT_WORKERS = 8
 _log = logging.getLogger(__name__)
 
@@ -63,7 +63,7 @@ class WorkerPool:
         for process in self._processes:
             process.terminate()
         self._button.close()
-        deadline = monotonic() + _GRACE_S
+        deadline = monotonic() + GRACE_S
         for process in self._processes:
             process.join(max(deadline - monotonic(), 0))
             if process.is_alive():

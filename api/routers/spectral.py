@@ -32,7 +32,7 @@ def get_spectral(
     azimuth_deg: Annotated[
         float | None, Query(ge=-720, le=720, description="A point on the steel, not a direction")
     ] = None,
-    exponent: Annotated[
+    wohler_exponent: Annotated[
         float | None, Query(ge=1, le=LARGEST_EXPONENT, description="Else the turbine's")
     ] = None,
     duration_s: Annotated[
@@ -41,7 +41,7 @@ def get_spectral(
     ] = None,
     format: Annotated[Literal["json", "svg", "png"], Query(description="Or the plots")] = "json",
 ) -> SectionCheck | Response:
-    query = SectionQuery(z_m, weld, direction, azimuth_deg, exponent, duration_s)
+    query = SectionQuery(z_m, weld, direction, azimuth_deg, wohler_exponent, duration_s)
     check, study = check_section(service, turbine_id, record, query)
     if format == "json":
         return check

@@ -19,7 +19,9 @@ def serve(
     ] = "127.0.0.1",
     workers: Annotated[
         int | None,
-        typer.Option(min=0, help="Worker processes.", show_default="one per core; 0 with Redis"),
+        typer.Option(
+            min=0, help="Worker processes.", show_default="one per core up to 8; 0 with Redis"
+        ),
     ] = None,
 ) -> None:
     """Run the service."""

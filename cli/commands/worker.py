@@ -19,7 +19,9 @@ def register(app: typer.Typer) -> None:
 
 def worker(
     data: DataFolder = None,
-    processes: Annotated[int | None, typer.Option(min=1, show_default="one per core")] = None,
+    processes: Annotated[
+        int | None, typer.Option(min=1, show_default="one per core up to 8")
+    ] = None,
     queue: Annotated[
         list[str] | None, typer.Option(help=f"Only these: {', '.join(QUEUES)}.", show_default="all")
     ] = None,

@@ -11,7 +11,8 @@ from models.expansion.bands import Band
 from models.expansion.readings import PLANES, Plane, coupling, sensor_rows
 from models.expansion.sensors import Sensor
 from models.expansion.transfer import LOAD_NAMES, unit_loads
-from models.structure import GRAVITY_M_S2, NODE_DOFS, Beam, natural_modes
+from models.structure import NODE_DOFS, Beam, natural_modes
+from models.units import GRAVITY_M_S2
 
 _SEARCHED_MODES = 60
 

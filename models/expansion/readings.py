@@ -13,7 +13,6 @@ import numpy as np
 from models.arrays import ComplexArray, FloatArray
 from models.expansion.sensors import Sensor, sensor_directions
 from models.structure import (
-    GRAVITY_M_S2,
     RX,
     RY,
     UX,
@@ -23,6 +22,7 @@ from models.structure import (
     StructureModel,
     element_index,
 )
+from models.units import GRAVITY_M_S2
 
 
 class Plane(NamedTuple):

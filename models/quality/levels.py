@@ -10,7 +10,7 @@ from models.quality.expectation import Expectation
 from models.quality.flags import Finding, Remedy
 from models.quality.mistakes import Rows
 from models.quality.spectrum import Spectrum
-from models.structure import GRAVITY_M_S2
+from models.units import GRAVITY_M_S2
 
 # Thin-walled S355 buckles before it yields, so a design keeps its stress within about ±250 MPa.
 IMPOSSIBLE_RANGE_MPA = 500.0

@@ -11,7 +11,7 @@ import numpy as np
 from models.arrays import FloatArray
 from models.expansion import Sensor, SensorKind
 from models.quality.flags import FlagKind
-from models.structure import GRAVITY_M_S2
+from models.units import GRAVITY_M_S2
 
 Rows = tuple[int, ...]
 

@@ -16,7 +16,8 @@ from models.simulation.rotor import RotorLoads, rotor_loads
 from models.simulation.sea import wave_forces
 from models.simulation.unit_responses import unit_responses
 from models.simulation.weather import Weather
-from models.structure import GRAVITY_M_S2, StructureModel
+from models.structure import StructureModel
+from models.units import GRAVITY_M_S2
 
 DURATION_RANGE_S = (10.0, 7200.0)
 SAMPLE_RATE_RANGE_HZ = (1.0, 200.0)

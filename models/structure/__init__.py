@@ -2,14 +2,13 @@
 
 from models.structure.beam import Beam, assemble, element_index
 from models.structure.definition import Element, Height, StructureModel
-from models.structure.elements import GRAVITY_M_S2, NODE_DOFS, RX, RY, RZ, UX, UY, UZ
+from models.structure.elements import NODE_DOFS, RX, RY, RZ, UX, UY, UZ
 from models.structure.iea_15mw import IEA_15MW
 from models.structure.loads import Load, line_load, top_load, wave_load, wave_number
 from models.structure.modes import Mode, ModesView, describe_modes, natural_modes
 from models.structure.response import Damping, Response, frequency_response
 
 __all__ = [
-    "GRAVITY_M_S2",
     "IEA_15MW",
     "NODE_DOFS",
     "RX",

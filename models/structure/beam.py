@@ -12,7 +12,6 @@ from models.arrays import FloatArray, IntArray
 from models.errors import InvalidInputError
 from models.structure.definition import RotorNacelle, StructureModel
 from models.structure.elements import (
-    GRAVITY_M_S2,
     NODE_DOFS,
     RZ,
     UX,
@@ -23,6 +22,7 @@ from models.structure.elements import (
     shape_functions,
     stiffness_matrix,
 )
+from models.units import GRAVITY_M_S2
 
 _LOWEST_FREQUENCY_HZ = 0.005
 _CACHE_BYTES = 24 * 2**20

@@ -11,7 +11,6 @@ from models.structure.definition import Element
 
 UX, UY, UZ, RX, RY, RZ = range(6)
 NODE_DOFS = 6
-GRAVITY_M_S2 = 9.80665
 _TUBE_SHEAR_AREA_RATIO = 0.5
 
 _LEGENDRE_POINTS, _LEGENDRE_WEIGHTS = np.polynomial.legendre.leggauss(5)

@@ -8,7 +8,8 @@ import numpy as np
 from models.arrays import FloatArray
 from models.errors import InvalidInputError
 from models.structure.beam import Beam, element_dofs
-from models.structure.elements import GRAVITY_M_S2, NODE_DOFS, quadrature, shape_functions
+from models.structure.elements import NODE_DOFS, quadrature, shape_functions
+from models.units import GRAVITY_M_S2
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from models.errors import InvalidInputError
 from service.damage.rollup import DAMAGE, accumulated_damage, merge
-from service.damage.spots import Critical, point_at
+from service.damage.spots import Critical, point_at, spot_at
 from service.rollups.scope import Scope, open_scope
 from service.storage.database import Database
 from service.times import ALL_TIME, Span
@@ -47,7 +47,7 @@ def get_series(
 def series_in(
     scope: Scope, interval: Interval, span: Span = ALL_TIME, z_m: float | None = None
 ) -> DamageSeries:
-    """At the critical point, or at the worst point of the section or weld nearest to `z_m`."""
+    """At the critical point, or at the worst point of the section or weld at `z_m`."""
     plan, total = accumulated_damage(scope, span)
     first, last = total.counts.first, total.counts.last
     if interval == "day" and first and last and (last - first).days > MAX_SERIES_DAYS:
@@ -55,13 +55,7 @@ def series_in(
             f"a daily series covers at most {MAX_SERIES_DAYS} days; narrow it with from and to"
         )
     damage = total.tally.damage
-    spots = range(len(plan.spots))
-    if z_m is None:
-        spot = max(spots, key=lambda index: damage[index].max())
-    else:
-        spot = min(
-            spots, key=lambda index: (abs(plan.spots[index].z_m - z_m), -damage[index].max())
-        )
+    spot = int(damage.max(axis=1).argmax()) if z_m is None else spot_at(plan, z_m)
     azimuth = int(damage[spot].argmax())
     steps, running = [], merge(scope, [])
     for period, part in scope.series(DAMAGE, interval, span):

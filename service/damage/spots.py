@@ -5,7 +5,10 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, Field
 
+from models.errors import InvalidInputError
 from models.fatigue import FatiguePlan, Tally
+
+_SAME_HEIGHT_M = 1e-3
 
 
 class Critical(BaseModel):
@@ -35,6 +38,17 @@ def point_at(plan: FatiguePlan, tally: Tally, spot: int) -> Critical:
         azimuth_deg=plan.azimuths_deg[azimuth],
         damage=tally.damage[spot, azimuth],
     )
+
+
+def spot_at(plan: FatiguePlan, z_m: float, welds_too: bool = True) -> int:
+    """The section, or failing that the weld, at exactly this height."""
+    heights_m = plan.z_m if welds_too else plan.z_m[: plan.node_count]
+    nearest = int(np.abs(heights_m - z_m).argmin())
+    if abs(heights_m[nearest] - z_m) > _SAME_HEIGHT_M:
+        raise InvalidInputError(
+            f"z_m: there is no section at {z_m:g} m; the nearest is at {heights_m[nearest]:g} m"
+        )
+    return nearest
 
 
 def spot_loads(plan: FatiguePlan, tally: Tally) -> list[dict[str, Any]]:

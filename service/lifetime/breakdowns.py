@@ -17,6 +17,7 @@ from models.lifetime import (
     most_damaging,
 )
 from service.damage.rollup import DAMAGE, accumulated_damage
+from service.damage.spots import spot_at
 from service.lifetime.forecast import resolved_site
 from service.lifetime.rollup import lifetime_summary
 from service.rollups.scope import Scope, open_scope
@@ -26,19 +27,21 @@ from service.times import ALL_TIME, Span
 
 @dataclass(frozen=True)
 class Place:
-    """A weld by name, else the node nearest to `z_m`, else the most damaged node or weld."""
+    """A weld by name, else the section at `z_m`, else the most damaged node or weld."""
 
     z_m: float | None = None
     weld: str | None = None
 
     def spot_in(self, plan: FatiguePlan, damage: FloatArray) -> int:
         if self.weld is not None:
+            if self.z_m is not None:
+                raise InvalidInputError("give z_m or weld, not both")
             names = [spot.name for spot in plan.spots]
             if self.weld not in names:
                 raise InvalidInputError(f"weld: the turbine has none named {self.weld!r}")
             return names.index(self.weld)
         if self.z_m is not None:
-            return int(np.abs(plan.z_m[: plan.node_count] - self.z_m).argmin())
+            return spot_at(plan, self.z_m)
         return int(damage.max(axis=1).argmax())
 
 

@@ -33,7 +33,7 @@ def _analyse(service: Service, job: Job) -> None:
     turbine_id, start = record_of(job)
     stopwatch = Stopwatch()
     try:
-        with service.database.read() as connection:
+        with service.database.glance() as connection:
             record = find_record(connection, turbine_id, start)
             history = load_history(connection, turbine_id)
             # Afresh, because the hindcast may have changed.

@@ -1,4 +1,4 @@
-"""The virtual sensors' time histories, as JSON, CSV or Parquet."""
+"""Writing out a record's estimated moments, sample by sample."""
 
 from collections.abc import Sequence
 from typing import Literal
@@ -10,16 +10,13 @@ import pyarrow.csv
 import pyarrow.parquet
 from pydantic import BaseModel, ConfigDict, Field
 
-from models.arrays import FloatArray
-from models.errors import InvalidInputError
 from service.context import Service
+from service.damage.spots import spot_at
 from service.errors import TooLargeError
 from service.limits import MAX_VALUES
 from service.records.reloading import expand_record, load_record
 
 HistoryFormat = Literal["json", "csv", "parquet"]
-
-_SAME_HEIGHT_M = 1e-3
 
 
 class SectionHistory(BaseModel):
@@ -56,7 +53,8 @@ def export_histories(
     quantities = {"fa_nm": moments.fa_nm, "ss_nm": moments.ss_nm}
     if with_forces:
         quantities |= expansion.section_forces()
-    nodes = _nodes_at(moments.z_m, heights_m)
+    plan = loaded.period.setup.plan
+    nodes = sorted({spot_at(plan, z_m, welds_too=False) for z_m in heights_m or moments.z_m})
     time_s = np.arange(moments.fa_nm.shape[1]) / moments.sample_rate_hz
     if len(nodes) * len(quantities) * len(time_s) > MAX_VALUES:
         raise TooLargeError(f"that is more than {MAX_VALUES:,} values; pick sections with z_m")
@@ -86,15 +84,3 @@ def export_histories(
     sink = pa.BufferOutputStream()
     (pyarrow.csv.write_csv if file_format == "csv" else pyarrow.parquet.write_table)(table, sink)
     return bytes(sink.getvalue())
-
-
-def _nodes_at(node_z_m: FloatArray, heights_m: Sequence[float]) -> list[int]:
-    nodes = set()
-    for z_m in heights_m or node_z_m:
-        nearest = int(np.abs(node_z_m - z_m).argmin())
-        if abs(node_z_m[nearest] - z_m) > _SAME_HEIGHT_M:
-            raise InvalidInputError(
-                f"z_m: there is no section at {z_m:g} m; the nearest is at {node_z_m[nearest]:g} m"
-            )
-        nodes.add(nearest)
-    return sorted(nodes)

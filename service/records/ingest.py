@@ -36,7 +36,7 @@ class Receipt:
 
 def admit_record(service: Service, turbine_id: str) -> TurbineHistory:
     """Whatever can be refused before the file has been received."""
-    with service.database.read() as connection:
+    with service.database.glance() as connection:
         check_backlog(connection, service.settings.max_backlog)
         return load_history(connection, turbine_id)
 
@@ -68,7 +68,7 @@ def ingest_record(
         dates_itself,
     )
     # Checked before the file is stored, so a refusal leaves nothing, and again under the lock.
-    with service.database.read() as connection:
+    with service.database.glance() as connection:
         if displaced_by(connection, arrival, replacing) is None:
             return Receipt(record_id(start), is_new=False)
     service.store.put(arrival.payload_key, data)

@@ -9,6 +9,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
 from sqlalchemy import (
@@ -25,6 +26,7 @@ from sqlalchemy import (
     select,
 )
 from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.pool import ConnectionPoolEntry
 
 from models.errors import InvalidInputError
 from service.errors import NotFoundError, UnavailableError
@@ -38,6 +40,7 @@ _POSTGRESQL_OPTIONS = {
     "keepalives_interval": 5,
     "keepalives_count": 3,
 }
+_TRUSTED_IDLE_S = 0.5
 _DEFINITIONS_LOCK = int.from_bytes(b"mudline")
 _TURBINE_LOCK = (
     select(turbines.c.id).where(turbines.c.id == bindparam("id")).with_for_update(key_share=True)
@@ -64,6 +67,16 @@ class Database:
                 connection.exec_driver_sql("BEGIN")
             else:
                 connection.execution_options(isolation_level="REPEATABLE READ")
+            yield connection
+            # A rollback would make psycopg forget its prepared statements.
+            connection.commit()
+
+    @contextmanager
+    def glance(self) -> Iterator[Connection]:
+        """Reads that need not agree with each other, which saves a transaction's round trips."""
+        with _outages_named(), self.engine.connect() as connection:
+            if not self.is_sqlite:
+                connection.execution_options(isolation_level="AUTOCOMMIT")
             yield connection
 
     @contextmanager
@@ -126,9 +139,29 @@ def _parse_url(url: str) -> URL:
 
 def _postgresql_engine(url: URL) -> Engine:
     options = {name: value for name, value in _POSTGRESQL_OPTIONS.items() if name not in url.query}
-    return create_engine(
-        url, pool_pre_ping=True, pool_size=5, max_overflow=15, pool_timeout=10, connect_args=options
+    engine = create_engine(
+        url,
+        pool_size=10,
+        max_overflow=10,
+        pool_timeout=10,
+        pool_use_lifo=True,
+        connect_args=options,
     )
+
+    @event.listens_for(engine, "checkin")
+    def note_use(_: object, entry: ConnectionPoolEntry) -> None:
+        entry.info["used_at"] = monotonic()
+
+    @event.listens_for(engine, "checkout")
+    def ping_if_idle(connection: Any, entry: ConnectionPoolEntry, _: object) -> None:
+        """The server may have restarted; but a ping before every use slows a busy node."""
+        if monotonic() - entry.info.get("used_at", monotonic()) > _TRUSTED_IDLE_S:
+            try:
+                engine.dialect.do_ping(connection)
+            except engine.dialect.loaded_dbapi.Error as error:
+                raise exc.InvalidatePoolError from error
+
+    return engine
 
 
 def _sqlite_engine(url: URL) -> Engine:

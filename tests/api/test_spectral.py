@@ -47,7 +47,7 @@ def test_bad_queries_name_their_cause(embedded, record):
         "weld=none": "no weld 'none'",
         "z_m=-30&weld=x": "not both",
         "direction=fa&azimuth_deg=0": "not both",
-        "exponent=nan": "exponent",
+        "wohler_exponent=nan": "exponent",
         "duration_s=0.01": "peak period",
     }.items():
         response = embedded.client.get(f"{record}/spectral?{query}")

@@ -1,5 +1,7 @@
+import time
 from contextlib import closing
 
+import psycopg
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
@@ -112,3 +114,14 @@ def test_an_empty_installation_cannot_replace_a_backup(embedded, tmp_path):
         pytest.raises(ConflictError, match="another installation"),
     ):
         back_up(empty, tmp_path / "backup")
+
+
+@pytest.mark.parametrize("settings", ["postgresql"], indirect=True)
+def test_an_idle_connection_that_the_server_dropped_is_replaced(mudline):
+    database = mudline.service.database
+    with database.glance() as connection:
+        backend = connection.scalar(text("SELECT pg_backend_pid()"))
+    with psycopg.connect(mudline.service.settings.database_url) as other:
+        other.execute("SELECT pg_terminate_backend(%s)", [backend])
+    time.sleep(0.6)
+    assert mudline.get("/models") == ["iea-15mw"]

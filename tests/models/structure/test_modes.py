@@ -5,7 +5,6 @@ import pytest
 
 from models.errors import InvalidInputError
 from models.structure import (
-    GRAVITY_M_S2,
     IEA_15MW,
     UX,
     UY,
@@ -13,6 +12,7 @@ from models.structure import (
     describe_modes,
     natural_modes,
 )
+from models.units import GRAVITY_M_S2
 from tests.models.structure.beams import LENGTH_M, bending_stiffness, uniform_tube
 from tests.support.shared_data import shared_file
 

@@ -69,7 +69,7 @@ def test_every_cut_is_refused(name):
 @pytest.mark.parametrize("name", [*BINARY, "csv", "toa5", "json columns"])
 def test_corruption_gives_a_result_or_a_clear_error(name):
     generator = np.random.default_rng(1)
-    read_or_refuse(FILES[name])
+    assert np.isfinite(select(FILES[name]).values).all()
     with bounded_memory():
         for _ in range(30):
             read_or_refuse(corrupt(FILES[name], generator))
