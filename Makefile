@@ -1,7 +1,10 @@
 PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# uv is many times quicker, but only pip knows a package index that is set in pip.conf.
+install = $(BIN)/uv pip install --quiet --python $(BIN)/python -c constraints.txt -e $(1) \
+	|| $(PIP) -c constraints.txt -e $(1)
 
 # The tests start many processes, and each would compile every module anew.
 unexport PYTHONDONTWRITEBYTECODE
@@ -34,16 +37,16 @@ $(BIN)/python:
 
 .venv/.installed: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing Mudline into .venv; this takes a minute or two, once."
-	$(INSTALL) -e .
+	$(PIP) uv
+	$(call install,.)
 	$(BIN)/mudline warm-up
 	touch $@
 
 .venv/.with-%: .venv/.installed
-	$(INSTALL) -e '.[$*]'
+	$(call install,'.[$*]')
 	touch $@
 
 # Names and versions only, so that the pins work with any package index.
 lock: .venv/.installed
-	$(INSTALL) uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
 		--extra test --extra lint --output-file constraints.txt pyproject.toml

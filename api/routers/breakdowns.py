@@ -22,7 +22,7 @@ router = APIRouter(prefix="/turbines/{turbine_id}", tags=["lifetime"], responses
 
 async def _place(
     z_m: Annotated[
-        float | None, Query(ge=-1000, le=1000, description="The nearest section is taken")
+        float | None, Query(ge=-1000, le=1000, description="The height of a section")
     ] = None,
     weld: Annotated[str | None, Query(max_length=80, description="In place of `z_m`")] = None,
 ) -> Place:

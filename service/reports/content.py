@@ -87,7 +87,9 @@ def gather_turbine(database: Database, report_id: str, turbine_id: str) -> Turbi
         setup = scope.history.latest.setup
         lifetime = lifetime_in(scope, ForecastOptions())
         critical = lifetime.critical
-        place = Place(critical.z_m, critical.name) if critical else Place()
+        place = Place()
+        if critical:
+            place = Place(weld=critical.name) if critical.name else Place(critical.z_m)
         return TurbineReport(
             id=report_id,
             **dict(_verdict(scope, lifetime)),

@@ -88,7 +88,7 @@ def test_the_breakdowns_agree_with_the_totals(embedded):
     powers = [float(row["del_fa_nm"]) ** 5 for row in rows]
     assert np.mean(powers) ** 0.2 == approx(mudline["del_fa_nm"])
 
-    worst = embedded.get("/turbines/A01/worst-records", z_m=-29)["records"]
+    worst = embedded.get("/turbines/A01/worst-records", z_m=-30)["records"]
     each = [embedded.get(f"/turbines/A01/records/{r['id']}")["sections"][9] for r in worst]
     assert [r["damage"] for r in worst] == approx(sorted((s["damage"] for s in each), reverse=True))
     later = embedded.get("/turbines/A01/worst-records", **{"from": start_time(2)})["records"]
