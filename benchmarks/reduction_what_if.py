@@ -14,7 +14,7 @@ from models.structure import IEA_15MW
 from service.context import open_service
 from service.definitions.history import get_history
 from service.settings import Settings
-from service.what_if_change import Change
+from service.studies.what_if_change import WhatIfChange
 from tests.support.harness import Harness
 from tests.support.records import CHANNELS, RATE_HZ, as_parquet
 
@@ -72,7 +72,7 @@ def _compare(mudline: Harness) -> None:
     )
     print("|---|" + "--:|" * 6)
     for index, (name, change) in enumerate(_CHANGES.items()):
-        setup = Change.model_validate(change).for_counting(base)
+        setup = WhatIfChange.model_validate(change).for_counting(base)
         start_s = time.process_time()
         mudline.put(f"/models/changed-{index}", setup.model.model_dump(mode="json"))
         mudline.define(model=f"changed-{index}", fatigue=setup.turbine.fatigue.model_dump())

@@ -8,7 +8,7 @@ from api.access import needs
 from api.bodies import document, document_body
 from api.parameters import ServiceDep, example
 from service.definitions.names import NAME_PATTERN
-from service.layouts import LayoutComparison, LayoutStudy, compare_for_stored_model
+from service.studies.layouts import LayoutComparison, LayoutStudy, compare_for_stored_model
 
 router = APIRouter(prefix="/models/{name}/layouts", tags=["models"])
 

@@ -4,7 +4,7 @@ from fastapi import APIRouter, Response
 
 from api.parameters import ServiceDep, TimeSpan, TurbineId
 from api.responses import ALSO_CSV, WantsCsv, csv_download
-from service.reference_gauges import ReferenceInterval, References, get_references
+from service.data_quality.reference_gauges import ReferenceInterval, References, get_references
 
 router = APIRouter(prefix="/turbines/{turbine_id}/references", tags=["references"])
 

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Query, Response
 
 from api.parameters import RecordId, ServiceDep, TurbineId, example
 from models.spectral.findings import LARGEST_EXPONENT, LONGEST_EXTREME_S
-from service.spectral_records import Direction, SectionCheck, SectionQuery, check_section
+from service.studies.spectral_records import Direction, SectionCheck, SectionQuery, check_section
 
 router = APIRouter(prefix="/turbines/{turbine_id}/records", tags=["studies"])
 

@@ -8,8 +8,8 @@ from api.access import needs
 from api.bodies import document, document_body
 from api.parameters import ServiceDep, TimeSpan, TurbineId
 from api.responses import csv_download
-from service.what_if import Preview, preview
-from service.what_if_change import Change
+from service.studies.what_if import Preview, preview
+from service.studies.what_if_change import WhatIfChange
 
 router = APIRouter(tags=["studies"])
 
@@ -21,11 +21,11 @@ _EXAMPLE = {"corrosion_mm": 2, "corrosion_z_bottom_m": -30, "corrosion_z_top_m":
     summary="Preview the damage after a change",
     response_model=Preview,
     responses={200: {"content": {"text/csv": {}, "image/svg+xml": {}}}},
-    openapi_extra=needs("read") | document_body(Change, _EXAMPLE),
+    openapi_extra=needs("read") | document_body(WhatIfChange, _EXAMPLE),
 )
 def post_what_if(
     turbine_id: TurbineId,
-    change: Annotated[Change, document(Change)],
+    change: Annotated[WhatIfChange, document(WhatIfChange)],
     span: TimeSpan,
     service: ServiceDep,
     format: Literal["json", "csv", "svg"] = "json",

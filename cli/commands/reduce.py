@@ -11,7 +11,7 @@ from models.errors import InvalidInputError
 
 if TYPE_CHECKING:
     from service.formats import ReadOptions
-    from service.load_cases import LoadCases, Reduction, Severities
+    from service.studies.load_cases import LoadCases, Reduction, Severities
 
 
 def register(app: typer.Typer) -> None:
@@ -30,7 +30,7 @@ def reduce(
     encoding: Encoding = None,
 ) -> None:
     """Pick the most severe load cases, and estimate a new design's damage from them."""
-    from service.load_cases import reduce_cases, severities
+    from service.studies.load_cases import reduce_cases, severities
 
     options = read_options(decimal=decimal, encoding=encoding)
     severity = severities(_read(base, options), _read(new, options) if new else None)
@@ -45,7 +45,7 @@ def reduce(
 
 def _read(path: Path, options: "ReadOptions") -> "LoadCases":
     from service.formats import load_payload, read_file
-    from service.load_cases import read_load_cases
+    from service.studies.load_cases import read_load_cases
 
     try:
         return read_load_cases(read_file(load_payload(path), options))

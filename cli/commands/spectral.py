@@ -11,7 +11,7 @@ from models.errors import InvalidInputError
 
 if TYPE_CHECKING:
     from service.formats import ReadOptions
-    from service.spectral_files import ChannelCheck
+    from service.studies.spectral_files import ChannelCheck
 
 
 def register(app: typer.Typer) -> None:
@@ -46,7 +46,7 @@ def spectral(
     from models.spectral.findings import CrossCheckSettings
     from service.definitions.kinds import validate
     from service.formats import parse_document
-    from service.spectral_files import check_channels
+    from service.studies.spectral_files import check_channels
 
     if plot and plot.suffix.lower() not in (".png", ".svg"):
         raise InvalidInputError(f"--plot {plot}: the name must end in .png or .svg")

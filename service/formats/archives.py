@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 from models.errors import InvalidInputError
 from service import limits
 from service.errors import TooLargeError
-from service.formats.damage import reading
+from service.formats.library_errors import reading
 
 _GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"
 _MAX_LAYERS = 3

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from models.arrays import FloatArray
 from models.errors import InvalidInputError
 from service import limits
-from service.formats.damage import reading
 from service.formats.encoding import decode_unmarked
+from service.formats.library_errors import reading
 from service.formats.options import ReadOptions
 from service.formats.table import Table, held, make_column
 

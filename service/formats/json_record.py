@@ -9,8 +9,8 @@ import numpy as np
 
 from models.errors import InvalidInputError
 from service import limits
-from service.formats.damage import reading
 from service.formats.json_text import check_json_limits, parse_json
+from service.formats.library_errors import reading
 from service.formats.names import fold
 from service.formats.options import ReadOptions
 from service.formats.stated import stated_sampling

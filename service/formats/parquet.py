@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from models.errors import InvalidInputError
 from service import limits
-from service.formats.damage import reading
+from service.formats.library_errors import reading
 from service.formats.options import ReadOptions
 from service.formats.stated import stated_sampling
 from service.formats.table import Cells, Table, make_column

@@ -14,7 +14,7 @@ from nptdms.log import log_manager
 from models.errors import InvalidInputError
 from service import limits
 from service.errors import TooLargeError
-from service.formats.damage import reading
+from service.formats.library_errors import reading
 from service.formats.options import ReadOptions
 from service.formats.stated import checked_rate
 from service.formats.table import Cells, Column, Sampling, Table, make_column

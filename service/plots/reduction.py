@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from models.reduction import ErrorCurve, error_against_k
-from service.load_cases import Severities
 from service.plots.canvas import new_figure, plain
+from service.studies.load_cases import Severities
 
 if TYPE_CHECKING:
-    from service.what_if import Preview
+    from service.studies.what_if import Preview
 
 _MOST_LINES = 8
 _GREY = "0.45"

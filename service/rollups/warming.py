@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 
-from service.availability import AVAILABILITY
 from service.context import Service
 from service.damage.fleet import fleet_entry
-from service.health import HEALTH
+from service.data_quality.availability import AVAILABILITY
+from service.data_quality.reference_gauges import REFERENCES
+from service.data_quality.sensor_health import HEALTH
 from service.jobs.kinds import ROLL_UP
 from service.jobs.queue import Job, finish
 from service.jobs.runner import Handler
 from service.lifetime.rollup import warm_lifetime
-from service.reference_gauges import REFERENCES
 from service.rollups.scope import Scope, open_scope
 
 _READERS: tuple[Callable[[Scope], object], ...] = (

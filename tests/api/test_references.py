@@ -5,7 +5,7 @@ from api.examples import TURBINE
 from models.conditions import Conditions
 from models.simulation import simulate_record
 from models.structure import IEA_15MW
-from service import reference_gauges
+from service.data_quality import reference_gauges
 from service.definitions.turbine import Turbine
 from tests.support.records import RATE_HZ, as_parquet
 

@@ -1,9 +1,9 @@
 import pytest
 
 from models.structure import IEA_15MW
-from service import what_if
 from service.definitions.history import get_history
-from service.what_if_change import Change
+from service.studies import what_if
+from service.studies.what_if_change import WhatIfChange
 from tests.support.records import start_time
 
 MUDLINE = list(IEA_15MW.node_z_m).index(-30)
@@ -44,7 +44,7 @@ def test_the_preview_is_close_to_a_full_reprocessing(embedded):
     assert len(preview["reprocessed"]) < preview["records"] == 10
     assert len(preview["meaning"]) == 3
     base = get_history(embedded.service.database, "A01").latest.setup
-    embedded.put("/models/changed", Change(**change).for_counting(base).model.model_dump())
+    embedded.put("/models/changed", WhatIfChange(**change).for_counting(base).model.model_dump())
     embedded.define(model="changed", fatigue={"curve": change["curve"]})
     assert "being reprocessed" in ask(embedded, status=409)["detail"]
     embedded.work()

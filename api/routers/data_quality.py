@@ -4,9 +4,9 @@ from fastapi import APIRouter, Response
 
 from api.parameters import ServiceDep, TimeSpan, TurbineId
 from api.responses import ALSO_CSV, WantsCsv, csv_download
-from service.availability import Availability, get_availability
 from service.damage.series import Interval
-from service.health import Health, get_health
+from service.data_quality.availability import Availability, get_availability
+from service.data_quality.sensor_health import Health, get_health
 
 router = APIRouter(prefix="/turbines/{turbine_id}", tags=["data quality"])
 

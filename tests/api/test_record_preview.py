@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from service.record_views import view_moment
+from service.records.preview import view_moment
 
 
 @pytest.mark.parametrize("samples", [100, 1999, 12_001])

@@ -13,7 +13,7 @@ from models.structure import Height
 from service.definitions.setup import Setup
 
 
-class Change(Definition):
+class WhatIfChange(Definition):
     soil_factor: float = Field(default=1.0, ge=0.01, le=100, description="On the soil's stiffness")
     corrosion_mm: float = Field(default=0.0, ge=0, le=50, description="Off the outer surface")
     corrosion_z_bottom_m: Height = -500.0

@@ -21,8 +21,8 @@ from service.records.reprocessing import count_outdated
 from service.records.stored import StoredRecord, starting_in, with_result
 from service.rollups.scope import Scope, open_scope
 from service.storage.tables import records
+from service.studies.what_if_change import WhatIfChange
 from service.times import ALL_TIME, Span
-from service.what_if_change import Change
 
 # A record's row holds only its worst point's damage, so these many are ranked at every height.
 MOST_CANDIDATES = 1000
@@ -41,7 +41,7 @@ class SpotPreview(BaseModel):
 
 class Preview(BaseModel):
     turbine: str
-    change: Change
+    change: WhatIfChange
     meaning: list[str]
     warnings: list[str]
     records: int = Field(description="Those in the totals")
@@ -60,7 +60,9 @@ class _Baseline:
     candidates: list[StoredRecord]
 
 
-def preview(service: Service, turbine_id: str, change: Change, span: Span = ALL_TIME) -> Preview:
+def preview(
+    service: Service, turbine_id: str, change: WhatIfChange, span: Span = ALL_TIME
+) -> Preview:
     with open_scope(service.database, turbine_id) as scope:
         baseline = _baseline(scope, change, span)
     sample, k = _sample(baseline, change.k)
@@ -86,7 +88,7 @@ def preview(service: Service, turbine_id: str, change: Change, span: Span = ALL_
     )
 
 
-def _baseline(scope: Scope, change: Change, span: Span) -> _Baseline:
+def _baseline(scope: Scope, change: WhatIfChange, span: Span) -> _Baseline:
     history = scope.history
     # A change that cannot be made is refused whether or not there are records.
     change.for_counting(history.latest.setup)
@@ -119,7 +121,7 @@ def _sample(baseline: _Baseline, k: int) -> tuple[list[StoredRecord], int]:
 
 
 def _recount(
-    service: Service, history: TurbineHistory, sample: list[StoredRecord], change: Change
+    service: Service, history: TurbineHistory, sample: list[StoredRecord], change: WhatIfChange
 ) -> Iterator[tuple[StoredRecord, FloatArray]]:
     for record in sample:
         period = history.at(record.start)

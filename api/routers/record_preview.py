@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 
 from api.parameters import Height, RecordId, ServiceDep, TurbineId
-from service.record_views import SectionPreview, preview_section
+from service.records.preview import SectionPreview, preview_section
 
 router = APIRouter(tags=["records"])
 

@@ -1,0 +1,1 @@
+"""Questions that are answered on request and store nothing."""
