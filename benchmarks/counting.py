@@ -62,8 +62,8 @@ def _compare(title: str, plan: FatiguePlan, moments: SectionMoments) -> None:
 
 
 def _variations(plan: FatiguePlan, moments: SectionMoments) -> None:
-    turning = replace(moments, yaw_deg=np.linspace(0, 10, moments.fa_nm.shape[1]))
-    longer = replace(moments, fa_nm=np.tile(moments.fa_nm, 10), ss_nm=np.tile(moments.ss_nm, 10))
+    turning = replace(moments, yaw_deg=np.linspace(0, 10, moments.samples))
+    longer = replace(moments, fa=np.tile(moments.fa_nm, 10), ss=np.tile(moments.ss_nm, 10))
     stored = count_record(plan, moments).to_bytes()
     runs = {
         "Yaw of 0°": partial(count_record, plan, moments),

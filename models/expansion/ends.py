@@ -12,9 +12,8 @@ import scipy.fft
 import scipy.linalg
 from numpy.typing import NDArray
 
-from models.arrays import ComplexArray, FloatArray, IntArray
-from models.expansion.kernel import kernel
-from models.expansion.samples import SingleArray
+from models.arrays import ComplexArray, FloatArray, IntArray, SingleArray
+from models.compiled import vectorised
 
 _HORIZON_STEPS = 400
 _FADE = np.sin(np.pi / 2 * np.clip(np.linspace(1.5, 0, _HORIZON_STEPS), 0, 1)) ** 2
@@ -90,7 +89,7 @@ def _covariances(signals: SingleArray, step: int, memory: Memory) -> FloatArray:
     return scipy.fft.irfft(spectra, overwrite_x=True)
 
 
-@kernel
+@vectorised
 def _pair_spectra(segments: NDArray[np.complex64]) -> ComplexArray:
     """Summed over the segments, for the pairs of stations in a lower triangle's order."""
     count, blocks, stations, bins = segments.shape
@@ -120,7 +119,7 @@ def _forecast(
     return _future(running, edges, np.zeros_like(sums) if failed else weights)
 
 
-@kernel
+@vectorised
 def _running_sums(covariances: FloatArray, stations: int, direction: int, span: int) -> FloatArray:
     """[i, j, span + lag] adds up the covariances at the lags from -span to lag - 1."""
     running = np.zeros((stations, stations, 2 * span + _HORIZON_STEPS + 1))
@@ -137,7 +136,7 @@ def _running_sums(covariances: FloatArray, stations: int, direction: int, span: 
     return running
 
 
-@kernel
+@vectorised
 def _among_sums(running: FloatArray, edges: IntArray) -> FloatArray:
     """The lower triangle of the covariance of the sums, station by station."""
     stations, sums, span = len(running), len(edges) - 1, edges[-1]
@@ -160,7 +159,7 @@ def _among_sums(running: FloatArray, edges: IntArray) -> FloatArray:
     return matrix
 
 
-@kernel
+@vectorised
 def _future(running: FloatArray, edges: IntArray, weights: FloatArray) -> FloatArray:
     """Each coming step's covariance with the sums, times the sums' weights."""
     stations, sums, span = len(running), len(edges) - 1, edges[-1]

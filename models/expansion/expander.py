@@ -21,7 +21,7 @@ from models.expansion.readings import strain_weights
 from models.expansion.samples import mix, tapered_means
 from models.expansion.sensors import Sensor, calibrate, check_sensors, sensor_directions
 from models.expansion.spectra import RecordSpectrum
-from models.moments import SectionMoments
+from models.moments import Combination, SectionMoments
 from models.structure import StructureModel, assemble
 
 _LARGEST_READING_SI = 1e6
@@ -127,14 +127,14 @@ class Expander:
         mean_yaw_deg, turn_rad = _split_yaw(yaw_deg)
         spectrum = self._spectrum(values, sample_rate_hz, mean_yaw_deg)
         estimate = self._method.estimate(spectrum, mean_yaw_deg, peak_period_s)
-        fa_nm, ss_nm = _nacelle_moments(estimate, turn_rad)
-        moments = SectionMoments(self._z_m, fa_nm, ss_nm, sample_rate_hz, yaw_deg)
+        fa, ss = _nacelle_moments(estimate, turn_rad)
+        moments = SectionMoments(self._z_m, fa, ss, sample_rate_hz, yaw_deg)
         references = {}
         for row, weights in self._gauges.items():
             gauge = [self.sensors[row]]
             predicted = sensor_directions(gauge, mean_yaw_deg)[0] @ np.array(
                 [
-                    estimate.coordinates.combined(plane, weights[None] @ basis)[0]
+                    estimate.coordinates.combined(plane, weights[None] @ basis).values()[0]
                     for plane, basis in enumerate(estimate.basis)
                 ]
             )
@@ -217,7 +217,9 @@ def _split_yaw(yaw_deg: float | FloatArray) -> tuple[float, FloatArray | None]:
     return float(yaws_deg[0] + np.degrees(mean_rad)), turn_rad - mean_rad
 
 
-def _nacelle_moments(estimate: Estimate, turn_rad: FloatArray | None) -> list[FloatArray]:
+def _nacelle_moments(
+    estimate: Estimate, turn_rad: FloatArray | None
+) -> list[FloatArray] | list[Combination]:
     """Fore-aft and side-side. The few coordinates are turned, not the many nodes."""
     along_x, along_y = estimate.basis
     if turn_rad is None:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.arrays import ComplexArray, FloatArray
-from models.expansion.kernel import kernel
+from models.compiled import vectorised
 from models.expansion.stacks import adjoint, diagonal, invert_in_place, multiply
 
 _OVERALL_ROUNDS = 2
@@ -40,7 +40,7 @@ def neighbour_sum(values: FloatArray) -> FloatArray:
     return _neighbour_sum(values.reshape(-1, values.shape[-1])).reshape(values.shape)
 
 
-@kernel
+@vectorised
 def _neighbour_sum(rows: FloatArray) -> FloatArray:
     sums = np.zeros(rows.shape)
     for row in range(len(rows)):
@@ -114,7 +114,7 @@ class LoadProblem:
         )
 
 
-@kernel
+@vectorised
 def _posterior_information(
     information: ComplexArray, powers: FloatArray, inflation: FloatArray
 ) -> ComplexArray:
@@ -132,7 +132,7 @@ def _posterior_information(
     return matrices
 
 
-@kernel
+@vectorised
 def _evidence(
     covariance: ComplexArray,
     half: ComplexArray,
@@ -168,7 +168,7 @@ def _evidence(
     return ratios, determined, excess
 
 
-@kernel
+@vectorised
 def _pool(terms: FloatArray, counts: FloatArray, prior_bins: float, ratios: FloatArray) -> None:
     """The first row over the second, each summed over the bins nearby. Overwrites `terms`."""
     for row in range(2):

@@ -7,16 +7,13 @@ out first, so the rounding is 1e-7 of the motion: far below any sensor's noise.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from models.arrays import FloatArray
-from models.expansion.kernel import kernel
-
-SingleArray = NDArray[np.float32]
+from models.arrays import FloatArray, SingleArray
+from models.compiled import vectorised
+from models.moments import Combination
 
 # Samples worked at once, so that what lies between two steps stays in the cache.
 _MIXING_CHUNK = 512
-_PRODUCT_CHUNK = 16384
 
 
 @dataclass(frozen=True)
@@ -31,17 +28,13 @@ class Histories:
         """(planes, rows, samples)"""
         return self.motions[..., : self.samples] + self.means[..., None]
 
-    def combined(self, plane: int, basis: FloatArray) -> FloatArray:
+    def combined(self, plane: int, basis: FloatArray) -> Combination:
         """basis @ values()[plane]"""
-        single, means = basis.astype(np.float32), basis @ self.means[plane]
-        motions = self.motions[plane, :, : self.samples]
-        values = np.empty((len(basis), self.samples))
-        for first in range(0, self.samples, _PRODUCT_CHUNK):
-            _add_means(single @ motions[:, first : first + _PRODUCT_CHUNK], means, values, first)
-        return values
+        weights = np.column_stack([basis, basis @ self.means[plane]])
+        return Combination(weights, self.motions[plane], self.samples)
 
 
-@kernel
+@vectorised
 def tapered_means(values: FloatArray) -> FloatArray:
     """Of each row, with the weights (1 - t²)² for t from -1 to 1.
 
@@ -62,7 +55,7 @@ def tapered_means(values: FloatArray) -> FloatArray:
     return means
 
 
-@kernel
+@vectorised
 def mix(mixing: FloatArray, values: FloatArray, means: FloatArray, length: int) -> SingleArray:
     """mixing @ (values - means), padded with zeros: (blocks, stations, length)."""
     blocks, stations, sensors = mixing.shape
@@ -83,12 +76,3 @@ def mix(mixing: FloatArray, values: FloatArray, means: FloatArray, length: int) 
                 for index in range(count):
                     target[index] = sums[index]
     return mixed
-
-
-@kernel
-def _add_means(motions: SingleArray, means: FloatArray, values: FloatArray, first: int) -> None:
-    """Into `values` from sample `first` on. NumPy would convert the precision in its own pass."""
-    for row in range(len(motions)):
-        target, mean = values[row, first:], means[row]
-        for index in range(motions.shape[1]):
-            target[index] = motions[row, index] + mean

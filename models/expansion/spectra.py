@@ -9,10 +9,10 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from models.arrays import ComplexArray, FloatArray, IntArray
-from models.expansion.kernel import kernel
+from models.arrays import ComplexArray, FloatArray, IntArray, SingleArray
+from models.compiled import vectorised
 from models.expansion.priors import first_frequency_hz
-from models.expansion.samples import Histories, SingleArray
+from models.expansion.samples import Histories
 from models.structure import Beam
 
 _FINEST_STEP_HZ = 0.003
@@ -68,7 +68,7 @@ class RecordSpectrum:
         return np.asarray(np.minimum(bins, self.values.shape[-1]), dtype=np.int64)
 
 
-@kernel
+@vectorised
 def _sum_products(pairs: SingleArray, edges: IntArray, scales: FloatArray) -> ComplexArray:
     """`pairs` holds each bin's real and imaginary part in turn."""
     blocks, stations, _ = pairs.shape
@@ -94,7 +94,7 @@ def _sum_products(pairs: SingleArray, edges: IntArray, scales: FloatArray) -> Co
     return sums
 
 
-@kernel
+@vectorised
 def _interpolate_and_multiply(
     pairs: SingleArray, operator: ComplexArray, positions: FloatArray, edges: IntArray
 ) -> SingleArray:

@@ -6,7 +6,7 @@ NumPy spends its time between matrices this small; with the frequency innermost,
 import numpy as np
 
 from models.arrays import ComplexArray, FloatArray
-from models.expansion.kernel import kernel
+from models.compiled import vectorised
 
 
 def stacked(matrices: ComplexArray) -> ComplexArray:
@@ -24,7 +24,7 @@ def diagonal(stack: ComplexArray) -> FloatArray:
     return stack.reshape(blocks, -1, frequencies, copy=False)[:, :: size + 1].real
 
 
-@kernel
+@vectorised
 def multiply(left: ComplexArray, right: ComplexArray) -> ComplexArray:
     blocks, rows, inner, frequencies = left.shape
     product = np.zeros((blocks, rows, right.shape[2], frequencies), dtype=np.complex128)
@@ -39,7 +39,7 @@ def multiply(left: ComplexArray, right: ComplexArray) -> ComplexArray:
     return product
 
 
-@kernel
+@vectorised
 def propagate(stack: ComplexArray, powers: FloatArray) -> ComplexArray:
     """stack·diag(powers)·stackᴴ: the cross-spectra that independent inputs cause."""
     blocks, rows, inner, frequencies = stack.shape
@@ -57,7 +57,7 @@ def propagate(stack: ComplexArray, powers: FloatArray) -> ComplexArray:
     return spectra
 
 
-@kernel
+@vectorised
 def invert_in_place(stack: ComplexArray) -> None:
     """Gauss-Jordan elimination; positive definite matrices need no pivoting."""
     blocks, size, _, frequencies = stack.shape

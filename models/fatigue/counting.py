@@ -11,9 +11,9 @@ from models.errors import InvalidInputError
 from models.fatigue import kernels
 from models.fatigue.histogram import BIN_COUNT, pack
 from models.fatigue.kernels import CLOSED_DAMAGE, FIRST, OPEN_DAMAGE, RANGE_POWER, SECOND
-from models.fatigue.plan import FatiguePlan
+from models.fatigue.plan import FatiguePlan, Spot
 from models.fatigue.tally import Residues, Tally
-from models.moments import SectionMoments
+from models.moments import Combination, SectionMoments
 
 _NACELLE_AXES_DEG = np.array([0.0, 90.0])
 # Far beyond any structure, and low enough for every permitted power of a range to stay finite.
@@ -68,7 +68,7 @@ def count_record(plan: FatiguePlan, moments: SectionMoments) -> Tally:
 def _check(plan: FatiguePlan, moments: SectionMoments) -> None:
     if not np.array_equal(moments.z_m, plan.z_m[: plan.node_count]):
         raise ValueError("the moments and the fatigue plan belong to different models")
-    samples = moments.fa_nm.shape[1]
+    samples = moments.samples
     if samples == 0:
         raise InvalidInputError("the record holds no samples")
     if np.size(moments.yaw_deg) not in (1, samples) or not np.isfinite(moments.yaw_deg).all():
@@ -89,7 +89,7 @@ def _count(
     yaw_deg: FloatArray | None = None,
 ) -> _Counts:
     """Count along angles from the nacelle's x axis or, given a yaw per sample, from north."""
-    samples = moments.fa_nm.shape[1]
+    samples = moments.samples
     directions = np.column_stack([cosdg(angles_deg), sindg(angles_deg)])
     shape = (len(plan.spots), len(directions))
     counts = _Counts(
@@ -102,8 +102,8 @@ def _count(
     residues = np.empty(len(directions) * samples, np.int32)
     turn = np.empty((2, 0)) if yaw_deg is None else np.array([cosdg(yaw_deg), sindg(yaw_deg)])
     for row, spot in enumerate(plan.spots):
-        work[FIRST, :samples] = spot.interpolate(moments.fa_nm)
-        work[SECOND, :samples] = spot.interpolate(moments.ss_nm)
+        _write_history(spot, moments.fa, work[FIRST, :samples])
+        _write_history(spot, moments.ss, work[SECOND, :samples])
         if not kernels.all_within(work, samples, _LARGEST_MOMENT_NM):
             raise InvalidInputError(
                 f"the moment at {spot.z_m:g} m is not a number or exceeds "
@@ -124,3 +124,10 @@ def _count(
         )
         counts.residues.append(residues[:written].copy())
     return counts
+
+
+def _write_history(spot: Spot, at_nodes: FloatArray | Combination, history: FloatArray) -> None:
+    if isinstance(at_nodes, Combination):
+        at_nodes.write(spot.interpolate(at_nodes.weights), history)
+    else:
+        history[:] = spot.interpolate(at_nodes)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.arrays import IntArray
-from models.fatigue.compiled import compiled
+from models.compiled import compiled
 
 LOWEST_EDGE_MPA = 1.0
 MANTISSA_BITS = 2

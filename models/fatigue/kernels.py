@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.arrays import FloatArray, IntArray
-from models.fatigue.compiled import compiled, compiled_step, compiled_sum
+from models.compiled import compiled, compiled_step, compiled_sum
 from models.fatigue.histogram import BIN_COUNT, LOWEST_EDGE_MPA, MANTISSA_BITS
 from models.fatigue.lanes import (
     ALL_LANES,

@@ -1,7 +1,11 @@
 """The first natural frequency, from the resonance across the wind, which the rotor damps least."""
 
+import math
+
 import numpy as np
 
+from models.arrays import FloatArray
+from models.compiled import compiled
 from models.expansion import Expander, sensor_directions
 from models.quality.expectation import expectation_of
 from models.quality.spectrum import Spectrum
@@ -23,17 +27,32 @@ def measure_first_frequency_hz(
     if parts.shape[1] < 2 * FEWEST_LINES:
         return None
     directions = sensor_directions([expander.sensors[row] for row in rows], yaw_deg)
-    side_side = np.linalg.pinv(directions)[1] / band.reading_per_mpa[list(rows)] @ parts
-    power = side_side[::2] ** 2 + side_side[1::2] ** 2
-    frequencies_hz = (spectrum.line_at(band.low_hz) + np.arange(len(power))) * spectrum.step_hz
-    lines = max(round(PEAK_WIDTH * frequencies_hz.mean() / spectrum.step_hz), 3)
-    running = np.cumsum(np.append(0.0, power))
-    smoothed = (running[lines:] - running[:-lines]) / lines
-    peak = int(smoothed.argmax())
-    if peak in (0, len(smoothed) - 1) or smoothed[peak] <= LEAST_PROMINENCE * np.median(power):
-        return None
-    centre_hz = frequencies_hz[peak : peak + lines].mean()
+    fore_aft, side_side = directions.T
+    # The least-squares estimate of the side-side motion, but for its scale.
+    across = side_side * (fore_aft @ fore_aft) - fore_aft * (fore_aft @ side_side)
+    motion = across / band.reading_per_mpa[list(rows)] @ parts
+    power = motion[::2] ** 2 + motion[1::2] ** 2
+    line = _resonance_line(power, spectrum.line_at(band.low_hz))
+    return line * spectrum.step_hz if line else None
+
+
+@compiled
+def _resonance_line(power: FloatArray, first_line: int) -> float:
+    """Where the peak of `power` is centred, counted from 0 Hz; zero without a clear peak."""
+    width = max(round(PEAK_WIDTH * (first_line + (len(power) - 1) / 2)), 3)
+    peak, highest = 0, 0.0
+    for start in range(len(power) - width + 1):
+        smoothed = power[start : start + width].sum() / width
+        if smoothed > highest:
+            peak, highest = start, smoothed
+    if peak in (0, len(power) - width) or highest <= LEAST_PROMINENCE * np.median(power):
+        return 0.0
+    centre = first_line + peak + (width - 1) / 2
     for _ in range(3):
-        weights = power * np.exp(-0.5 * ((frequencies_hz / centre_hz - 1) / CENTRING_WIDTH) ** 2)
-        centre_hz = weights @ frequencies_hz / weights.sum()
-    return float(centre_hz)
+        total = moment = 0.0
+        for at in range(len(power)):
+            line = first_line + at
+            weight = power[at] * math.exp(-0.5 * ((line / centre - 1) / CENTRING_WIDTH) ** 2)
+            total, moment = total + weight, moment + weight * line
+        centre = moment / total
+    return centre

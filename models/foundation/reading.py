@@ -1,5 +1,7 @@
 """What one record says about the foundation."""
 
+from functools import lru_cache
+
 from pydantic import BaseModel, Field
 
 from models.arrays import FloatArray
@@ -26,6 +28,7 @@ class FoundationReading(BaseModel):
     reason: str | None = Field(None, description="Why the soil factor is missing.")
 
 
+@lru_cache(maxsize=256)
 def soil_stiffness_n_per_m(model: StructureModel) -> float:
     return float(model.soil_springs_n_per_m.sum())
 

@@ -7,7 +7,7 @@ from models.expansion import Expander, Sensor
 from models.quality.shapes import (
     ABOVE_WAVES,
     BELOW_WAVES,
-    SLOWEST_RATE_HZ,
+    SLOWEST_RESOLVING_RATE_HZ,
     STEPS_PER_OCTAVE,
     TOP_LOADS,
     Projectors,
@@ -57,7 +57,8 @@ def fit_soil(expander: Expander, rows: tuple[int, ...], spectrum: Spectrum) -> t
         raise CannotTellError(reason)
     if not resolves_shapes(spectrum):
         raise CannotTellError(
-            f"the record must last over 100 s and be sampled at {SLOWEST_RATE_HZ} Hz or more"
+            "the record must last over 100 s and be sampled at "
+            f"{SLOWEST_RESOLVING_RATE_HZ} Hz or more"
         )
     sensors = tuple(expander.sensors[row] for row in rows)
     projectors = projectors_of(expander.model, sensors, ABOVE_WAVES)
@@ -103,10 +104,8 @@ def _static_factor(
 
 def _unexplained(projectors: Projectors, spectrum: Spectrum) -> FloatArray | None:
     """The share of each band's variance that no top load explains: (bands, octaves)."""
-    covariances = projectors.covariances(spectrum)
-    if covariances is None:
-        return None
-    return (projectors.outside @ covariances[:, :, None])[:, :, 0] @ projectors.interpolation
+    unexplained = projectors.unexplained(spectrum)
+    return None if unexplained is None else unexplained.by_band.T @ projectors.interpolation
 
 
 def _an_octave_off(misfits: FloatArray, best: int) -> float:

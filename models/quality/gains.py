@@ -5,9 +5,11 @@ correcting it removes nearly whole.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
+from models.arrays import FloatArray
 from models.expansion import Sensor
 from models.quality.flags import Finding
 from models.quality.mistakes import Rows, families
@@ -38,19 +40,18 @@ def check_gains(
         return []
     working = tuple(sensors[row] for row in rows)
     projectors = projectors_of(model, working, ABOVE_WAVES)
-    if not projectors or (covariances := projectors.covariances(spectrum.of_rows(rows))) is None:
+    if not projectors or (unexplained := projectors.unexplained(spectrum.of_rows(rows))) is None:
         return []
     # Summed over pairs of channels these give the squared misfit, which is quadratic in a gain.
-    tried = np.einsum("bsc,bc->sc", projectors.outside, covariances) / len(covariances)
-    soils = projectors.interpolation[:, STEPS_PER_OCTAVE:-STEPS_PER_OCTAVE:2]
-    terms = (soils.T @ tried).reshape(-1, len(rows), len(rows))
-    squares = terms.sum(axis=(1, 2))
+    terms = unexplained.by_pair
+    to_soils = projectors.interpolation[:, STEPS_PER_OCTAVE:-STEPS_PER_OCTAVE:2].T.copy()
+    by_channel = to_soils @ terms.sum(axis=1)
+    squares = by_channel.sum(axis=1)
     if squares.min() < (LEAST_IMPROVEMENT * SMALLEST_MISFIT) ** 2:
         return []
-    suspects = families(sensors, rows)
-    members = np.array([[row in suspect for suspect in suspects] for row in rows], dtype=float)
-    slopes = terms.sum(axis=1) @ members
-    corrections = -slopes / np.maximum((terms @ members * members).sum(axis=1), 1e-12)
+    suspects, members, pairs = _suspects(tuple(sensors), rows)
+    slopes = by_channel @ members
+    corrections = -slopes / np.maximum(to_soils @ (terms.reshape(len(terms), -1) @ pairs), 1e-12)
     left = squares[:, None] + corrections * slopes
     at_best_soil = left.argmin(axis=0), np.arange(len(suspects))
     misfits = np.sqrt(np.maximum(left[at_best_soil], SMALLEST_MISFIT**2))
@@ -71,3 +72,11 @@ def check_gains(
     )
     detail = f"a calibration seems wrong: the channels would agree but for a gain of {options}"
     return [Finding(None, "disagreement", detail, "keep")]
+
+
+@lru_cache(maxsize=16)
+def _suspects(sensors: tuple[Sensor, ...], rows: Rows) -> tuple[list[Rows], FloatArray, FloatArray]:
+    """Those that may share a gain; a column for each marks its channels, and one their pairs."""
+    suspects = families(sensors, rows)
+    members = np.array([[row in suspect for suspect in suspects] for row in rows], dtype=float)
+    return suspects, members, (members[:, None] * members).reshape(-1, len(suspects))

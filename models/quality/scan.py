@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from models.arrays import FloatArray
+from models.compiled import vectorised_with_nan
 
 ROUGHNESS_BLOCK = 64
 
@@ -25,7 +25,8 @@ def scan_channels(values: FloatArray) -> ChannelScan:
     return ChannelScan(*_scan(values))
 
 
-def _scan_loops(values: FloatArray) -> FloatArray:
+@vectorised_with_nan
+def _scan(values: FloatArray) -> FloatArray:
     channels, samples = values.shape
     found = np.zeros((4, channels))
     sums = np.empty(max((samples - 3) // ROUGHNESS_BLOCK, 1))
@@ -58,7 +59,3 @@ def _scan_loops(values: FloatArray) -> FloatArray:
             peak = max(peak, bits[index])
         found[3, row : row + 1].view(np.int64)[0] = peak
     return found
-
-
-# Sums may be regrouped, but NaN must come through: it is how a missing sample shows.
-_scan = njit(cache=True, fastmath={"reassoc", "contract"})(_scan_loops)

@@ -6,13 +6,16 @@ channels than that, what lies outside the span tests the soil and the sensors.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from threading import Lock
+from typing import NamedTuple
 
 import numpy as np
 from cachetools import LRUCache, cached
 from scipy.interpolate import CubicSpline
 
-from models.arrays import ComplexArray, FloatArray
+from models.arrays import ComplexArray, FloatArray, IntArray, SingleArray
+from models.compiled import vectorised
 from models.expansion import Sensor, sensor_readings
 from models.expansion.priors import noise_spectra
 from models.quality.expectation import beam_on_soil
@@ -21,7 +24,7 @@ from models.structure import RX, RY, UX, UY, StructureModel, frequency_response,
 
 TOP_LOADS = (UX, RY, UY, RX)
 STEPS_PER_OCTAVE = 20
-SLOWEST_RATE_HZ = 4.5
+SLOWEST_RESOLVING_RATE_HZ = 4.5
 _BAND_WIDTH_HZ = 0.01
 _TRIED_OCTAVES = np.linspace(-4, 4, 17)
 _CACHE_BYTES = 64 * 2**20
@@ -34,7 +37,7 @@ class Window:
     low_hz: float
     high_hz: float
 
-    @property
+    @cached_property
     def edges_hz(self) -> FloatArray:
         bands = round((self.high_hz - self.low_hz) / _BAND_WIDTH_HZ)
         return np.linspace(self.low_hz, self.high_hz, bands + 1)
@@ -46,10 +49,18 @@ ABOVE_WAVES = Window(0.6, 1.8)
 BELOW_WAVES = Window(0.005, 0.035)
 
 
+class Unexplained(NamedTuple):
+    """For each tried soil, the share of the variance that no top load explains."""
+
+    by_band: FloatArray  # (tried soils, bands)
+    by_pair: FloatArray  # (tried soils, channels, channels); adds up to the mean over the bands
+
+
 @dataclass(frozen=True)
 class Projectors:
-    """`outside` (bands, tried soils, channels²) projects on what no top load can cause.
+    """`outside` (tried soils, pairs of channels, bands) projects on what no top load can cause.
 
+    The pairs are those of a lower triangle, row by row.
     `interpolation` (tried soils, octaves) leads to the finer steps of the soil factor's logarithm.
     """
 
@@ -59,20 +70,19 @@ class Projectors:
     octaves: FloatArray
     interpolation: FloatArray
 
-    def covariances(self, spectrum: Spectrum) -> FloatArray | None:
-        """(bands, channels²), each scaled to a trace of one; None if a band has no motion."""
-        edges = np.ceil(self.window.edges_hz / spectrum.step_hz - 1e-9).astype(int)
-        lines = edges[:-1, None] + np.arange(np.diff(edges).max())
-        inside = lines < edges[1:, None]
-        whole = spectrum.parts.view(np.complex64)[..., 0].take(lines, axis=1) * inside
-        parts = (whole.view(np.float32) * self.weights[:, None, None]).transpose(1, 0, 2)
-        covariances = parts @ parts.transpose(0, 2, 1)
-        power = np.trace(covariances, axis1=1, axis2=2)
-        return covariances.reshape(len(power), -1) / power[:, None] if power.all() else None
+    def unexplained(self, spectrum: Spectrum) -> Unexplained | None:
+        """None if a band has no motion."""
+        edges = np.ceil(self.window.edges_hz / spectrum.step_hz - 1e-9).astype(np.int64)
+        covariances, powers = _covariances(spectrum.flat_parts, edges, self.weights)
+        if not powers.all():
+            return None
+        return Unexplained(*_project(self.outside, covariances / powers, len(self.weights)))
 
 
 def resolves_shapes(spectrum: Spectrum) -> bool:
-    return spectrum.highest_hz >= SLOWEST_RATE_HZ / 2 and spectrum.step_hz < _BAND_WIDTH_HZ
+    return (
+        spectrum.highest_hz >= SLOWEST_RESOLVING_RATE_HZ / 2 and spectrum.step_hz < _BAND_WIDTH_HZ
+    )
 
 
 @cached(LRUCache(_CACHE_BYTES, lambda each: each.outside.nbytes if each else 2**16), lock=Lock())
@@ -95,7 +105,7 @@ def projectors_of(
     return Projectors(
         window=window,
         weights=scale * [sensor.gain for sensor in sensors],
-        outside=np.ascontiguousarray(outside.transpose(1, 0, 2)),
+        outside=np.ascontiguousarray(outside.transpose(0, 2, 1)),
         octaves=octaves,
         interpolation=CubicSpline(tried, np.eye(len(tried)))(octaves).T,
     )
@@ -114,4 +124,46 @@ def _outside(span: ComplexArray) -> FloatArray:
     basis = np.linalg.qr(span)[0]
     nearest = np.linalg.eigh((basis @ basis.conj().transpose(0, 2, 1)).real)[1]
     rest = nearest[:, :, : -len(TOP_LOADS)]
-    return np.asarray((rest @ rest.transpose(0, 2, 1)).reshape(len(span), -1))
+    rows, columns = np.tril_indices(span.shape[1])
+    return np.asarray((rest @ rest.transpose(0, 2, 1))[:, rows, columns])
+
+
+@vectorised
+def _covariances(
+    parts: SingleArray, edges: IntArray, weights: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """(pairs of channels, bands), and each band's power. The bands are innermost, to vectorise."""
+    channels, bands = len(weights), len(edges) - 1
+    covariances, powers = np.zeros((channels * (channels + 1) // 2, bands)), np.zeros(bands)
+    values = np.empty((channels, bands))
+    for offset in range(2 * np.max(edges[1:] - edges[:-1])):
+        for row in range(channels):
+            for band in range(bands):
+                at = 2 * edges[band] + offset
+                inside = at < 2 * edges[band + 1]
+                values[row, band] = weights[row] * parts[row, np.uint64(at)] if inside else 0.0
+            for column in range(row + 1):
+                total = covariances[row * (row + 1) // 2 + column]
+                for band in range(bands):
+                    total[band] += values[row, band] * values[column, band]
+            for band in range(bands):
+                powers[band] += values[row, band] ** 2
+    return covariances, powers
+
+
+@vectorised
+def _project(
+    outside: FloatArray, covariances: FloatArray, channels: int
+) -> tuple[FloatArray, FloatArray]:
+    soils, _, bands = outside.shape
+    by_band, by_pair = np.zeros((soils, bands)), np.empty((soils, channels, channels))
+    for soil in range(soils):
+        for row in range(channels):
+            for column in range(row + 1):
+                pair, times, total = row * (row + 1) // 2 + column, 1 + (row != column), 0.0
+                for band in range(bands):
+                    term = outside[soil, pair, band] * covariances[pair, band]
+                    by_band[soil, band] += times * term
+                    total += term
+                by_pair[soil, row, column] = by_pair[soil, column, row] = total / bands
+    return by_band, by_pair

@@ -4,13 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import fft
 
-from models.arrays import FloatArray
+from models.arrays import FloatArray, IntArray, SingleArray
+from models.compiled import vectorised
 
 TAPERED_SHARE = 0.1
 
@@ -19,13 +18,18 @@ TAPERED_SHARE = 0.1
 class Spectrum:
     """`parts` is (channels, lines, 2): real and imaginary, in single precision for speed."""
 
-    parts: NDArray[np.float32]
+    parts: SingleArray
     means: FloatArray
     step_hz: float
 
     @property
     def highest_hz(self) -> float:
         return float(self.step_hz * (self.parts.shape[1] - 1))
+
+    @property
+    def flat_parts(self) -> SingleArray:
+        """(channels, 2·lines)"""
+        return self.parts.reshape(len(self.parts), -1)
 
     def of_rows(self, rows: tuple[int, ...]) -> "Spectrum":
         if len(rows) == len(self.means):
@@ -47,27 +51,49 @@ class Spectrum:
 
     def variances(self, edges_hz: Sequence[float]) -> FloatArray:
         """Between each two edges: (bands, channels)."""
-        flat = self.parts.reshape(len(self.parts), -1)
-        edges = [2 * self.line_at(edge_hz) for edge_hz in edges_hz]
-        bands = [flat[:, low:high] for low, high in pairwise(edges)]
-        return np.array([np.vecdot(band, band) for band in bands], dtype=np.float64)
+        edges = np.array([2 * self.line_at(edge_hz) for edge_hz in edges_hz])
+        return _sums_of_squares(self.flat_parts, edges)
 
 
 def record_spectrum(values: FloatArray, sample_rate_hz: float) -> Spectrum:
     samples = values.shape[1]
     length = fft.next_fast_len(samples, real=True)
-    means = values.mean(axis=1)
-    tapered = np.empty(values.shape, dtype=np.float32)
-    np.subtract(values, means[:, None], out=tapered, casting="same_kind")
-    tapered *= _taper(samples, length)
+    tapered, means = _centre_and_taper(np.ascontiguousarray(values), _taper(samples, length))
     lines = fft.rfft(tapered, length, overwrite_x=True)
     parts = lines.view(np.float32).reshape(len(values), -1, 2)
     return Spectrum(parts, means, sample_rate_hz / length)
 
 
 @lru_cache(maxsize=2)
-def _taper(samples: int, length: int) -> NDArray[np.float32]:
+def _taper(samples: int, length: int) -> SingleArray:
     """A Tukey window, with Parseval's factor for a one-sided spectrum."""
     from_end = np.minimum(np.arange(samples), np.arange(samples)[::-1]) + 0.5
     window = np.sin(np.pi / 2 * np.minimum(from_end / (TAPERED_SHARE * samples), 1)) ** 2
     return np.asarray(window * np.sqrt(2 / (length * np.sum(window**2))), dtype=np.float32)
+
+
+@vectorised
+def _centre_and_taper(values: FloatArray, taper: SingleArray) -> tuple[SingleArray, FloatArray]:
+    channels, samples = values.shape
+    tapered, means = np.empty(values.shape, dtype=np.float32), np.empty(channels)
+    for row in range(channels):
+        # Summing departures from the first sample keeps a flat channel exactly flat.
+        first, total = values[row, 0], 0.0
+        for at in range(samples):
+            total += values[row, at] - first
+        means[row] = mean = first + total / samples
+        for at in range(samples):
+            tapered[row, at] = np.float32(values[row, at] - mean) * taper[at]
+    return tapered, means
+
+
+@vectorised
+def _sums_of_squares(parts: SingleArray, edges: IntArray) -> FloatArray:
+    sums = np.empty((len(edges) - 1, len(parts)))
+    for row in range(len(parts)):
+        for band in range(len(sums)):
+            inside, total = parts[row, edges[band] : edges[band + 1]], 0.0
+            for at in range(len(inside)):
+                total += np.float64(inside[at]) ** 2
+            sums[band, row] = total
+    return sums

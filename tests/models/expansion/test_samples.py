@@ -16,7 +16,7 @@ def test_a_large_mean_costs_the_motion_no_precision(samples):
     histories = Histories(motions, mixing @ means, samples)
     assert not motions[..., samples:].any()
     assert np.abs(histories.values() - mixing @ values).max() < 1e-5
-    assert np.abs(histories.combined(1, basis) - basis @ mixing[1] @ values).max() < 1e-5
+    assert np.abs(histories.combined(1, basis).values() - basis @ mixing[1] @ values).max() < 1e-5
 
 
 def test_the_tapered_mean_of_an_acceleration_ignores_the_speed_at_the_ends():

@@ -81,8 +81,8 @@ def test_a_fractional_exponent_and_points_that_miss_the_side_side_axis():
 
 def test_the_layout_and_type_of_the_arrays_do_not_matter():
     moments = random_moments(5)
-    narrow = replace(moments, fa_nm=np.asfortranarray(moments.fa_nm, np.float32))
-    wide = replace(moments, fa_nm=np.ascontiguousarray(narrow.fa_nm, np.float64))
+    narrow = replace(moments, fa=np.asfortranarray(moments.fa_nm, np.float32))
+    wide = replace(moments, fa=np.ascontiguousarray(narrow.fa_nm, np.float64))
     assert count_record(PLAN, narrow).to_bytes() == count_record(PLAN, wide).to_bytes()
 
 

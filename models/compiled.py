@@ -1,4 +1,4 @@
-"""Numba's decorator, with this package's options and without losing the function's type."""
+"""Numba's decorator, with Mudline's options and without losing the function's type."""
 
 from collections.abc import Callable
 from typing import TypeVar, cast
@@ -11,6 +11,17 @@ Function = TypeVar("Function", bound=Callable[..., object])
 def compiled(function: Function) -> Function:
     """For entry points: compiled on first use and kept on disk."""
     return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def vectorised(function: Function, finite: bool = True) -> Function:
+    """An entry point whose arithmetic may be regrouped. Its input must be finite."""
+    fastmath = True if finite else {"reassoc", "contract"}
+    return cast(Function, numba.njit(cache=True, fastmath=fastmath, error_model="numpy")(function))
+
+
+def vectorised_with_nan(function: Function) -> Function:
+    """The same for input in which NaN must come through."""
+    return vectorised(function, finite=False)
 
 
 def compiled_step(function: Function, reorder_sums: bool = False) -> Function:
