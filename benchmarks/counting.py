@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from benchmarks.peers import best_time_s, counting_time_s, installed_peers, pipeline_damage
+from benchmarks.peers import best_time_s, counting, installed_peers, pipeline_damage
 from benchmarks.reference import RECORD, VALIDATION
 from models.conditions import Conditions
 from models.fatigue import (
@@ -56,7 +56,7 @@ def _compare(title: str, plan: FatiguePlan, moments: SectionMoments) -> None:
         pipeline = partial(pipeline_damage, peer, plan, moments)
         pipeline_s, gap = best_time_s(pipeline), np.median(np.abs(pipeline() / damage - 1))
         print(
-            f"| {peer.name} | {1e3 * counting_time_s(peer, plan, moments):.1f} "
+            f"| {peer.name} | {1e3 * best_time_s(counting(peer, plan, moments)):.1f} "
             f"| {1e3 * pipeline_s:.1f} | {pipeline_s / own_s:.1f} | {gap:.0e} |"
         )
 

@@ -57,21 +57,23 @@ def pipeline_damage(peer: Peer, plan: FatiguePlan, moments: SectionMoments) -> F
     )
 
 
-def counting_time_s(peer: Peer, plan: FatiguePlan, moments: SectionMoments) -> float:
-    """The time to count every history, all projected beforehand."""
+def counting(peer: Peer, plan: FatiguePlan, moments: SectionMoments) -> Callable[[], None]:
+    """A function that counts every history, all projected beforehand."""
     histories = [history for section in section_histories(plan, moments) for history in section]
 
     def count_all() -> None:
         for history in histories:
             peer.count(history)
 
-    return best_time_s(count_all)
+    return count_all
 
 
-def fastest_counting(plan: FatiguePlan, moments: SectionMoments) -> tuple[str, float] | None:
-    """The name and counting time of the fastest installed peer; None if there is none."""
-    times_s = {peer.name: counting_time_s(peer, plan, moments) for peer in installed_peers()}
-    return min(times_s.items(), key=lambda item: item[1], default=None)
+def fastest_counting(
+    plan: FatiguePlan, moments: SectionMoments
+) -> tuple[str, Callable[[], None]] | None:
+    """The name and `counting` of the fastest installed peer; None if there is none."""
+    peers = ((peer.name, counting(peer, plan, moments)) for peer in installed_peers())
+    return min(peers, key=lambda peer: best_time_s(peer[1]), default=None)
 
 
 def installed_peers() -> list[Peer]:

@@ -1,6 +1,7 @@
 """One whole record as `mudline analyse` runs it: time by stage, memory and stored size."""
 
 import multiprocessing
+import statistics
 import tempfile
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
@@ -15,7 +16,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.counting import expanded_record
 from benchmarks.machine import reset_peak, status_mb
-from benchmarks.peers import fastest_counting
+from benchmarks.peers import best_time_s, fastest_counting
 from benchmarks.reference import RECORD, definition, reference_setups
 from models.conditions import Conditions
 from models.simulation import simulate_record
@@ -32,7 +33,8 @@ from tests.support.records import as_parquet
 from tests.support.shared_data import MODELLED_SOIL_CASES
 
 _STAGES = ("read", "check", "expand", "count", "assess", "print")
-_ROUNDS = 3
+_TURNS = 30
+_RUNS_PER_TURN = 5
 
 
 def _stage_times_s(path: Path, setup: Setup, repeats: int) -> dict[str, float]:
@@ -54,22 +56,25 @@ def _total_s(times_s: dict[str, float]) -> float:
 
 
 def _by_stage() -> None:
-    """In turns with the peer, so that a slow spell of the machine meets both."""
-    counted, setups = expanded_record(), reference_setups()
-    peers, runs = [], defaultdict(list)
-    for _ in range(_ROUNDS):
-        peers.append(fastest_counting(*counted))
+    """In short turns with the peer, so that a slow spell of the machine meets both."""
+    peer, setups = fastest_counting(*expanded_record()), reference_setups()
+    runs, ratios = defaultdict(list), defaultdict(list)
+    for _ in range(_TURNS):
         for name, setup in setups.items():
-            runs[name].append(_stage_times_s(RECORD, setup, repeats=20))
-    peer = min(filter(None, peers), key=lambda found: found[1], default=None)
-    print(f"| ms | {' | '.join(_STAGES)} | Whole | Over the peer |\n|---|" + "--:|" * 8)
+            runs[name].append(_stage_times_s(RECORD, setup, _RUNS_PER_TURN))
+            if peer:
+                peer_s = best_time_s(peer[1], _RUNS_PER_TURN)
+                ratios[name].append(_total_s(runs[name][-1]) / peer_s)
+    print(f"| ms | {' | '.join(_STAGES)} | Whole | Over the peer (quartiles) |\n|---|" + "--:|" * 8)
     for name in setups:
         times_s = min(runs[name], key=_total_s)
         cells = " | ".join(f"{1e3 * times_s[stage]:.1f}" for stage in _STAGES)
-        ratio = f"{_total_s(times_s) / peer[1]:.2f}" if peer else "no peer"
+        ratio = "no peer"
+        if peer:
+            ratio = "{1:.2f} ({0:.2f} to {2:.2f})".format(*statistics.quantiles(ratios[name]))
         print(f"| {name} | {cells} | {1e3 * _total_s(times_s):.1f} | {ratio} |")
     if peer:
-        print(f"\nThe fastest peer, {peer[0]}, counts the histories in {1e3 * peer[1]:.1f} ms.")
+        print(f"\nThe fastest peer, {peer[0]}, counts in {1e3 * best_time_s(peer[1]):.1f} ms.")
 
 
 def _time_and_memory(name: str, path: Path, small: Path) -> tuple[float, float]:

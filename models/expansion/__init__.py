@@ -3,7 +3,6 @@
 from models.expansion.bands import FOUR_BAND, Band, BandConfig
 from models.expansion.estimator import EstimatorName, OperatorsView
 from models.expansion.expander import Expander, Expansion, build_expander
-from models.expansion.intervals import DelIntervals
 from models.expansion.planning import expected_intervals
 from models.expansion.readings import (
     PLANES,
@@ -11,16 +10,22 @@ from models.expansion.readings import (
     sensor_readings,
     strain_per_moment,
 )
-from models.expansion.sensors import MAX_SENSORS, Sensor, SensorKind, sensor_directions
+from models.expansion.sensors import (
+    LARGEST_READING_SI,
+    MAX_SENSORS,
+    Sensor,
+    SensorKind,
+    sensor_directions,
+)
 from models.expansion.transfer import reading_transfer
 
 __all__ = [
     "FOUR_BAND",
+    "LARGEST_READING_SI",
     "MAX_SENSORS",
     "PLANES",
     "Band",
     "BandConfig",
-    "DelIntervals",
     "EstimatorName",
     "Expander",
     "Expansion",

@@ -18,13 +18,18 @@ from models.expansion.intervals import DelIntervals, ErrorRatios, del_intervals
 from models.expansion.multiband import MultibandEstimator
 from models.expansion.priors import first_frequency_hz
 from models.expansion.readings import strain_weights
-from models.expansion.samples import mix, tapered_means
-from models.expansion.sensors import Sensor, calibrate, check_sensors, sensor_directions
+from models.expansion.samples import mix, rows_within, tapered_means
+from models.expansion.sensors import (
+    LARGEST_READING_SI,
+    Sensor,
+    calibrate,
+    check_sensors,
+    sensor_directions,
+)
 from models.expansion.spectra import RecordSpectrum
 from models.moments import Combination, SectionMoments
 from models.structure import StructureModel, assemble
 
-_LARGEST_READING_SI = 1e6
 _SAMPLES_PER_FIRST_PERIOD = 50
 _CACHE_BYTES = 48 * 2**20
 
@@ -148,9 +153,7 @@ class Expander:
             )
         if np.shape(yaw_deg) not in ((), values.shape[1:]) or not np.isfinite(yaw_deg).all():
             raise InvalidInputError("the yaw must be one finite value, or one for every sample")
-        sound = (values.min(axis=1) > -_LARGEST_READING_SI) & (
-            values.max(axis=1) < _LARGEST_READING_SI
-        )
+        sound = rows_within(np.ascontiguousarray(values, dtype=np.float64), LARGEST_READING_SI)
         for row in (*self._rows, *self._gauges):
             if not sound[row]:
                 raise InvalidInputError(
@@ -210,7 +213,7 @@ def _check_band_channels(bands: BandConfig, sensors: tuple[Sensor, ...]) -> None
 def _split_yaw(yaw_deg: float | FloatArray) -> tuple[float, FloatArray | None]:
     """The mean yaw, in whose frame the tower is solved, and the nacelle's turn away from it."""
     yaws_deg = np.atleast_1d(yaw_deg)
-    if np.ptp(yaws_deg) == 0:
+    if len(yaws_deg) == 1 or np.ptp(yaws_deg) == 0:
         return float(yaws_deg[0]), None
     turn_rad = np.radians(yaws_deg - yaws_deg[0])
     mean_rad = np.arctan2(np.sin(turn_rad).sum(), np.cos(turn_rad).sum())

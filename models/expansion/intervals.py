@@ -45,7 +45,8 @@ class DelIntervals:
 
 def fatigue_weights(grid_hz: FloatArray, exponent: float) -> FloatArray:
     """A DEL's square is nearly proportional to ∫ f^(2/m)·S(f) df (the single-moment method)."""
-    widths_hz = np.diff(grid_hz, append=grid_hz[-1])
+    widths_hz = np.zeros_like(grid_hz)
+    widths_hz[:-1] = grid_hz[1:] - grid_hz[:-1]
     return np.asarray(widths_hz * np.maximum(grid_hz, grid_hz[1] / 4) ** (2 / exponent))
 
 
@@ -57,26 +58,23 @@ def error_ratios(
     weights: FloatArray,
 ) -> ErrorRatios:
     """`outputs` is the stack from the loads to the coordinates of `basis` (nodes, rank)."""
-    rank = basis.shape[1]
-
-    def variances(load_spectra: ComplexArray) -> FloatArray:
-        # Real and imaginary parts side by side make this the real part of left·rightᴴ.
-        left, right = (
-            each.view(np.float64).reshape(2, rank, -1)
-            for each in (multiply(outputs, load_spectra), outputs)
-        )
-        covariance = left @ right.swapaxes(1, 2)
-        return np.asarray(np.maximum(np.sum((basis @ covariance) * basis, axis=-1), 0))
-
-    noise = np.broadcast_to(noise, posterior.error_powers.shape)
-    parts = (
-        variances(propagate(posterior.gain, weights * noise)),
-        variances(propagate(posterior.gain, weights * (posterior.error_powers - noise))),
-        variances(propagate(posterior.covariance, weights / posterior.load_powers)),
+    misfit = posterior.error_powers - noise
+    load_spectra = (
+        propagate(posterior.gain, weights * np.broadcast_to(noise, misfit.shape)),
+        propagate(posterior.gain, weights * misfit),
+        propagate(posterior.covariance, weights / posterior.load_powers),
+        posterior.estimate_spectra * weights,
     )
-    estimate = variances(posterior.estimate_spectra * weights)
-    estimate = np.maximum(estimate, np.sum(parts, axis=0) / _LARGEST_RATIO**2 + 1e-300)
-    return ErrorRatios(*np.sqrt(np.array(parts) / estimate))
+    # Real and imaginary parts side by side make this the real part of left·rightᴴ.
+    shape = (2, basis.shape[1], -1)
+    right = outputs.view(np.float64).reshape(shape).swapaxes(1, 2)
+    covariances = np.array(
+        [multiply(outputs, each).view(np.float64).reshape(shape) @ right for each in load_spectra]
+    )
+    variances = np.maximum(np.vecdot(basis @ covariances, basis), 0)
+    parts = variances[:-1]
+    estimate = np.maximum(variances[-1], parts.sum(axis=0) / _LARGEST_RATIO**2 + 1e-300)
+    return ErrorRatios(*np.sqrt(parts / estimate))
 
 
 def del_intervals(dels_nm: FloatArray, ratios: ErrorRatios) -> DelIntervals:

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import FloatArray, SingleArray
-from models.compiled import vectorised
+from models.arrays import BoolArray, FloatArray, SingleArray
+from models.compiled import compiled, vectorised
 from models.moments import Combination
 
 # Samples worked at once, so that what lies between two steps stays in the cache.
@@ -32,6 +32,18 @@ class Histories:
         """basis @ values()[plane]"""
         weights = np.column_stack([basis, basis @ self.means[plane]])
         return Combination(weights, self.motions[plane], self.samples)
+
+
+@compiled
+def rows_within(values: FloatArray, limit: float) -> BoolArray:
+    """Whether each row holds only numbers smaller than `limit`."""
+    within = np.empty(len(values), dtype=np.bool_)
+    for row in range(len(values)):
+        count = 0
+        for index in range(values.shape[1]):
+            count += abs(values[row, index]) < limit
+        within[row] = count == values.shape[1]
+    return within
 
 
 @vectorised

@@ -1,5 +1,6 @@
 """What a sensor is, where it sits and which way it looks."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from typing import Annotated, Literal, Self
@@ -14,6 +15,8 @@ from models.structure import Height, StructureModel
 from models.units import dimension_of, si_factor
 
 MAX_SENSORS = 64
+# No sensor reads this much; loggers write such numbers for "no reading".
+LARGEST_READING_SI = 1e6
 
 SensorKind = Literal["displacement", "rotation", "acceleration", "strain"]
 Channel = Annotated[str, Field(min_length=1, max_length=200)]
@@ -114,8 +117,8 @@ def calibrate(sensors: Sequence[Sensor], values: FloatArray) -> FloatArray:
 
 def sensor_directions(sensors: Sequence[Sensor], yaw_deg: float) -> FloatArray:
     """How much of the fore-aft (x) and side-side (y) plane each sensor sees: (sensors, 2)."""
-    angles = np.radians([yaw_deg + 180 - sensor.lean_heading_deg for sensor in sensors])
-    return np.column_stack([np.cos(angles), np.sin(angles)])
+    angles = [math.radians(yaw_deg + 180 - sensor.lean_heading_deg) for sensor in sensors]
+    return np.array([(math.cos(angle), math.sin(angle)) for angle in angles]).reshape(-1, 2)
 
 
 def check_sensors(model: StructureModel, sensors: Sequence[Sensor]) -> None:

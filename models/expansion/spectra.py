@@ -103,34 +103,45 @@ def _interpolate_and_multiply(
     outputs = operator.shape[1]
     product = np.zeros((blocks, outputs, width), dtype=np.float32)
     longest = 2 * np.max(edges[1:] - edges[:-1]) + _LANES
-    fractions, plain, turned = np.zeros((3, longest), dtype=np.float32)
-    sums = np.empty((outputs, longest), dtype=np.float32)
-    for node in range(len(edges) - 1):
-        first, count = edges[node], edges[node + 1] - edges[node]
-        if count == 0:
-            continue
-        padded = (2 * count + _LANES - 1) // _LANES * _LANES
-        per_bin = 1 / (positions[node + 1] - positions[node])
-        for at in range(count):
-            fractions[2 * at] = fractions[2 * at + 1] = (first + at - positions[node]) * per_bin
-        for block in range(blocks):
-            for output in range(outputs):
-                for at in range(padded):
-                    sums[output, at] = 0
+    fractions, sums = np.zeros((2, longest), dtype=np.float32)
+    # A last station of zeros lets them be taken two at a time.
+    plain, turned = np.zeros((2, stations + 1, longest), dtype=np.float32)
+    gains = np.zeros((len(edges), outputs, stations + 1), dtype=np.complex64)
+    for block in range(blocks):
+        for output in range(outputs):
+            for station in range(stations):
+                for node in range(len(edges)):
+                    gains[node, output, station] = operator[block, output, station, node]
+        for node in range(len(edges) - 1):
+            first, count = edges[node], edges[node + 1] - edges[node]
+            if count == 0:
+                continue
+            padded = (2 * count + _LANES - 1) // _LANES * _LANES
+            per_bin = 1 / (positions[node + 1] - positions[node])
+            for at in range(count):
+                fractions[2 * at] = fractions[2 * at + 1] = (first + at - positions[node]) * per_bin
             for station in range(stations):
                 source = pairs[block, station, 2 * first :]
                 for at in range(count):
-                    plain[2 * at], plain[2 * at + 1] = source[2 * at], source[2 * at + 1]
-                    turned[2 * at], turned[2 * at + 1] = -source[2 * at + 1], source[2 * at]
-                for output in range(outputs):
-                    start = np.complex64(operator[block, output, station, node])
-                    rise = np.complex64(operator[block, output, station, node + 1]) - start
-                    for at in range(padded):
-                        sums[output, at] += (start.real + rise.real * fractions[at]) * plain[at] + (
-                            start.imag + rise.imag * fractions[at]
-                        ) * turned[at]
+                    real, imag = source[2 * at], source[2 * at + 1]
+                    plain[station, 2 * at], plain[station, 2 * at + 1] = real, imag
+                    turned[station, 2 * at], turned[station, 2 * at + 1] = -imag, real
             for output in range(outputs):
+                for at in range(padded):
+                    sums[at] = 0
+                for one in range(0, stations, 2):
+                    two = one + 1
+                    g, h = gains[node, output, one], gains[node, output, two]
+                    dg, dh = gains[node + 1, output, one] - g, gains[node + 1, output, two] - h
+                    for at in range(padded):
+                        part = fractions[at]
+                        sums[at] += (
+                            (g.real + dg.real * part) * plain[one, at]
+                            + (g.imag + dg.imag * part) * turned[one, at]
+                            + (h.real + dh.real * part) * plain[two, at]
+                            + (h.imag + dh.imag * part) * turned[two, at]
+                        )
                 target = product[block, output, 2 * first :]
                 for at in range(2 * count):
-                    target[at] = sums[output, at]
+                    target[at] = sums[at]
     return product

@@ -15,7 +15,7 @@ from models.fatigue.plan import FatiguePlan, Spot
 from models.fatigue.tally import Residues, Tally
 from models.moments import Combination, SectionMoments
 
-_NACELLE_AXES_DEG = np.array([0.0, 90.0])
+_NACELLE_AXES_DEG = (0.0, 90.0)
 # Far beyond any structure, and low enough for every permitted power of a range to stay finite.
 _LARGEST_MOMENT_NM = 1e14
 
@@ -41,7 +41,7 @@ def count_record(plan: FatiguePlan, moments: SectionMoments) -> Tally:
         range_power = counts.sums[:, axes, RANGE_POWER]
     else:
         counts = _count(plan, moments, plan.azimuths_deg, yaw_deg)
-        range_power = _count(plan, moments, _NACELLE_AXES_DEG).sums[:, :, RANGE_POWER]
+        range_power = _count(plan, moments, np.array(_NACELLE_AXES_DEG)).sums[:, :, RANGE_POWER]
     del_nm = (range_power.T / moments.duration_s) ** (1 / plan.wohler_exponent)
     closed = counts.sums[:, :points, CLOSED_DAMAGE]
     damage = closed + counts.sums[:, :points, OPEN_DAMAGE]
@@ -77,9 +77,10 @@ def _check(plan: FatiguePlan, moments: SectionMoments) -> None:
 
 def _with_nacelle_axes(angles_deg: FloatArray) -> tuple[FloatArray, list[int]]:
     """The angles, then whichever nacelle axis is not among them; and where each axis stands."""
-    missing = [axis for axis in _NACELLE_AXES_DEG if axis not in angles_deg % 180]
-    extended = np.append(angles_deg, missing)
-    return extended, [int(np.argmax(extended % 180 == axis)) for axis in _NACELLE_AXES_DEG]
+    angles = angles_deg.tolist()
+    angles += [axis for axis in _NACELLE_AXES_DEG if all(each % 180 != axis for each in angles)]
+    lines = [each % 180 for each in angles]
+    return np.array(angles), [lines.index(axis) for axis in _NACELLE_AXES_DEG]
 
 
 def _count(
@@ -100,7 +101,7 @@ def _count(
     )
     work = kernels.new_workspace(samples)
     residues = np.empty(len(directions) * samples, np.int32)
-    turn = np.empty((2, 0)) if yaw_deg is None else np.array([cosdg(yaw_deg), sindg(yaw_deg)])
+    turn = None if yaw_deg is None else (cosdg(yaw_deg), sindg(yaw_deg))
     for row, spot in enumerate(plan.spots):
         _write_history(spot, moments.fa, work[FIRST, :samples])
         _write_history(spot, moments.ss, work[SECOND, :samples])
@@ -109,7 +110,8 @@ def _count(
                 f"the moment at {spot.z_m:g} m is not a number or exceeds "
                 f"{_LARGEST_MOMENT_NM:g} N·m; check the sensors' units and gains"
             )
-        kernels.turn(work, turn[0], turn[1])
+        if turn is not None:
+            kernels.turn(work, *turn)
         written = kernels.count_directions(
             work,
             samples,

@@ -4,13 +4,15 @@ Up to the first mode a tower bends in nearly one shape, whatever loads it and ho
 model, so a channel that departs from that shape is at fault.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
-from models.arrays import BoolArray, FloatArray
+from models.arrays import BoolArray, FloatArray, IntArray
+from models.compiled import compiled
 from models.expansion import Sensor
 from models.quality.channels import ChannelReport
 from models.quality.expectation import BandExpectation, Expectation
@@ -77,40 +79,64 @@ def compare(
     bands: list[BandEvidence], rows: tuple[int, ...], correction: FloatArray | None = None
 ) -> Agreement:
     """The agreement among `rows`, after `correction` is applied to the readings of all channels."""
-    each = [_compare_band(band, rows, correction) for band in bands]
-    misfit, gain, checked = map(np.array, zip(*each, strict=True))
-    worst = misfit.argmax(axis=0), np.arange(len(rows))
-    return Agreement(misfit[worst], gain[worst], np.asarray(checked.any(axis=0)))
+    chosen = np.array(rows, dtype=np.int64)
+    misfit, gain, checked = np.full(len(rows), -1.0), np.ones(len(rows)), np.zeros(len(rows), bool)
+    for band in bands:
+        covariance, negligible = band.covariance, band.negligible
+        if correction is not None:
+            covariance = correction @ covariance @ correction.T
+            negligible = np.abs(correction) @ negligible
+        weights, doubt = _predictor(band.expected, rows)
+        scale = band.expected.reading_per_mpa
+        _keep_worse(covariance, negligible, scale, chosen, weights, doubt, misfit, gain, checked)
+    return Agreement(misfit, gain, checked)
 
 
-def _compare_band(
-    band: BandEvidence, rows: tuple[int, ...], correction: FloatArray | None
-) -> tuple[FloatArray, FloatArray, BoolArray]:
-    chosen = list(rows)
-    weights, doubt = _predictor(band.expected, rows)
-    scale = band.expected.reading_per_mpa[chosen]
-    if correction is None:
-        covariance = band.covariance[chosen][:, chosen]
-        negligible = band.negligible[chosen]
-    else:
-        covariance = correction[chosen] @ band.covariance @ correction[chosen].T
-        negligible = np.abs(correction[chosen]) @ band.negligible
-    covariance = covariance / np.outer(scale, scale)
-    mixed = weights @ covariance
-    predicted = np.maximum((mixed * weights).sum(axis=1), 1e-200)
-    gain = mixed.diagonal() / predicted
-    # Noise is judged apart from the gain, and more leniently: sound sensors have plenty of it.
-    unrelated = np.sqrt(np.maximum(covariance.diagonal() - gain**2 * predicted, 0))
-    level = np.sqrt(predicted)
-    strong_level = np.sort(level)[3 * len(rows) // 4]
-    floor = np.hypot(negligible / np.abs(scale), np.hypot(CROSSTALK * strong_level, HARMLESS_MPA))
-    larger = level * np.maximum(np.abs(gain), 1)
-    misfit = np.maximum(
-        np.abs(gain - 1) * level / np.hypot(np.hypot(GAIN_TOLERANCE, doubt) * larger, floor),
-        unrelated / np.hypot(UNRELATED_TOLERANCE * level, 2 * floor + HARMLESS_NOISE_MPA),
-    )
-    checked = doubt < LEAST_PREDICTABLE
-    return misfit * checked, gain, checked
+@compiled
+def _keep_worse(
+    covariance: FloatArray,
+    negligible: FloatArray,
+    scale: FloatArray,
+    rows: IntArray,
+    weights: FloatArray,
+    doubt: FloatArray,
+    misfits: FloatArray,
+    gains: FloatArray,
+    checked: BoolArray,
+) -> None:
+    """Compare `rows` in one band; the last three take its outcome where it fits worse."""
+    count = len(rows)
+    levels, shared = np.empty(count), np.empty(count)
+    for own in range(count):
+        predicted = 0.0
+        for other in range(count):
+            mixed = 0.0
+            for term in range(count):
+                in_mpa = scale[rows[term]] * scale[rows[other]]
+                mixed += weights[own, term] * covariance[rows[term], rows[other]] / in_mpa
+            predicted += mixed * weights[own, other]
+            if other == own:
+                shared[own] = mixed
+        levels[own] = math.sqrt(max(predicted, 1e-200))
+    strong_level = np.sort(levels)[3 * count // 4]
+    for own in range(count):
+        row, level = rows[own], levels[own]
+        gain = shared[own] / level**2
+        # Noise is judged apart from the gain, and more leniently: sound sensors have plenty of it.
+        unrelated = math.sqrt(max(covariance[row, row] / scale[row] ** 2 - (gain * level) ** 2, 0))
+        floor = math.hypot(
+            negligible[row] / abs(scale[row]), math.hypot(CROSSTALK * strong_level, HARMLESS_MPA)
+        )
+        tolerated = math.hypot(GAIN_TOLERANCE, doubt[own]) * level * max(abs(gain), 1)
+        misfit = 0.0
+        if doubt[own] < LEAST_PREDICTABLE:
+            checked[own] = True
+            misfit = max(
+                abs(gain - 1) * level / math.hypot(tolerated, floor),
+                unrelated / math.hypot(UNRELATED_TOLERANCE * level, 2 * floor + HARMLESS_NOISE_MPA),
+            )
+        if misfit > misfits[own]:
+            misfits[own], gains[own] = misfit, gain
 
 
 @lru_cache(maxsize=256)

@@ -6,11 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from models.arrays import BoolArray, FloatArray
-from models.expansion import Sensor
+from models.expansion import LARGEST_READING_SI, Sensor
 from models.quality.flags import Finding, FlagKind, Remedy
 from models.quality.glitches import Jump, find_glitches, glitch_threshold, persists, remove_jumps
 from models.quality.plateaus import (
-    LARGEST_READING,
     find_plateaus,
     resolution_of,
     runs_of,
@@ -57,7 +56,7 @@ def check_channels(
     """Find each channel's own faults. Wholly flat channels are listed but not yet judged."""
     scan = scan_channels(values)
     smooth = scan.peak_roughness <= glitch_threshold(scan.usual_roughness, scan.deviation)
-    smooth &= scan.deviation * np.sqrt(values.shape[1]) + np.abs(values[:, 0]) < LARGEST_READING
+    smooth &= scan.deviation * np.sqrt(values.shape[1]) + np.abs(values[:, 0]) < LARGEST_READING_SI
     doubtful = np.flatnonzero(~smooth | (scan.repeats > 1)).tolist()
     report = ChannelReport(
         values.copy() if doubtful else values,
@@ -78,7 +77,7 @@ def _check_channel(
     report: ChannelReport, row: int, sensor: Sensor, rate_hz: float, smooth: bool
 ) -> None:
     signal = report.values[row]
-    faults: dict[FlagKind, BoolArray] = {"dropout": ~(np.abs(signal) < LARGEST_READING)}
+    faults: dict[FlagKind, BoolArray] = {"dropout": ~(np.abs(signal) < LARGEST_READING_SI)}
     signal[faults["dropout"]] = np.nan
     faults["flat_line"], faults["clipping"] = find_plateaus(signal, report.starts_at_rest)
     signal[faults["flat_line"] | faults["clipping"]] = np.nan
@@ -101,7 +100,7 @@ def _check_channel(
         remove_jumps(signal, jumps)
     if faults["dropout"].any():
         # The scan could not measure it, so it must not vouch for the channel.
-        report.usual_roughness[row] = LARGEST_READING
+        report.usual_roughness[row] = LARGEST_READING_SI
     if remedy == "exclude":
         return
     if faults["clipping"].any():

@@ -1,6 +1,8 @@
 """Levels that no agreement among the channels makes plausible."""
 
-from collections.abc import Sequence
+import math
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +21,7 @@ SUSPICIOUS_RANGE_MPA = 300.0
 UNREMARKABLE_MPA = 25.0
 # Sensors' offsets are arbitrary. Means that fit a bending shape this well are a true deflection.
 STATIC_MISFIT = 0.015
+FEWEST_STATIC_READINGS = 6
 STATIC_SIDEWAYS_RATIO = 2.0
 LEAST_STATIC_MPA = 20.0
 OVERHANG_TOLERANCE = 1.4
@@ -88,28 +91,52 @@ def check_static_loads(
     return findings
 
 
+class _StaticShapes(NamedTuple):
+    """Weighted means are `scales * (means[rows] - offsets)`; `shapes` holds theirs at yaw 0."""
+
+    rows: list[int]
+    scales: FloatArray
+    offsets: FloatArray
+    shapes: FloatArray
+    inverse: FloatArray
+
+
 def _static_loads(
-    sensors: Sequence[Sensor],
+    sensors: tuple[Sensor, ...],
     expectation: Expectation,
     rows: Rows,
     means: FloatArray,
     yaw_deg: float,
 ) -> FloatArray | None:
     """Top force and moment (columns) in each plane (rows); None if the means are no deflection."""
+    static = _static_shapes(sensors, expectation, rows)
+    if static is None:
+        return None
+    measured = static.scales * (means[static.rows] - static.offsets)
+    loads = static.inverse @ measured
+    misfit = static.shapes @ loads - measured
+    if misfit @ misfit >= STATIC_MISFIT**2 * (measured @ measured):
+        return None
+    cos, sin = math.cos(math.radians(yaw_deg)), math.sin(math.radians(yaw_deg))
+    return np.asarray(np.array([[cos, -sin], [sin, cos]]) @ loads.reshape(2, 2))
+
+
+@lru_cache(maxsize=256)
+def _static_shapes(
+    sensors: tuple[Sensor, ...], expectation: Expectation, rows: Rows
+) -> _StaticShapes | None:
+    """None if the sensors that read a steady value leave no equations spare."""
     static = [
         row for row in rows if sensors[row].reads_static and expectation.static_readings[row, 0]
     ]
-    if len(static) < 6:
+    if len(static) < FEWEST_STATIC_READINGS:
         return None
     chosen = [sensors[row] for row in static]
     readings = expectation.static_readings[static]
     weights = 1 / np.abs(readings[:, 0])
-    measured = weights * [
-        each.gain * (mean - each.offset_si)
-        for each, mean in zip(chosen, means[static], strict=True)
-    ]
-    shapes = sensor_directions(chosen, yaw_deg)[:, :, None] * (weights[:, None] * readings)[:, None]
-    loads, misfit, _, _ = np.linalg.lstsq(shapes.reshape(-1, 4), measured, rcond=1e-9)
-    if not len(misfit) or misfit[0] >= STATIC_MISFIT**2 * (measured @ measured):
+    shapes = sensor_directions(chosen, 0.0)[:, :, None] * (weights[:, None] * readings)[:, None]
+    shapes = shapes.reshape(len(static), -1)
+    if np.linalg.matrix_rank(shapes, rtol=1e-9) < shapes.shape[1]:
         return None
-    return np.asarray(loads.reshape(2, 2))
+    gains, offsets = np.array([(each.gain, each.offset_si) for each in chosen]).T
+    return _StaticShapes(static, weights * gains, offsets, shapes, np.linalg.pinv(shapes))

@@ -3,9 +3,8 @@
 import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
+from models.expansion import LARGEST_READING_SI
 
-# In SI units no sensor reads this much; loggers write such numbers for "no reading".
-LARGEST_READING = 1e6
 FEWEST_CLIPPED_SAMPLES = 3
 FEWEST_STUCK_SAMPLES = 8
 # A signal that merely lingers enters and leaves its plateau by one step of its resolution.
@@ -34,7 +33,7 @@ def starts_at_rest(values: FloatArray) -> bool:
     if (values[:, 1:FEWEST_STUCK_SAMPLES] != values[:, :1]).any():
         return False
     gently = []
-    for signal in np.clip(values, -LARGEST_READING, LARGEST_READING):
+    for signal in np.clip(values, -LARGEST_READING_SI, LARGEST_READING_SI):
         steps = np.abs(np.diff(signal))
         if steps.any():
             first = np.flatnonzero(steps)[0]

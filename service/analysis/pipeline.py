@@ -9,7 +9,7 @@ from models.fatigue import FatiguePlan, Tally, count_record
 from models.foundation import measure_foundation
 from models.quality import Screening, screen_record
 from service.analysis.references import check_references
-from service.analysis.results import Findings, RecordSpot, RecordSpots, YawSource
+from service.analysis.results import Findings, RecordSpots, YawSource
 from service.analysis.signals import record_yaw
 from service.analysis.stopwatch import Stopwatch
 from service.damage.spots import critical_point, spot_loads
@@ -101,9 +101,10 @@ def _record_spots(plan: FatiguePlan, tally: Tally, expansion: Expansion) -> Reco
         tally.del_fa_nm[:nodes], tally.del_ss_nm[:nodes], plan.wohler_exponent
     )
     if intervals is not None:
-        for node, section in enumerate(loads[:nodes]):
-            section["del_fa_interval_nm"] = (intervals.fa_low_nm[node], intervals.fa_high_nm[node])
-            section["del_ss_interval_nm"] = (intervals.ss_low_nm[node], intervals.ss_high_nm[node])
-            section["observed"] = bool(intervals.observed[node])
-    spots = [RecordSpot(**spot) for spot in loads]
-    return RecordSpots(sections=spots[:nodes], welds=spots[nodes:])
+        fa_nm = zip(intervals.fa_low_nm.tolist(), intervals.fa_high_nm.tolist(), strict=True)
+        ss_nm = zip(intervals.ss_low_nm.tolist(), intervals.ss_high_nm.tolist(), strict=True)
+        for section, fa, ss, observed in zip(
+            loads[:nodes], fa_nm, ss_nm, intervals.observed.tolist(), strict=True
+        ):
+            section.update(del_fa_interval_nm=fa, del_ss_interval_nm=ss, observed=observed)
+    return RecordSpots.model_validate({"sections": loads[:nodes], "welds": loads[nodes:]})

@@ -109,11 +109,12 @@ def _from_calendar_fields(columns: list[Column]) -> WallTimes:
 def _from_numbers(column: Column, expect_dates: bool) -> WallTimes | FloatArray:
     numbers = column.numbers()
     missing = np.isnan(numbers)
-    known = numbers[~missing]
+    gaps = bool(missing.any())
+    known = numbers[~missing] if gaps else numbers
     if not known.size:
         return numbers
     lowest, highest = known.min(), known.max()
-    filled = np.where(missing, lowest, numbers)
+    filled = np.where(missing, lowest, numbers) if gaps else numbers
     naive = np.zeros_like(missing)
     unit_s = _time_unit_s(column)
     if unit_s is None and (compact := _from_compact_dates(filled)) is not None:

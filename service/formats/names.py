@@ -16,6 +16,7 @@ def is_stated(unit: str | None) -> bool:
     return unit is not None and unit.lower() not in _PLACEHOLDERS
 
 
+@lru_cache(maxsize=4096)
 def name_and_unit(heading: str, unit_apart: str | None) -> tuple[str, str | None]:
     """`ux_45 [mm]` is the name `ux_45` and the unit `mm`, unless another unit is stated apart."""
     apart = _bare_unit(unit_apart)

@@ -25,7 +25,7 @@ _START_TOLERANCE_S = 1.0
 _ROUND_DURATION_S = 10
 # Slower than this, a channel misses the bending modes. Angles are exempt: a slow inclinometer
 # still serves the quasi-static band, and yaw is always slow.
-_SLOWEST_RATE_HZ = 2.0
+_SLOWEST_CHANNEL_RATE_HZ = 2.0
 
 
 @dataclass(frozen=True)
@@ -63,10 +63,13 @@ def select_signals(
     values = np.empty((len(columns), grid.samples))
     for row, column, own, (_, unit) in zip(values, columns, grids, wanted, strict=True):
         factor = _unit_factor(column, unit, recording.options.ignore_units)
-        is_angle = unit is not None and dimension_of(unit) == "angle"
-        placed = _place(column, own)
-        scaled = placed if factor == 1 else placed * factor
-        row[:] = _on_grid(column, scaled, own, grid, is_angle, notes)
+        if own is grid and grid.rows is None and len(column.cells) == len(row) and column.is_plain:
+            row[:] = column.cells
+            if factor != 1:
+                row *= factor
+        else:
+            is_angle = unit is not None and dimension_of(unit) == "angle"
+            row[:] = _on_grid(column, _place(column, own) * factor, own, grid, is_angle, notes)
     if grid.positions is not None and all(own is grid for own in grids):
         values = _follow_true_jitter(values, grid, notes)
     if _repeats_next_start(grid):
@@ -197,7 +200,7 @@ def _on_grid(
         )
     if rate_hz == grid.rate_hz and not lead_s and own.samples == grid.samples:
         return values
-    if rate_hz < min(_SLOWEST_RATE_HZ, grid.rate_hz) and not is_angle:
+    if rate_hz < min(_SLOWEST_CHANNEL_RATE_HZ, grid.rate_hz) and not is_angle:
         notes.append(f"{column.name} is sampled at {rate_hz:g} Hz, too slowly to be used")
         return np.full(grid.samples, np.nan)
     notes.append(f"{column.name} was interpolated from {rate_hz:g} Hz to {grid.rate_hz:g} Hz")

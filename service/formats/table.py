@@ -62,6 +62,12 @@ class Column:
         cells = self.cells
         return cells.dtype.kind in "fiub" if isinstance(cells, np.ndarray) else cells.is_numeric
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether the cells are numbers as they stand, with no gap and no likely fill value."""
+        cells = self.cells
+        return isinstance(cells, np.ndarray) and self.is_numeric and _are_small(cells)
+
     def numbers(self) -> FloatArray:
         """In the file's unit, with NaN for every spelling of a missing value."""
         cells = self.cells
@@ -99,12 +105,16 @@ def held(cells: Cells) -> Callable[[], Cells]:
     return lambda: cells
 
 
+def _are_small(values: NDArray[Any]) -> bool:
+    return not values.size or (
+        float(np.minimum.reduce(values)) > -_SMALLEST_FILL_VALUE
+        and float(np.maximum.reduce(values)) < _SMALLEST_FILL_VALUE
+    )
+
+
 def _without_fill_values(values: FloatArray) -> FloatArray:
     """A logger's -9999 is missing, unless the channel really comes near it."""
-    if (
-        not values.size
-        or -_SMALLEST_FILL_VALUE < values.min() <= values.max() < _SMALLEST_FILL_VALUE
-    ):
+    if _are_small(values):
         return values
     sizes = np.abs(values)
     overflowed = sizes > _OVERFLOW

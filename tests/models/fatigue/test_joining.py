@@ -44,7 +44,7 @@ def test_joining_is_associative_also_through_bytes():
 
 def test_a_stop_between_records_is_a_cycle_that_no_record_holds():
     still = random_moments(3, samples=10)
-    levels = [replace(still, fa_nm=0 * still.fa_nm + nm, ss_nm=0 * still.ss_nm) for nm in (4e8, 0)]
+    levels = [replace(still, fa=0 * still.fa_nm + nm, ss=0 * still.ss_nm) for nm in (4e8, 0)]
     running, stopped = (count_record(PLAN, level) for level in levels)
     joined = join_tallies(PLAN, [running, stopped, running])
     spot = PLAN.spots[9]
