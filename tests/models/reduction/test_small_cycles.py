@@ -17,7 +17,7 @@ STEEP, FLAT = (
 def summed(plan, field, scales):
     storm = random_moments(0, samples=3000)
     records = (
-        replace(storm, fa_nm=size * storm.fa_nm, ss_nm=size * storm.ss_nm) for size in scales
+        replace(storm, fa=size * storm.fa_nm, ss=size * storm.ss_nm) for size in scales
     )
     return sum(getattr(count_record(plan, record), field) for record in records)
 
