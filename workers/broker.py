@@ -5,8 +5,8 @@ attempts, so Redis may be down or come back empty, and nothing but a second is l
 """
 
 import logging
-import queue
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
@@ -16,6 +16,8 @@ from dramatiq.brokers.redis import RedisBroker
 
 _NAMESPACE = "mudline"
 _LONGEST_SILENCE_MS = 15_000
+# A woken worker runs every due job, so a burst needs only a few messages.
+_PAUSE_S = 0.25
 _log = logging.getLogger(__name__)
 
 
@@ -41,23 +43,29 @@ class Announcer:
 
     def __init__(self, url: str) -> None:
         self._broker = _broker(url)
-        self._waiting: queue.Queue[str] = queue.Queue(maxsize=16)
+        self._waiting: set[str] = set()
+        self._rung = threading.Event()
         threading.Thread(target=self._send_forever, name="announcer", daemon=True).start()
 
     def announce(self, queue_name: str) -> None:
-        with suppress(queue.Full):
-            self._waiting.put_nowait(queue_name)
+        self._waiting.add(queue_name)
+        self._rung.set()
 
     def _send_forever(self) -> None:
-        while True:
-            name = self._waiting.get()
-            message: dramatiq.Message[None] = dramatiq.Message(
-                queue_name=name, actor_name=_actor_name(name), args=(), kwargs={}, options={}
-            )
-            try:
-                self._broker.enqueue(message)
-            except (redis.RedisError, OSError) as error:
-                _log.warning("Redis is not available, so workers must poll: %s", error)
+        while self._rung.wait():
+            self._rung.clear()
+            for _ in range(len(self._waiting)):
+                self._send(self._waiting.pop())
+            time.sleep(_PAUSE_S)
+
+    def _send(self, name: str) -> None:
+        message: dramatiq.Message[None] = dramatiq.Message(
+            queue_name=name, actor_name=_actor_name(name), args=(), kwargs={}, options={}
+        )
+        try:
+            self._broker.enqueue(message)
+        except (redis.RedisError, OSError) as error:
+            _log.warning("Redis is not available, so workers must poll: %s", error)
 
 
 @contextmanager
@@ -65,6 +73,8 @@ def listening(url: str, queues: Sequence[str], drain: Callable[[], None]) -> Ite
     broker = _broker(url)
     for name in queues:
         dramatiq.actor(broker=broker, actor_name=_actor_name(name), queue_name=name)(drain)
+    # No message is ever delayed, and each such queue would cost a polling thread.
+    broker.delay_queues.clear()
     consumer = dramatiq.Worker(broker, worker_threads=1, worker_timeout=100)
     consumer.start()
     try:

@@ -161,6 +161,10 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("turbine_id", "start"),
     )
+    if op.get_context().dialect.name == "postgresql":
+        # They hardly compress, and trying costs a millisecond a record.
+        for column in ("tally", "sections"):
+            op.execute(f"ALTER TABLE results ALTER COLUMN {column} SET STORAGE EXTERNAL")
     op.create_table(
         "rollup_nodes",
         sa.Column("turbine_id", sa.Text(), nullable=False),

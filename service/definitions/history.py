@@ -55,6 +55,17 @@ _PERIODS = (
     .where(_period.turbine_id == bindparam("turbine_id"))
     .order_by(_period.valid_from)
 )
+_FINGERPRINT = (
+    select(_period.fingerprint)
+    .where(_period.turbine_id == bindparam("turbine_id"), _period.valid_from <= bindparam("moment"))
+    .order_by(_period.valid_from.desc())
+    .limit(1)
+)
+
+
+def fingerprint_at(connection: Connection, turbine_id: str, moment: datetime) -> str:
+    fingerprint: str = connection.scalar(_FINGERPRINT, {"turbine_id": turbine_id, "moment": moment})
+    return fingerprint
 
 
 def load_history(connection: Connection, turbine_id: str) -> TurbineHistory:

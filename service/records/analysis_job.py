@@ -4,14 +4,14 @@ import zlib
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, delete, insert
+from sqlalchemy import Connection, delete
 
 from models.conditions import Conditions
 from models.errors import InvalidInputError
 from service.analysis.pipeline import Analysis, analyse_signals
 from service.analysis.stopwatch import Stopwatch
 from service.context import Service
-from service.definitions.history import Period, load_history
+from service.definitions.history import Period, TurbineHistory, fingerprint_at, load_history
 from service.errors import NotFoundError
 from service.jobs.kinds import ANALYSE
 from service.jobs.queue import Job, finish
@@ -21,12 +21,18 @@ from service.records.queueing import queue_analysis, record_of
 from service.records.reloading import read_signals
 from service.records.stored import UPDATE_RECORD, StoredRecord, find_record, one_record, record_key
 from service.rollups.tree import touch
-from service.storage.database import lock_turbine
+from service.storage.database import lock_turbine, prepared_upsert
 from service.storage.tables import results
 from service.times import now
 
 _DELETE_RESULT = delete(results).where(one_record(results))
-_INSERT_RESULT = insert(results)
+_PUT_RESULT = prepared_upsert(
+    results,
+    lambda insert: insert.on_conflict_do_update(
+        index_elements=["turbine_id", "start"],
+        set_={name: insert.excluded[name] for name in ("tally", "sections")},
+    ),
+)
 
 
 def _analyse(service: Service, job: Job) -> None:
@@ -55,7 +61,7 @@ def _analyse(service: Service, job: Job) -> None:
     with service.database.write() as connection:
         lock_turbine(connection, turbine_id)
         finish(connection, job)
-        if _still_holds(connection, turbine_id, record, period, conditions):
+        if _still_holds(connection, history, record, conditions):
             outcome |= {"stage_times_s": stopwatch.times_s, **conditions.model_dump()}
             _save_outcome(connection, turbine_id, start, period, outcome, result)
         else:
@@ -70,16 +76,12 @@ def _give_up(connection: Connection, job: Job, cause: str) -> None:
 
 
 def _still_holds(
-    connection: Connection,
-    turbine_id: str,
-    record: StoredRecord,
-    period: Period,
-    conditions: Conditions,
+    connection: Connection, history: TurbineHistory, record: StoredRecord, conditions: Conditions
 ) -> bool:
     """Whether the definitions and the conditions are still those that the analysis read."""
-    history, stated = load_history(connection, turbine_id), record.submission.conditions
+    stated = record.submission.conditions
     return (
-        history.at(record.start).fingerprint == period.fingerprint
+        fingerprint_at(connection, history.id, record.start) == history.at(record.start).fingerprint
         and resolve_conditions(connection, history, record.span, stated) == conditions
     )
 
@@ -121,9 +123,11 @@ def _save_outcome(
     key = record_key(turbine_id, start)
     stamp = {"fingerprint": period.fingerprint, "analysed_at": now()}
     connection.execute(UPDATE_RECORD, key | stamp | outcome)
-    connection.execute(_DELETE_RESULT, key)
     if result:
-        connection.execute(_INSERT_RESULT, {"turbine_id": turbine_id, "start": start, **result})
+        row = {"turbine_id": turbine_id, "start": start, **result}
+        connection.execute(_PUT_RESULT[connection.dialect.name], row)
+    else:
+        connection.execute(_DELETE_RESULT, key)
     touch(connection, turbine_id, [start])
 
 

@@ -83,7 +83,7 @@ def ingest_record(
                 # A mended file is still of the same weather.
                 conditions = submission.conditions.filled_from(old.submission.conditions)
                 submission = submission.model_copy(update={"conditions": conditions})
-        _insert(connection, replace(arrival, submission=submission), signals)
+        _insert(connection, history, replace(arrival, submission=submission), signals)
     service.wake(ANALYSIS_QUEUE)
     return Receipt(record_id(start), is_new=True, replaced=tuple(old.id for old in displaced))
 
@@ -119,8 +119,10 @@ def _digest(signals: Signals) -> str:
     return hashlib.sha256(values.data).hexdigest()
 
 
-def _insert(connection: Connection, new: Arrival, signals: Signals) -> None:
-    history = load_history(connection, new.turbine_id)
+def _insert(
+    connection: Connection, history: TurbineHistory, new: Arrival, signals: Signals
+) -> None:
+    """`history` may be a moment old: the analysis resolves the conditions again."""
     conditions = resolve_conditions(connection, history, new.span, new.submission.conditions)
     row = {
         "turbine_id": new.turbine_id,

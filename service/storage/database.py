@@ -87,6 +87,12 @@ class Database:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection
 
+    @contextmanager
+    def write_once(self) -> Iterator[Connection]:
+        """For one statement, which commits by itself and so saves a transaction's round trips."""
+        with self._writer, self.glance() as connection:
+            yield connection
+
     def close(self) -> None:
         self.engine.dispose()
 

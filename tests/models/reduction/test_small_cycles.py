@@ -16,9 +16,7 @@ STEEP, FLAT = (
 
 def summed(plan, field, scales):
     storm = random_moments(0, samples=3000)
-    records = (
-        replace(storm, fa=size * storm.fa_nm, ss=size * storm.ss_nm) for size in scales
-    )
+    records = (replace(storm, fa=size * storm.fa_nm, ss=size * storm.ss_nm) for size in scales)
     return sum(getattr(count_record(plan, record), field) for record in records)
 
 
