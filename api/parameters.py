@@ -1,6 +1,7 @@
 """Parameters that many routes share."""
 
 import re
+from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Annotated, Any
 
@@ -16,6 +17,12 @@ EXAMPLE_TURBINE = "A01"
 EXAMPLE_RECORD = "20260101T000000Z"
 LONGEST_WAIT_S = 600
 
+_EPOCH_SECONDS = re.compile(r"[0-9]{10}(\.[0-9]+)?")
+# As seconds, 2026010112 would be a day in 2034.
+_DATE_AND_HOUR = re.compile(r"20[0-9]{2}(0[1-9]|1[0-2])(0[1-9]|[12][0-9]|3[01])([01][0-9]|2[0-3])")
+# Python takes any character for the T, and so reads the offset of 2026-01-01+02:00 as a time.
+_NO_TIME_AFTER_THE_DATE = re.compile(r"[0-9]{4}-?[0-9]{2}-?[0-9]{2}[0-9+]")
+
 
 def example(value: Any) -> dict[str, Any]:
     """For `openapi_examples`, which the OpenAPI page fills into its forms."""
@@ -25,14 +32,14 @@ def example(value: Any) -> dict[str, Any]:
 def _iso_time(value: Any) -> Any:
     if not isinstance(value, str):
         return value
-    if re.fullmatch(r"[0-9]{10}(\.[0-9]+)?", value):
-        return datetime.fromtimestamp(float(value), UTC)
     # An offset's plus sign arrives as a space unless the client escaped it.
     text = re.sub(r"(:[0-9.]{2,}) ([0-9]{2}(:?[0-9]{2})?)$", r"\1+\2", value.strip()[:64])
-    try:
-        return datetime.fromisoformat(text.upper())
-    except ValueError:
-        raise ValueError(f"{text!r} is not an ISO 8601 time like 2026-01-01T00:00:00Z") from None
+    if _EPOCH_SECONDS.fullmatch(text) and not _DATE_AND_HOUR.fullmatch(text):
+        return datetime.fromtimestamp(float(text), UTC)
+    if not _NO_TIME_AFTER_THE_DATE.match(text):
+        with suppress(ValueError):
+            return datetime.fromisoformat(text.upper())
+    raise ValueError(f"{text!r} is not an ISO 8601 time like 2026-01-01T00:00:00Z")
 
 
 async def _service(request: Request) -> Service:

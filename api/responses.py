@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from fastapi import Depends, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
+from pydantic import BaseModel
 
 from service.spreadsheet import to_csv
 
@@ -33,8 +34,12 @@ def download(content: bytes | str, media_type: str, file_name: str) -> Response:
     return Response(content, media_type=media_type, headers=headers)
 
 
-def csv_download(rows: Iterable[Mapping[str, object]], name: str) -> Response:
-    return download(to_csv(rows), "text/csv", f"{name}.csv")
+def csv_download(
+    rows: Iterable[BaseModel | Mapping[str, object]], name: str, columns: Iterable[str] = ()
+) -> Response:
+    """`columns` are by default the first row's; a table that may be empty names them."""
+    table = to_csv(map(dict, rows), list(dict.fromkeys(columns)))
+    return download(table, "text/csv", f"{name}.csv")
 
 
 async def wait_for(

@@ -10,7 +10,7 @@ from service.times import iso
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def to_csv(rows: Iterable[Mapping[str, object]], columns: Sequence[str] | None = None) -> str:
+def to_csv(rows: Iterable[Mapping[str, object]], columns: Sequence[str] = ()) -> str:
     """The rows under `columns`, by default the first row's keys."""
     rows = list(rows)
     columns = columns or (list(rows[0]) if rows else [])

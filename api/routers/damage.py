@@ -6,7 +6,7 @@ from fastapi import APIRouter, Query, Response
 
 from api.parameters import ServiceDep, TimeSpan, TurbineId
 from api.responses import ALSO_CSV, WantsCsv, csv_download
-from service.damage.series import DamageSeries, Interval, get_series
+from service.damage.series import DamageSeries, DamageStep, Interval, get_series
 from service.damage.totals import Damage, get_damage
 
 router = APIRouter(prefix="/turbines/{turbine_id}/damage", tags=["damage"])
@@ -40,4 +40,4 @@ def get_damage_series(
     series = get_series(service.database, turbine_id, interval, span, z_m)
     if not as_csv:
         return series
-    return csv_download((step.model_dump() for step in series.series), f"{turbine_id}-{interval}")
+    return csv_download(series.series, f"{turbine_id}-{interval}", DamageStep.model_fields)

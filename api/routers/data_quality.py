@@ -5,8 +5,8 @@ from fastapi import APIRouter, Response
 from api.parameters import ServiceDep, TimeSpan, TurbineId
 from api.responses import ALSO_CSV, WantsCsv, csv_download
 from service.damage.series import Interval
-from service.data_quality.availability import Availability, get_availability
-from service.data_quality.sensor_health import Health, get_health
+from service.data_quality.availability import Availability, AvailabilityStep, get_availability
+from service.data_quality.sensor_health import Health, HealthRow, get_health
 
 router = APIRouter(prefix="/turbines/{turbine_id}", tags=["data quality"])
 
@@ -23,18 +23,7 @@ def get_sensor_health(
     health = get_health(service.database, turbine_id, span, interval)
     if not as_csv:
         return health
-    rows = (
-        {
-            "start": step.start,
-            "channel": sensor.channel,
-            "records": step.records,
-            "flagged": step.flagged.get(sensor.channel, 0),
-            "unusable": step.unusable.get(sensor.channel, 0),
-        }
-        for step in health.series
-        for sensor in health.sensors
-    )
-    return csv_download(rows, f"{turbine_id}-health")
+    return csv_download(health.table(), f"{turbine_id}-health", HealthRow.model_fields)
 
 
 @router.get(
@@ -53,5 +42,5 @@ def get_data_availability(
     availability = get_availability(service.database, turbine_id, span, interval)
     if not as_csv:
         return availability
-    rows = ({"start": step.start, **step.model_dump()} for step in availability.series)
-    return csv_download(rows, f"{turbine_id}-availability")
+    columns = ("start", *AvailabilityStep.model_fields)
+    return csv_download(availability.series, f"{turbine_id}-availability", columns)

@@ -13,6 +13,7 @@ from service.foundation.view import (
     MAX_RECORDS_LISTED,
     Foundation,
     FoundationInterval,
+    FoundationStep,
     get_foundation,
 )
 
@@ -36,8 +37,8 @@ def get_foundation_history(
     foundation = get_foundation(service.database, turbine_id, span, interval)
     if not as_csv:
         return foundation
-    rows = ({"start": step.start, **step.model_dump()} for step in foundation.history)
-    return csv_download(rows, f"{turbine_id}-foundation")
+    columns = ("start", *FoundationStep.model_fields)
+    return csv_download(foundation.history, f"{turbine_id}-foundation", columns)
 
 
 @router.post(

@@ -4,7 +4,12 @@ from fastapi import APIRouter, Response
 
 from api.parameters import ServiceDep, TimeSpan, TurbineId
 from api.responses import ALSO_CSV, WantsCsv, csv_download
-from service.data_quality.reference_gauges import ReferenceInterval, References, get_references
+from service.data_quality.reference_gauges import (
+    AgreementStep,
+    ReferenceInterval,
+    References,
+    get_references,
+)
 
 router = APIRouter(prefix="/turbines/{turbine_id}/references", tags=["references"])
 
@@ -26,5 +31,4 @@ def get_reference_series(
     references = get_references(service.database, turbine_id, interval, span)
     if not as_csv:
         return references
-    rows = (step.model_dump() for step in references.series)
-    return csv_download(rows, f"{turbine_id}-references")
+    return csv_download(references.series, f"{turbine_id}-references", AgreementStep.model_fields)

@@ -17,7 +17,7 @@ from service.scada.storing import (
     store_scada,
     withdraw_scada,
 )
-from service.scada.views import ScadaPage, list_scada
+from service.scada.views import ScadaInterval, ScadaPage, list_scada
 from service.times import Span
 
 router = APIRouter(tags=["scada"])
@@ -29,12 +29,12 @@ _EXAMPLE_CSV = (
 )
 _TAKES_TABLE = needs("ingest") | upload_body(_EXAMPLE_CSV)
 
-Mapping = Annotated[ScadaMapping, Depends()]
+MappingDep = Annotated[ScadaMapping, Depends()]
 
 
 @router.post("/scada", summary="Send a SCADA table of many turbines", openapi_extra=_TAKES_TABLE)
 def post_fleet_scada(
-    mapping: Mapping, options: ReadOptionsDep, data: Upload, service: ServiceDep, caller: Caller
+    mapping: MappingDep, options: ReadOptionsDep, data: Upload, service: ServiceDep, caller: Caller
 ) -> ScadaReceipt:
     """The body is the file, with one row per turbine and time."""
     upload = prepare_scada(service, data, mapping, options, only=None)
@@ -49,7 +49,7 @@ def post_fleet_scada(
 )
 def post_scada(
     turbine_id: TurbineId,
-    mapping: Mapping,
+    mapping: MappingDep,
     options: ReadOptionsDep,
     data: Upload,
     service: ServiceDep,
@@ -80,9 +80,7 @@ def get_scada(
         return page
     if page.next_from is not None:
         raise HTTPException(422, f"more than {limit} intervals: raise limit, or narrow from and to")
-    return csv_download(
-        (row.model_dump(mode="json") for row in page.intervals), f"{turbine_id}-scada"
-    )
+    return csv_download(page.intervals, f"{turbine_id}-scada", ScadaInterval.model_fields)
 
 
 @router.delete("/turbines/{turbine_id}/scada", summary="Withdraw SCADA")

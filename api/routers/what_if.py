@@ -36,8 +36,7 @@ def post_what_if(
     """
     answer = preview(service, turbine_id, change, span)
     if format == "csv":
-        rows = (spot.model_dump() for spot in answer.sections + answer.welds)
-        return csv_download(rows, f"{turbine_id}-what-if")
+        return csv_download(answer.sections + answer.welds, f"{turbine_id}-what-if")
     if format == "svg":
         # Matplotlib is slow to import, and most services never draw.
         from service.plots.canvas import render

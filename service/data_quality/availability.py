@@ -11,7 +11,7 @@ from service.records.stored import StoredRecord, records_in
 from service.rollups.scope import Scope, json_rollup, open_scope
 from service.rollups.tree import Node
 from service.storage.database import Database
-from service.times import ALL_TIME, BEGINNING, END, Span, now
+from service.times import BEGINNING, END, Span, now
 
 
 class RecordTime(BaseModel):
@@ -39,7 +39,7 @@ class Availability(AvailabilityStep):
     series: list[AvailabilityStep]
 
 
-class _Summary(RecordTime):
+class _TimeTotals(RecordTime):
     first: datetime | None = None
     last: datetime | None = None
 
@@ -48,12 +48,10 @@ def get_availability(
     database: Database, turbine_id: str, span: Span, interval: Interval
 ) -> Availability:
     with open_scope(database, turbine_id) as scope:
-        return availability_in(scope, span, interval)
+        return _availability(scope, span, interval)
 
 
-def availability_in(
-    scope: Scope, span: Span = ALL_TIME, interval: Interval = "day"
-) -> Availability:
+def _availability(scope: Scope, span: Span, interval: Interval) -> Availability:
     total = scope.total(AVAILABILITY, span)
     expected = _expected_span(span, total)
     series = []
@@ -75,7 +73,7 @@ def availability_in(
     return Availability(turbine=scope.history.id, interval=interval, series=series, **dict(whole))
 
 
-def _expected_span(span: Span, total: _Summary) -> Span | None:
+def _expected_span(span: Span, total: _TimeTotals) -> Span | None:
     """The time for which there should be data; the future is not missing."""
     start = total.first if span.start == BEGINNING else span.start
     end = total.last if span.end == END else min(span.end, max(now(), total.last or BEGINNING))
@@ -100,9 +98,9 @@ def _step(span: Span | None, time: RecordTime) -> AvailabilityStep:
     )
 
 
-def _of_record(record: StoredRecord) -> _Summary:
+def _of_record(record: StoredRecord) -> _TimeTotals:
     done = record.status == "done"
-    return _Summary(
+    return _TimeTotals(
         records=int(done),
         monitored_s=record.duration_s * done,
         degraded_s=record.duration_s * (done and record.degraded),
@@ -113,17 +111,17 @@ def _of_record(record: StoredRecord) -> _Summary:
     )
 
 
-def _summarise(scope: Scope, span: Span) -> _Summary:
+def _summarise(scope: Scope, span: Span) -> _TimeTotals:
     records = records_in(scope.connection, scope.history.id, span)
     return _merge(scope, [_of_record(each) for each in records if each.status != "queued"])
 
 
-def _merge(_: Scope, parts: Sequence[_Summary]) -> _Summary:
-    return _Summary(
+def _merge(_: Scope, parts: Sequence[_TimeTotals]) -> _TimeTotals:
+    return _TimeTotals(
         first=min((part.first for part in parts if part.first), default=None),
         last=max((part.last for part in parts if part.last), default=None),
         **{name: sum(getattr(part, name) for part in parts) for name in RecordTime.model_fields},
     )
 
 
-AVAILABILITY = json_rollup("availability-1", _Summary, _summarise, _merge)
+AVAILABILITY = json_rollup("availability-1", _TimeTotals, _summarise, _merge)

@@ -12,7 +12,7 @@ from service.analysis.results import ReferenceCheck
 from service.records.stored import records_in
 from service.rollups.scope import Scope, json_rollup, open_scope
 from service.storage.database import Database
-from service.times import ALL_TIME, Span
+from service.times import Span
 
 ReferenceInterval = Literal["record", "day", "month"]
 
@@ -32,7 +32,7 @@ class _Sums(BaseModel):
     squared_log_ratios: float = 0.0
 
 
-class _Summary(BaseModel):
+class _GaugeTotals(BaseModel):
     gauges: list[_Sums] = []
 
 
@@ -64,10 +64,10 @@ def get_references(
     database: Database, turbine_id: str, interval: ReferenceInterval, span: Span
 ) -> References:
     with open_scope(database, turbine_id) as scope:
-        return references_in(scope, interval, span)
+        return _references(scope, interval, span)
 
 
-def references_in(scope: Scope, interval: ReferenceInterval, span: Span = ALL_TIME) -> References:
+def _references(scope: Scope, interval: ReferenceInterval, span: Span) -> References:
     total = scope.total(REFERENCES, span)
     series: list[AgreementStep] = []
     for period, summary in _steps(scope, interval, span) if total.gauges else ():
@@ -86,14 +86,14 @@ def references_in(scope: Scope, interval: ReferenceInterval, span: Span = ALL_TI
 
 def _steps(
     scope: Scope, interval: ReferenceInterval, span: Span
-) -> Iterable[tuple[Span, _Summary]]:
+) -> Iterable[tuple[Span, _GaugeTotals]]:
     if interval != "record":
         return scope.series(REFERENCES, interval, span)
     days = (day for day, summary in scope.series(REFERENCES, "day", span) if summary.gauges)
     return (step for day in days for step in _record_steps(scope, day))
 
 
-def _record_steps(scope: Scope, span: Span) -> Iterable[tuple[Span, _Summary]]:
+def _record_steps(scope: Scope, span: Span) -> Iterable[tuple[Span, _GaugeTotals]]:
     for record in records_in(scope.connection, scope.history.id, span):
         if record.status == "done" and (exponent := record.findings.wohler_exponent):
             gauges = [
@@ -101,7 +101,7 @@ def _record_steps(scope: Scope, span: Span) -> Iterable[tuple[Span, _Summary]]:
                 for check in record.findings.references
                 if check.predicted_over_measured
             ]
-            yield record.span, _Summary(gauges=gauges)
+            yield record.span, _GaugeTotals(gauges=gauges)
 
 
 def _sums(check: ReferenceCheck, exponent: float, seconds: float) -> _Sums:
@@ -118,11 +118,11 @@ def _sums(check: ReferenceCheck, exponent: float, seconds: float) -> _Sums:
     )
 
 
-def _summarise(scope: Scope, span: Span) -> _Summary:
+def _summarise(scope: Scope, span: Span) -> _GaugeTotals:
     return _merge(scope, [summary for _, summary in _record_steps(scope, span)])
 
 
-def _merge(scope: Scope, parts: Sequence[_Summary]) -> _Summary:
+def _merge(_: Scope, parts: Sequence[_GaugeTotals]) -> _GaugeTotals:
     """DELs for different exponents cannot be averaged, so a gauge has one entry for each."""
     totals: dict[tuple[str, float], _Sums] = {}
     for sums in (sums for part in parts for sums in part.gauges):
@@ -134,7 +134,9 @@ def _merge(scope: Scope, parts: Sequence[_Summary]) -> _Summary:
         total.measured_power += sums.measured_power
         total.log_ratios += sums.log_ratios
         total.squared_log_ratios += sums.squared_log_ratios
-    return _Summary(gauges=[totals[key] for key in sorted(totals) if totals[key].measured_power])
+    return _GaugeTotals(
+        gauges=[totals[key] for key in sorted(totals) if totals[key].measured_power]
+    )
 
 
 def _agreement(sums: _Sums) -> Agreement:
@@ -154,4 +156,4 @@ def _agreement(sums: _Sums) -> Agreement:
     )
 
 
-REFERENCES = json_rollup("references-1", _Summary, _summarise, _merge)
+REFERENCES = json_rollup("references-1", _GaugeTotals, _summarise, _merge)

@@ -9,10 +9,11 @@ from pydantic import BaseModel, Field
 
 from models.quality import FlagKind, QualityFlag
 from service.damage.series import Interval
+from service.definitions.history import Period
 from service.records.stored import StoredRecord, records_in
 from service.rollups.scope import Scope, json_rollup, open_scope
 from service.storage.database import Database
-from service.times import ALL_TIME, Span
+from service.times import Span
 
 SensorStatus = Literal["ok", "flagged", "faulty", "no_data"]
 
@@ -56,6 +57,14 @@ class HealthStep(BaseModel):
     unusable: dict[str, int]
 
 
+class HealthRow(BaseModel):
+    start: datetime
+    channel: str
+    records: int
+    flagged: int
+    unusable: int
+
+
 class Health(BaseModel):
     turbine: str
     records: int = Field(description="Those that were checked: counted or rejected")
@@ -64,8 +73,21 @@ class Health(BaseModel):
     interval: Interval
     series: list[HealthStep]
 
+    def table(self) -> list[HealthRow]:
+        return [
+            HealthRow(
+                start=step.start,
+                channel=sensor.channel,
+                records=step.records,
+                flagged=step.flagged.get(sensor.channel, 0),
+                unusable=step.unusable.get(sensor.channel, 0),
+            )
+            for step in self.series
+            for sensor in self.sensors
+        ]
 
-class _Summary(BaseModel):
+
+class _FaultTotals(BaseModel):
     records: int = 0
     last: datetime | None = None
     checked: dict[str, int] = {}
@@ -78,29 +100,27 @@ _WHOLE_RECORD = ""
 
 def get_health(database: Database, turbine_id: str, span: Span, interval: Interval) -> Health:
     with open_scope(database, turbine_id) as scope:
-        return health_in(scope, span, interval)
-
-
-def health_in(scope: Scope, span: Span = ALL_TIME, interval: Interval = "day") -> Health:
-    total = scope.total(HEALTH, span)
-    present = [sensor.channel for sensor in scope.history.latest.setup.turbine.sensors]
+        total, history = scope.total(HEALTH, span), scope.history
+        parts = list(scope.series(HEALTH, interval, span))
+    channels = dict.fromkeys([*_channels(history.latest), *total.checked])
+    last_checked = _channels(history.at(total.last)) if total.last else []
     return Health(
-        turbine=scope.history.id,
+        turbine=turbine_id,
         records=total.records,
-        sensors=[_sensor(total, channel) for channel in dict.fromkeys([*present, *total.checked])],
+        sensors=[_sensor(total, channel, channel in last_checked) for channel in channels],
         whole_record=total.faults.get(_WHOLE_RECORD, FaultCounts()),
         interval=interval,
-        series=[
-            _step(period, part)
-            for period, part in scope.series(HEALTH, interval, span)
-            if part.records
-        ],
+        series=[_step(period, part) for period, part in parts if part.records],
     )
 
 
-def _sensor(total: _Summary, channel: str) -> SensorHealth:
+def _channels(period: Period) -> list[str]:
+    return [sensor.channel for sensor in period.setup.turbine.sensors]
+
+
+def _sensor(total: _FaultTotals, channel: str, in_last_record: bool) -> SensorHealth:
     faults, records = total.faults.get(channel, FaultCounts()), total.checked.get(channel, 0)
-    status: SensorStatus = "ok" if records else "no_data"
+    status: SensorStatus = "ok" if in_last_record else "no_data"
     if faults.last_fault and faults.last_fault.start == total.last:
         status = "faulty" if _is_unusable(faults.last_fault.flag) else "flagged"
     share = 1 - faults.unusable / records if records else None
@@ -109,7 +129,7 @@ def _sensor(total: _Summary, channel: str) -> SensorHealth:
     )
 
 
-def _step(period: Span, part: _Summary) -> HealthStep:
+def _step(period: Span, part: _FaultTotals) -> HealthStep:
     faults = {name: each for name, each in part.faults.items() if name != _WHOLE_RECORD}
     return HealthStep(
         start=period.start,
@@ -124,7 +144,7 @@ def _is_unusable(flag: QualityFlag) -> bool:
     return flag.action in ("excluded", "rejected")
 
 
-def _of_record(scope: Scope, record: StoredRecord) -> _Summary:
+def _of_record(scope: Scope, record: StoredRecord) -> _FaultTotals:
     flags: dict[str, list[QualityFlag]] = {}
     for flag in record.findings.flags:
         flags.setdefault(flag.channel or _WHOLE_RECORD, []).append(flag)
@@ -137,20 +157,21 @@ def _of_record(scope: Scope, record: StoredRecord) -> _Summary:
         )
         for channel, found in flags.items()
     }
-    sensors = scope.history.at(record.start).setup.turbine.sensors
     # A record that waits to be reprocessed may name channels that have since been renamed.
-    channels = [*(sensor.channel for sensor in sensors), *filter(None, faults)]
-    return _Summary(records=1, last=record.start, checked=dict.fromkeys(channels, 1), faults=faults)
+    channels = [*_channels(scope.history.at(record.start)), *filter(None, faults)]
+    return _FaultTotals(
+        records=1, last=record.start, checked=dict.fromkeys(channels, 1), faults=faults
+    )
 
 
-def _summarise(scope: Scope, span: Span) -> _Summary:
+def _summarise(scope: Scope, span: Span) -> _FaultTotals:
     records = records_in(scope.connection, scope.history.id, span)
     checked = [record for record in records if record.status in ("done", "rejected")]
     return _merge(scope, [_of_record(scope, record) for record in checked])
 
 
-def _merge(_: Scope, parts: Sequence[_Summary]) -> _Summary:
-    total, checked = _Summary(), Counter[str]()
+def _merge(_: Scope, parts: Sequence[_FaultTotals]) -> _FaultTotals:
+    total, checked = _FaultTotals(), Counter[str]()
     for part in parts:
         total.records += part.records
         total.last = part.last or total.last
@@ -161,4 +182,4 @@ def _merge(_: Scope, parts: Sequence[_Summary]) -> _Summary:
     return total
 
 
-HEALTH = json_rollup("health-1", _Summary, _summarise, _merge)
+HEALTH = json_rollup("health-1", _FaultTotals, _summarise, _merge)

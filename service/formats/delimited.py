@@ -18,13 +18,14 @@ from service.formats.options import DecimalMark, ReadOptions
 from service.formats.stated import sampling_in_preamble
 from service.formats.table import Locator, Table, held, make_column
 from service.formats.text_cells import TextCells
+from service.formats.time_columns import find_time_columns
 
 _HEAD_LINES = 600
 _HEAD_BYTES = 2**22
 _MAX_LINE_BYTES = 2**18
 _NOT_DATA = re.compile(rf'^(?:{COMMENT}.*|[ \t,;|"]+)$'.encode(), re.MULTILINE)
 _SPACE_IN_TIMESTAMP = re.compile(rb"([-/.]\d{2,4}) (?=\d\d?:\d\d)")
-_ROWS_TO_JUDGE_THE_LAST = 50
+_FEWEST_ROWS_TO_JUDGE_THE_LAST, _MOST_ROWS_TO_JUDGE_THE_LAST = 50, 2000
 
 
 def read(text: bytes, options: ReadOptions) -> Table:
@@ -51,7 +52,8 @@ def head_lines(text: bytes) -> list[str]:
 
 def read_laid_out(text: bytes, layout: Layout, options: ReadOptions, format_name: str) -> Table:
     *preamble, body = text.split(b"\n", layout.data_line)
-    limits.check_shape(len(layout.headings), body.count(b"\n"))
+    line_ends = body.count(b"\n")
+    limits.check_shape(len(layout.headings), line_ends)
 
     def locate(row: int) -> str:
         return f"line {layout.data_line + next(islice(_data_lines(body), row, None), row + 1)}"
@@ -74,7 +76,22 @@ def read_laid_out(text: bytes, layout: Layout, options: ReadOptions, format_name
         )
         if heading or pc.any(pc.match_substring_regex(cells, r"\S")).as_py()
     )
-    return Table(format_name, columns, options)
+    table = Table(format_name, columns, options)
+    if len(strings[0]) < line_ends and (marked := _with_gaps_marked(body, layout, table)):
+        return read_laid_out(b"\n".join([*preamble, marked]), layout, options, format_name)
+    return table
+
+
+def _with_gaps_marked(body: bytes, layout: Layout, table: Table) -> bytes | None:
+    """Where only the row's number tells the time, dropping an empty row would shift the rest."""
+    nothing = layout.separator.join(["nan"] * len(layout.headings)).encode()
+    last_value = len(body.rstrip(b' \t,;|"\n'))
+    marks = '"' + re.escape(layout.separator.strip(SPACES))
+    empty_cells = rf'(?m)^(?=.*[{marks}])[ \t,;|"]+$'.encode()
+    marked, gaps = re.subn(empty_cells, lambda _: nothing, body[:last_value])
+    if not gaps or find_time_columns(table) or not all(c.is_numeric for c in table.columns):
+        return None
+    return marked + body[last_value:]
 
 
 def _data_lines(body: bytes) -> Iterator[int]:
@@ -141,8 +158,11 @@ def _parse(body: bytes, separator: str, width: int, on_fault: Any = None) -> lis
 
 def _refuse_cut_number(cells: Any, locate: Locator) -> None:
     """1.25e-05 cut to 1.25 is still a number, but shorter than any before it."""
-    *earlier, last = (cell.strip().lstrip("+-") for cell in cells[-2000:].to_pylist())
-    if len(earlier) < _ROWS_TO_JUDGE_THE_LAST or not all(map(spellings.is_number, earlier)):
+    if len(cells) <= _FEWEST_ROWS_TO_JUDGE_THE_LAST:
+        return
+    tail = cells[-_MOST_ROWS_TO_JUDGE_THE_LAST:].to_pylist()
+    *earlier, last = (cell.strip().lstrip("+-") for cell in tail)
+    if not all(map(spellings.is_number, earlier)):
         return
     lengths = {len(cell) for cell in earlier}
     lost_exponent = all("e" in cell.lower() for cell in earlier) and "e" not in last.lower()

@@ -34,14 +34,10 @@ def read(text: bytes, options: ReadOptions) -> Table:
     top = document if isinstance(document, dict) else {"data": document}
     settings = {fold(key): value for key, value in top.items() if not isinstance(value, list)}
     sampling = stated_sampling(settings, options)
-    units = settings.get("units")
     with reading("JSON"):
         channels = _channels(top)
         limits.check_shape(len(channels), max((len(c["values"]) for c in channels), default=0))
-        columns = tuple(
-            _column(channel, units if isinstance(units, dict) else {}, sampling, options)
-            for channel in channels
-        )
+        columns = tuple(_column(channel, sampling, options) for channel in channels)
     lengths = [len(channel["values"]) for channel in channels]
     if not any(lengths):
         raise InvalidInputError(f"the JSON holds no samples; {_SHAPES}")
@@ -55,7 +51,21 @@ def read(text: bytes, options: ReadOptions) -> Table:
 
 
 def _channels(top: Entries) -> list[Entries]:
-    """Every shape as a list of {"name", "values", ...}."""
+    """Every shape as a list of {"name", "values", "unit", ...}."""
+    channels = _bare_channels(top)
+    units = next((value for key, value in top.items() if fold(key) == "units"), None)
+    if isinstance(units, list) and isinstance(top.get("columns"), list):
+        if len(units) != len(channels):
+            raise InvalidInputError("`units` does not have one entry for each column")
+        units = {str(each["name"]): unit for each, unit in zip(channels, units, strict=True)}
+    for channel in channels:
+        if channel.get("unit") is None:
+            listed = units.get(str(channel["name"])) if isinstance(units, dict) else None
+            channel["unit"] = channel.get("units") or listed
+    return channels
+
+
+def _bare_channels(top: Entries) -> list[Entries]:
     if isinstance(top.get("columns"), list) and isinstance(top.get("data"), list):
         return _from_arrays(top["columns"], top["data"])
     channels = []
@@ -99,9 +109,8 @@ def _from_arrays(names: list[Any], rows: list[Any]) -> list[Entries]:
     ]
 
 
-def _column(channel: Entries, units: Entries, shared: Sampling, options: ReadOptions) -> Column:
-    name = str(channel["name"])
-    unit = channel.get("unit", channel.get("units", units.get(name)))
+def _column(channel: Entries, shared: Sampling, options: ReadOptions) -> Column:
+    name, unit = str(channel["name"]), channel["unit"]
     own = stated_sampling(channel, options)
     return make_column(
         name.encode(errors="replace").decode(),

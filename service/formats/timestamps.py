@@ -15,6 +15,9 @@ from service.formats.table import Locator
 from service.formats.text_cells import TextCells, to_floats, to_mask
 from service.formats.wall_clock import DAY_S, MICROSECONDS, WallTimes, compose
 
+_LARGEST_OFFSET_S = 14 * 3600
+# Two-digit years below this are in this century.
+_CENTURY_PIVOT = 70
 _MONTHS = {
     spelling: number
     for number, names in enumerate(
@@ -89,14 +92,16 @@ def parse_timestamps(cells: TextCells, order: DateOrder | None, locate: Locator)
         return f"{locate(int(rows[index]))}: {cells.text(int(rows[index]))!r}"
 
     hour = fields.numbers("hour")
+    contradicts_itself = (hour > 12) & fields.equals("half", "am")
     hour = np.where(fields.present("half"), hour % 12 + 12 * fields.equals("half", "pm"), hour)
     time = (hour, fields.numbers("minute"), fields.numbers("second"))
     wall_us, valid = _dates_in_order(fields, time, order, quote)
+    offset_s = 3600 * fields.numbers("zone_hours") + 60 * fields.numbers("zone_minutes")
+    valid &= ~contradicts_itself & (offset_s <= _LARGEST_OFFSET_S)
     if not valid.all():
         raise InvalidInputError(
             f"{quote(int(np.argmin(valid)))} is not a date and time that exists"
         )
-    offset_s = 3600 * fields.numbers("zone_hours") + 60 * fields.numbers("zone_minutes")
     offset_us = np.where(fields.equals("sign", "-"), -offset_s, offset_s) * MICROSECONDS
     microseconds, in_utc = np.zeros(len(cells), np.int64), np.zeros(len(cells), np.bool_)
     microseconds[rows] = wall_us - offset_us.astype(np.int64)
@@ -122,7 +127,7 @@ def _dates_in_order(
     first, middle, last = (fields.numbers(name) for name in ("first", "middle", "last"))
     year_first = (first > 99) | ((order == "ymd") & (last <= 31))
     year = np.where(year_first, first, last)
-    year = np.where(year < 100, np.where(year < 70, 2000, 1900) + year, year)
+    year = np.where(year < 100, np.where(year < _CENTURY_PIVOT, 2000, 1900) + year, year)
     named_first, named_middle = fields.is_word("first"), fields.is_word("middle")
 
     def reading(month_first: bool) -> tuple[IntArray, BoolArray]:

@@ -1,6 +1,5 @@
 """A hindcast file as it was downloaded, into SI units and directions that things come from."""
 
-import math
 import re
 from dataclasses import dataclass, field
 
@@ -13,31 +12,36 @@ from models.units import find_unit
 from service.definitions.kinds import validate
 from service.errors import TooLargeError
 from service.formats import Column, ReadOptions, Table, read_file
+from service.formats.conversion import conversion_factor, unit_in_name
+from service.formats.names import is_stated
 from service.hindcasts.layout import Convention, HindcastLayout
 
 MAX_ROWS = 1_000_000
 # Of a JONSWAP spectrum with a peak enhancement of 3.3.
 PEAK_OVER_ZERO_CROSSING_PERIOD = 1.286
 
+# 2π radians, as a file rounds it, is a little over 360°.
+_ROUNDING = 1e-3
 _MISSING_CODES = (9, 9.9, 9.99, 99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 32767, 32768)
 _ZERO_CROSSING_NAME = re.compile(r"zero.?(up|down)?.?cross|(?<![a-z])(v?tm0?2|t02|tz|apd)(?![a-z])")
+_MEAN_PERIOD_NAME = re.compile(
+    r"mean.?(wave.?)?period|(?<![a-z])(mwp|v?tm?(01|10)|tm1|te)(?![a-z0-9])"
+)
 _HEIGHT_IN_NAME = re.compile(r"(?<![\d.])([1-9]\d{0,2}(?:\.\d+)?) ?m(?![a-z/])")
 
 
 @dataclass(frozen=True)
 class _Quantity:
     name: str
-    dimension: str
     unit: str
     lowest: float
     highest: float
-    si_factor: float = 1.0
 
 
-_WIND = _Quantity("wind speed", "speed", "m/s", 0, 80)
-_HEIGHT = _Quantity("wave height", "length", "m", 0, 30)
-_PERIOD = _Quantity("wave period", "time", "s", 0, 40)
-_DIRECTION = _Quantity("direction", "angle", "deg", -180, 360, math.pi / 180)
+_WIND = _Quantity("wind speed", "m/s", 0, 80)
+_HEIGHT = _Quantity("wave height", "m", 0, 30)
+_PERIOD = _Quantity("wave period", "s", 0, 40)
+_DIRECTION = _Quantity("direction", "deg", -180, 360)
 
 
 @dataclass
@@ -56,7 +60,7 @@ class _Reader:
         if len(written) != len(self.table.column(self.layout.wind).cells):
             raise InvalidInputError(f"{name!r} and {self.layout.wind!r} differ in length")
         values = written * self._unit_factor(column, quantity)
-        impossible = (values < quantity.lowest) | (values > quantity.highest + 1e-3)
+        impossible = (values < quantity.lowest) | (values > quantity.highest + _ROUNDING)
         # A code means missing only where it cannot be a value: 99° is a direction, and so is -99°
         # in a column that has other negative ones.
         is_code = np.isin(abs(written).round(3), _MISSING_CODES)
@@ -73,28 +77,35 @@ class _Reader:
         return np.where(missing, np.nan, values)
 
     def _unit_factor(self, column: Column, quantity: _Quantity) -> float:
-        if column.unit in (None, "-"):
-            return 1.0
-        unit = find_unit(column.unit or "")
-        if unit is None:
+        stated = column.unit if is_stated(column.unit) else None
+        written = stated or unit_in_name(column.name, quantity.unit) or quantity.unit
+        factor = conversion_factor(written, quantity.unit)
+        if factor is None:
+            if find_unit(written):
+                raise InvalidInputError(
+                    f"column {column.name!r} is in {written}, so it holds no {quantity.name}"
+                )
             self.notes.append(
-                f"{column.name}: {column.unit!r} is no known unit; read as {quantity.unit}"
+                f"{column.name}: {written!r} is no known unit; read as {quantity.unit}"
             )
             return 1.0
-        if unit.dimension != quantity.dimension:
-            raise InvalidInputError(
-                f"column {column.name!r} is in {column.unit}, so it holds no {quantity.name}"
-            )
-        return unit.si_factor / quantity.si_factor
+        if factor != 1 and not stated:
+            self.notes.append(f"{column.name}: read as {written}, as its name says")
+        return factor
 
     def peak_periods(self, name: str) -> FloatArray:
         periods = self.values(name, _PERIOD)
         periods[periods == 0] = np.nan
-        named_so = _ZERO_CROSSING_NAME.search(self.table.column(name).name.lower())
+        heading = self.table.column(name).name.lower()
+        named_so = _ZERO_CROSSING_NAME.search(heading)
         if self.layout.period == "zero-crossing" or (self.layout.period is None and named_so):
             ratio = PEAK_OVER_ZERO_CROSSING_PERIOD
             self.notes.append(f"{name}: read as zero-crossing periods, with Tp = {ratio} Tz")
             return periods * ratio
+        if self.layout.period is None and _MEAN_PERIOD_NAME.search(heading):
+            self.notes.append(
+                f"{name}: named like a mean period, which is shorter, but read as the peak period"
+            )
         return periods
 
     def from_deg(self, name: str | None, convention: Convention | None) -> FloatArray | None:

@@ -84,7 +84,8 @@ def _users(connection: Connection, name: str) -> list[str]:
         turbine_id
         for turbine_id in sorted(connection.scalars(select(turbines.c.id)))
         if any(
-            p.setup.turbine.hindcast == name for p in load_history(connection, turbine_id).periods
+            period.setup.turbine.hindcast == name
+            for period in load_history(connection, turbine_id).periods
         )
     ]
 

@@ -8,9 +8,9 @@ import numpy as np
 from models.arrays import BoolArray, FloatArray
 from models.conditions import STATES
 from models.errors import InvalidInputError
-from models.units import dimension_of, find_unit, si_factor
 from service.formats import Column
-from service.formats.names import fold, is_stated
+from service.formats.conversion import conversion_factor, unit_in_name
+from service.formats.names import is_stated
 from service.formats.spellings import is_missing
 from service.scada.mapping import ScadaMapping, parse_pairs
 from service.scada.timeline import Timeline
@@ -31,6 +31,8 @@ _QUANTITIES = {
     "tp": _Quantity("tp_s", "s", 1, 30),
     "power": _Quantity("power_kw", "kW", -1e5, 1e8),
 }
+# These codes lie within the range, and would pass for an idling turbine's consumption.
+_NO_POWER_READING = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -32767, -32768, -99999)
 FIELDS = (*(quantity.field for quantity in _QUANTITIES.values()), "state")
 _STATE = FIELDS.index("state")
 _OTHER_WORDS = {
@@ -51,7 +53,10 @@ def read_quantities(
         if role not in columns:
             continue
         column = columns[role]
-        values = column.numbers() * (1 if ignore_units else _unit_factor(column, quantity.unit))
+        written = column.numbers()
+        values = written * (1 if ignore_units else _unit_factor(column, quantity.unit))
+        if role == "power":
+            values[np.isin(written.round(2), _NO_POWER_READING)] = np.nan
         impossible = ((values < quantity.lowest) | (values > quantity.highest)) & used
         if impossible.any():
             row = int(np.argmax(impossible))
@@ -92,17 +97,14 @@ def _with_states(timeline: Timeline, states: FloatArray) -> Timeline:
 
 
 def _unit_factor(column: Column, unit: str) -> float:
-    if not is_stated(column.unit):
-        suffix = find_unit(fold(column.name).partition("_")[2].rpartition("_")[2])
-        fits = suffix is not None and suffix.dimension == dimension_of(unit)
-        return suffix.si_factor / si_factor(unit) if suffix and fits else 1.0
-    written = find_unit(column.unit or "")
-    if written is None or written.dimension != dimension_of(unit):
+    written = column.unit if is_stated(column.unit) else unit_in_name(column.name, unit)
+    factor = conversion_factor(written or unit, unit)
+    if factor is None:
         raise InvalidInputError(
             f"column {column.name!r} is in {column.unit!r}, which cannot be converted to {unit}; "
             "map another column, or set the option ignore_units"
         )
-    return written.si_factor / si_factor(unit)
+    return factor
 
 
 def _read_states(column: Column, mapping: ScadaMapping, used: BoolArray) -> FloatArray:

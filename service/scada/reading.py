@@ -20,6 +20,8 @@ from service.times import BEGINNING, END
 _USUAL_INTERVAL_MS = 600_000
 _SHARE_BEFORE_STAMP = {"start": 0, "middle": 0.5, "end": 1}
 _YEAR_S = 366 * 86_400
+_NAMES_QUOTED = 10
+_UNKNOWN_LISTED = 100
 
 
 @dataclass(frozen=True)
@@ -40,11 +42,15 @@ def read_scada(
         raise TooLargeError(f"the table has more than the limit of {MAX_SCADA_ROWS:,} rows")
     if len(lengths) > 1:
         raise InvalidInputError("the table's columns differ in length")
+    if not max(lengths):
+        raise InvalidInputError("the table has no rows")
     ids, series, unknown = _turbines_of_rows(
         columns.get("turbine"), max(lengths), mapping, list(time_zones), only
     )
     wanted = np.array([turbine_id is not None for turbine_id in ids])[series]
     values, notes = read_quantities(columns, mapping, wanted, table.options.ignore_units)
+    if only is not None and len(ids) == len(unknown) == 1:
+        notes.append(f"the rows name {unknown.pop()!r}, which is no turbine's id; taken for {only}")
     wanted &= ~np.isnan(values).all(axis=1)
     if not wanted.any():
         raise InvalidInputError("; ".join(["the table holds no usable value", *notes]))
@@ -64,7 +70,7 @@ def read_scada(
         if timeless.any() and table.options.repeated_hour != "skip":
             raise InvalidInputError(f"{locate(int(np.argmax(timeless)))} has no time")
         rows = np.flatnonzero(own & ~np.isnan(seconds))
-        if (wanted[rows]).any():
+        if wanted[rows].any():
             timelines[turbine_id] = _timeline(rows, seconds, values, mapping, locate)
     headings = {role: column.heading for role, column in columns.items()}
     return ScadaUpload(timelines, headings, unknown, notes)
@@ -84,18 +90,18 @@ def _turbines_of_rows(
     by_name = {name.casefold(): name for name in known} | {name: name for name in known}
     ours = [renamed.get(name.casefold(), name) for name in numbers]
     ids = [by_name.get(name) or by_name.get(name.casefold()) for name in ours]
-    if only is not None and ids == [None]:
-        return [only], series, []
     unknown = [name[:80] for name, found in zip(numbers, ids, strict=True) if found is None]
+    if only is not None and ids == [None]:
+        return [only], series, unknown
     ids = [found if only in (None, found) else None for found in ids]
     if not any(ids):
-        names = [name[:80] for name in numbers][:10]
+        names = [name[:80] for name in numbers][:_NAMES_QUOTED]
         raise InvalidInputError(
             f"column {column.name!r} names {', '.join(map(repr, names))}, but not "
             f"{only or 'a defined turbine'}; say which is which, as in "
             f"?names={names[0]}:{only or 'A01'}"
         )
-    return ids, series, unknown[:100]
+    return ids, series, unknown[:_UNKNOWN_LISTED]
 
 
 def _timeline(

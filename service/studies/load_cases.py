@@ -12,6 +12,7 @@ from models.errors import InvalidInputError
 from models.reduction import most_severe, ratio_scatter, scaled_total, share
 from service.formats import Column, Table
 from service.formats.names import fold
+from service.formats.spellings import is_missing
 
 _STARTS_AS_A_NUMBER = re.compile(r"[-+.,]*\d")
 _SUMMARY_ROWS = {"total", "totals", "grand total", "sum", "mean", "average"}
@@ -19,6 +20,7 @@ _SUMMARY_ROWS = {"total", "totals", "grand total", "sum", "mean", "average"}
 _PROBABILITY_TOLERANCE = 0.01
 # Of the sample's scatter times the share of the damage that lies outside it.
 _DOUBT_WORTH_A_NOTE = 0.1
+_CASES_QUOTED = 10
 
 
 @dataclass(frozen=True)
@@ -69,11 +71,13 @@ def read_load_cases(table: Table) -> LoadCases:
     if not all(column.heading for column in locations):
         raise InvalidInputError("a column has no heading; name its location, or remove it")
     _refuse_repeats("location", [fold(_location(column)) for column in locations])
+    cells = zip(*(column.texts() for column in table.columns), strict=False)
+    rows = [row for row, texts in enumerate(cells) if not all(map(is_missing, texts))]
     return LoadCases(
-        _case_names(case),
-        _probabilities(probability) if probability else None,
+        _case_names(case, rows),
+        _probabilities(probability)[rows] if probability else None,
         [_location(column) for column in locations],
-        np.column_stack([_amounts(column) for column in locations]),
+        np.column_stack([_amounts(column) for column in locations])[rows],
         [column.heading for column in others if column not in locations],
     )
 
@@ -139,11 +143,12 @@ def _location(column: Column) -> str:
     return column.name if column.unit in (None, "-", "1") else column.heading
 
 
-def _case_names(column: Column) -> list[str]:
-    names = column.texts()
+def _case_names(column: Column, rows: list[int]) -> list[str]:
+    texts = column.texts()
+    names = [texts[row] for row in rows]
     if not names:
         raise InvalidInputError("the table holds no load cases")
-    for row, name in enumerate(names):
+    for row, name in zip(rows, names, strict=True):
         if not name:
             raise InvalidInputError(f"{column.describe_cell(row)}: the case has no name")
         if name.casefold().rstrip(":") in _SUMMARY_ROWS:
@@ -207,5 +212,6 @@ def _require_sampled(severity: Severities, cases: IntArray, k: int) -> None:
     if lacking:
         raise InvalidInputError(
             f"the new table lacks damage for {len(lacking)} of the {len(cases)} cases that k = {k} "
-            f"selects: {', '.join(map(repr, lacking[:10]))}{' ...' if len(lacking) > 10 else ''}"
+            f"selects: {', '.join(map(repr, lacking[:_CASES_QUOTED]))}"
+            + (" ..." if len(lacking) > _CASES_QUOTED else "")
         )

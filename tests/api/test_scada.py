@@ -169,3 +169,33 @@ def test_a_stated_state_outranks_power_whichever_table_comes_first(embedded, ord
         table = f"time,{name}\n2026-01-01 00:00,{value}\n2026-01-01 00:10,{value}\n"
         assert embedded.client.post("/turbines/A01/scada", content=table).is_success
     assert embedded.get(address)["conditions"]["state"] == "fault"
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [("wind_km_h", 36), ("wind_kmh_avg", 36), ("wind_kn", 19.438), ("wind [kn]", 19.438)],
+)
+def test_a_wind_speeds_unit_is_found_in_its_name(embedded, heading, cell):
+    embedded.define()
+    upload(embedded, f"time,{heading}\n2026-01-01 00:00,{cell}\n", wind_speed=heading)
+    assert stored(embedded, "wind_speed_m_s") == [(pytest.approx(10, 1e-4),)]
+
+
+def test_a_code_for_missing_power_does_not_mean_idling(embedded):
+    embedded.define()
+    cells = (15_000, -9999, -999, -99)
+    rows = (f"2026-01-01 00:{10 * row:02},12,{cell}\n" for row, cell in enumerate(cells))
+    upload(embedded, "time,wind,power\n" + "".join(rows))
+    assert stored(embedded, "state") == [("production",), (None,), (None,), ("idling",)]
+
+
+def test_a_table_that_names_one_stranger_is_taken_with_a_note(embedded):
+    embedded.define()
+    (note,) = upload(embedded, "turbine,time,wind\nA02,2026-01-01 00:00,5\n")["notes"]
+    assert "'A02'" in note and "A01" in note
+
+
+def test_a_table_with_no_rows_is_refused(embedded):
+    embedded.define()
+    table = "TOA5,logger\nturbine,time,wind\n,,m/s\n,,Avg\n# nothing yet\n"
+    assert "no rows" in upload(embedded, table, "/scada", status=422)["detail"]

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.support.records import CHANNELS, as_parquet, record_columns
+from tests.support.records import CHANNELS, TURBINE, as_parquet, record_columns, start_time
 
 DAY = 144
 
@@ -59,3 +59,14 @@ def test_a_turbine_with_no_records(embedded):
         "no_data"
     }
     assert embedded.client.get("/turbines/nobody/health").status_code == 404
+
+
+def test_a_sensor_that_was_removed_is_not_ok_in_the_last_record(embedded):
+    embedded.define()
+    fewer = TURBINE | {"sensors": TURBINE["sensors"][2:]}
+    embedded.put("/turbines/A01", fewer, valid_from=start_time(1))
+    for step in (0, 1):
+        embedded.send(step)
+    embedded.work()
+    sensors = embedded.get("/turbines/A01/health")["sensors"]
+    assert {each["channel"] for each in sensors if each["status"] == "no_data"} == {*CHANNELS[:2]}

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from models.errors import InvalidInputError
-from service.formats import ReadOptions, read_file
+from service.formats import ReadOptions, epoch_seconds, read_file
+from service.studies.load_cases import read_load_cases
 from tests.service.formats.writers import SWAY, TIME, VALUES, csv_text, select
 
 CLEAN = csv_text()
@@ -139,3 +140,33 @@ def test_units_are_converted():
 def test_a_wrong_label_can_be_overruled():
     signals = select(CLEAN.replace("ux_45", "ux_45 [V]"), ignore_units=True)
     assert np.array_equal(signals.values, VALUES)
+
+
+@pytest.mark.parametrize(("row", "empty"), [("1,2", ","), ("1;2", '"";""'), ("1", '""')])
+def test_with_no_times_a_row_of_empty_cells_is_a_gap(row, empty):
+    header = row.replace("1", "a").replace("2", "b")
+    text = "\n".join([header, *[row] * 3, empty, "", empty, *[row] * 3, empty, ""])
+    values = read_file(text.encode()).column("a").numbers()
+    assert np.array_equal(values, [1, 1, 1, np.nan, np.nan, 1, 1, 1], equal_nan=True)
+
+
+@pytest.mark.parametrize("time", ["13:00 am", "13:00+99"])
+def test_a_time_that_contradicts_itself_is_refused(time):
+    with pytest.raises(InvalidInputError, match=r"line 2.*not a date and time that exists"):
+        epoch_seconds(read_file(f"time,a\n2026-01-01 {time},1\n".encode()))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '{"columns": ["time", "a"], "units": ["ms", "mm"], "data": [[0, 1], [50, 2]]}',
+        '{"data": {"units": {"time": "ms", "a": "mm"}, "time": [0, 50], "a": [1, 2]}}',
+    ],
+)
+def test_json_units_count_wherever_they_are_listed(text):
+    assert [column.unit for column in read_file(text.encode()).columns] == ["ms", "mm"]
+
+
+def test_a_spreadsheets_empty_row_is_no_load_case():
+    cases = read_load_cases(read_file(b"case,probability,weld\n1,0.5,2\n,,\n2,0.5,4\n"))
+    assert (cases.names, cases.damage.tolist()) == (["1", "2"], [[2], [4]])

@@ -40,6 +40,28 @@ def test_units_in_the_headings_are_converted():
     assert hindcast.seas["total"].hs_m == pytest.approx([3.048, 0.3048])
 
 
+@pytest.mark.parametrize("wind", ["wind_knots", "wind_kts_100m", "wind_100m (kn)"])
+def test_units_in_the_names_are_converted_with_a_note(wind):
+    hindcast, notes = read(f"{wind},hs_cm,tp\n10,25,6\n20,30,6\n", wind=wind, hs="hs_cm")
+    assert hindcast.wind_speed_m_s == pytest.approx([5.1444, 10.2889], 1e-4)
+    assert hindcast.seas["total"].hs_m == pytest.approx([0.25, 0.3])
+    assert "hs_cm: read as cm, as its name says" in notes
+
+
+def test_words_that_only_look_like_units_convert_nothing():
+    text = "v_10_m_s,hs_in,tp_min\n10,2,6\n20,3,6\n"
+    hindcast, _ = read(text, wind="v_10_m_s", hs="hs_in", tp="tp_min")
+    sea = hindcast.seas["total"]
+    assert (hindcast.wind_speed_m_s[0], sea.hs_m[0], sea.tp_s[0]) == (10, 2, 6)
+
+
+@pytest.mark.parametrize("column", ["mwp", "VTM10", "tm01", "mean_wave_period"])
+def test_a_mean_period_is_not_taken_for_the_peak_in_silence(column):
+    text = f"v,hs,{column}\n5,1,10\n5,1,10\n"
+    assert "mean period" in read(text, tp=column)[1][0]
+    assert read(text, tp=column, period="peak")[1] == []
+
+
 @pytest.mark.parametrize(
     ("column", "period", "converted"),
     [
