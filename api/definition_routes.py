@@ -1,9 +1,10 @@
 """What the routes of models, band configurations and turbines have in common."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import Query, Response
 
+from api.parameters import LARGEST_SQL_INTEGER
 from service.context import Service
 from service.definitions.changes import put_definition
 from service.definitions.kinds import DefinitionT, Kind
@@ -11,8 +12,9 @@ from service.definitions.revisions import get_definition
 from service.keys import ApiKey
 from service.times import Span
 
-Revision = Annotated[int | None, Query(ge=1, le=2**31 - 1, description="By default the latest")]
-CREATED: dict[int | str, dict[str, Any]] = {201: {"description": "Created"}}
+Revision = Annotated[
+    int | None, Query(ge=1, le=LARGEST_SQL_INTEGER, description="By default the latest")
+]
 
 _REVISION_HEADER = "Mudline-Revision"
 

@@ -16,7 +16,10 @@ from service.times import ALL_TIME, Span
 EXAMPLE_TURBINE = "A01"
 EXAMPLE_RECORD = "20260101T000000Z"
 LONGEST_WAIT_S = 600
+LARGEST_SQL_INTEGER = 2**31 - 1
+PAGE_SIZE = 100
 
+_FARTHEST_HEIGHT_M = 1000
 _EPOCH_SECONDS = re.compile(r"[0-9]{10}(\.[0-9]+)?")
 # As seconds, 2026010112 would be a day in 2034.
 _DATE_AND_HOUR = re.compile(r"20[0-9]{2}(0[1-9]|1[0-2])(0[1-9]|[12][0-9]|3[01])([01][0-9]|2[0-3])")
@@ -27,6 +30,22 @@ _NO_TIME_AFTER_THE_DATE = re.compile(r"[0-9]{4}-?[0-9]{2}-?[0-9]{2}[0-9+]")
 def example(value: Any) -> dict[str, Any]:
     """For `openapi_examples`, which the OpenAPI page fills into its forms."""
     return {"example": {"value": value}}
+
+
+def name_in_path(example_name: str, description: str | None = None) -> Any:
+    return Path(
+        pattern=NAME_PATTERN, description=description, openapi_examples=example(example_name)
+    )
+
+
+def height_query(description: str, example_m: float | None = None) -> Any:
+    examples = None if example_m is None else example(example_m)
+    return Query(
+        ge=-_FARTHEST_HEIGHT_M,
+        le=_FARTHEST_HEIGHT_M,
+        description=description,
+        openapi_examples=examples,
+    )
 
 
 def _iso_time(value: Any) -> Any:
@@ -49,9 +68,10 @@ async def _service(request: Request) -> Service:
 
 Moment = Annotated[datetime, BeforeValidator(_iso_time)]
 ServiceDep = Annotated[Service, Depends(_service)]
-TurbineId = Annotated[str, Path(pattern=NAME_PATTERN, openapi_examples=example(EXAMPLE_TURBINE))]
+TurbineId = Annotated[str, name_in_path(EXAMPLE_TURBINE)]
+ModelName = Annotated[str, name_in_path("iea-15mw")]
 RecordId = Annotated[str, Path(max_length=64, openapi_examples=example(EXAMPLE_RECORD))]
-Height = Annotated[float, Query(ge=-1000, le=1000, openapi_examples=example(-30))]
+PageSize = Annotated[int, Query(ge=1, le=1000)]
 Wait = Annotated[
     float, Query(ge=0, le=LONGEST_WAIT_S, description="Seconds to wait for it to be finished")
 ]
@@ -79,4 +99,4 @@ async def _validity(
 
 
 TimeSpan = Annotated[Span, Depends(_time_span)]
-Validity = Annotated[Span | None, Depends(_validity)]
+ValidSpan = Annotated[Span | None, Depends(_validity)]

@@ -13,9 +13,13 @@ from service.spreadsheet import to_csv
 
 Answer = TypeVar("Answer")
 
+SVG = "image/svg+xml"
 ALSO_CSV: dict[int | str, dict[str, Any]] = {200: {"content": {"text/csv": {}}}}
+ALSO_CSV_AND_SVG: dict[int | str, dict[str, Any]] = {200: {"content": {"text/csv": {}, SVG: {}}}}
+CREATED: dict[int | str, dict[str, Any]] = {201: {"description": "Created"}}
 
 _FIRST_PAUSE_S = 0.02
+_PAUSE_GROWTH = 1.3
 _LONGEST_PAUSE_S = 0.5
 
 
@@ -38,7 +42,7 @@ def csv_download(
     rows: Iterable[BaseModel | Mapping[str, object]], name: str, columns: Iterable[str] = ()
 ) -> Response:
     """`columns` are by default the first row's; a table that may be empty names them."""
-    table = to_csv(map(dict, rows), list(dict.fromkeys(columns)))
+    table = to_csv((dict(row) for row in rows), list(dict.fromkeys(columns)))
     return download(table, "text/csv", f"{name}.csv")
 
 
@@ -52,4 +56,4 @@ async def wait_for(
         if finished(answer) or monotonic() >= deadline or request.app.state.is_stopping():
             return answer
         await asyncio.sleep(min(pause_s, deadline - monotonic()))
-        pause_s = min(pause_s * 1.3, _LONGEST_PAUSE_S)
+        pause_s = min(pause_s * _PAUSE_GROWTH, _LONGEST_PAUSE_S)

@@ -1,18 +1,18 @@
 """Backup and restore. A backup is itself a data folder, whichever way the service runs."""
 
-from collections.abc import Iterable
 from contextlib import closing
 from pathlib import Path
 
-from sqlalchemy import Connection, delete, func, insert, select
+from sqlalchemy import Connection, Table, delete, func, insert, select
 
 from service.context import Service, open_service
 from service.errors import ConflictError, NotFoundError
 from service.settings import Settings
 from service.storage.objects import ObjectStore
-from service.storage.tables import api_keys, audit_log, metadata, records, turbines
+from service.storage.tables import api_keys, audit_log, hindcasts, metadata, records, turbines
 
 _COMPLETE_MARK = "backup-complete"
+_UNFINISHED_MARK = "backup-unfinished"
 _ROWS_AT_ONCE = 500
 
 
@@ -22,7 +22,7 @@ def back_up(service: Service, folder: Path) -> int:
     Returns the number of records.
     """
     mark = folder / _COMPLETE_MARK
-    unfinished = mark.with_name("backup-unfinished")
+    unfinished = folder / _UNFINISHED_MARK
     if folder.exists() and any(folder.iterdir()) and not (mark.exists() or unfinished.exists()):
         raise ConflictError(f"{folder} is neither empty nor an earlier backup")
     folder.mkdir(parents=True, exist_ok=True)
@@ -76,7 +76,8 @@ def _copy(source: Service, target: Service) -> int:
                 connection.execute(insert(table), [dict(row) for row in batch])
         _continue_audit_ids(connection)
         present = _copy_files(source.store, target.store)
-        _check_files(connection.scalars(select(records.c.payload_key)), present)
+        _check_files(connection, records, present, "withdraw those records")
+        _check_files(connection, hindcasts, present, "store those hindcasts again")
         return connection.scalar(select(func.count()).select_from(records)) or 0
 
 
@@ -89,12 +90,13 @@ def _copy_files(source: ObjectStore, target: ObjectStore) -> set[str]:
     return present
 
 
-def _check_files(wanted: Iterable[str], present: set[str]) -> None:
+def _check_files(connection: Connection, table: Table, present: set[str], remedy: str) -> None:
+    wanted = connection.scalars(select(table.c.payload_key))
     missing = [key for key in wanted if key not in present]
     if missing:
         raise NotFoundError(
-            f"the store lacks the files of {len(missing)} records, such as {missing[0]}; "
-            "check MUDLINE_STORE_URL, or withdraw those records"
+            f"the store lacks the files of {len(missing)} {table.name}, such as {missing[0]}; "
+            f"check MUDLINE_STORE_URL, or {remedy}"
         )
 
 

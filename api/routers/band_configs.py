@@ -2,20 +2,20 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Response
+from fastapi import APIRouter, Response
 
 from api.access import Caller
 from api.bodies import document, document_body
-from api.definition_routes import CREATED, Revision, fetch, store
-from api.parameters import ServiceDep, Validity, example
+from api.definition_routes import Revision, fetch, store
+from api.parameters import ServiceDep, ValidSpan, name_in_path
+from api.responses import CREATED
 from models.expansion import FOUR_BAND, BandConfig
 from service.definitions.kinds import BANDS
-from service.definitions.names import NAME_PATTERN
 from service.definitions.revisions import RevisionEntry, list_names, list_revisions
 
 router = APIRouter(prefix="/band-configs", tags=["band configurations"])
 
-ConfigName = Annotated[str, Path(pattern=NAME_PATTERN, openapi_examples=example("four-band"))]
+ConfigName = Annotated[str, name_in_path("four-band")]
 
 
 @router.get("", summary="List the band configurations")
@@ -31,9 +31,9 @@ def list_band_configs(service: ServiceDep) -> list[str]:
     openapi_extra=document_body(BandConfig, FOUR_BAND.model_dump(mode="json", exclude_none=True)),
 )
 def put_band_config(
-    name: Annotated[str, Path(pattern=NAME_PATTERN, openapi_examples=example("my-bands"))],
+    name: Annotated[str, name_in_path("my-bands")],
     bands: Annotated[BandConfig, document(BandConfig)],
-    validity: Validity,
+    validity: ValidSpan,
     service: ServiceDep,
     caller: Caller,
     response: Response,

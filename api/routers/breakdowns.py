@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query, Response
 
-from api.parameters import ServiceDep, TimeSpan, TurbineId
+from api.parameters import ServiceDep, TimeSpan, TurbineId, height_query
 from api.responses import ALSO_CSV, WantsCsv, csv_download
 from models.lifetime import Grouping, Weighting
 from service.lifetime.breakdowns import (
@@ -21,9 +21,7 @@ router = APIRouter(prefix="/turbines/{turbine_id}", tags=["lifetime"], responses
 
 
 async def _place(
-    z_m: Annotated[
-        float | None, Query(ge=-1000, le=1000, description="The height of a section")
-    ] = None,
+    z_m: Annotated[float | None, height_query("The height of a section")] = None,
     weld: Annotated[str | None, Query(max_length=80, description="In place of `z_m`")] = None,
 ) -> Place:
     return Place(z_m, weld)

@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Response
 
-from api.parameters import ServiceDep, TimeSpan, TurbineId
+from api.parameters import ServiceDep, TimeSpan, TurbineId, height_query
 from api.responses import ALSO_CSV, WantsCsv, csv_download
 from service.damage.series import DamageSeries, DamageStep, Interval, get_series
 from service.damage.totals import Damage, get_damage
@@ -33,9 +33,7 @@ def get_damage_series(
     service: ServiceDep,
     as_csv: WantsCsv,
     interval: Interval = "day",
-    z_m: Annotated[
-        float | None, Query(ge=-1000, le=1000, description="By default the critical point")
-    ] = None,
+    z_m: Annotated[float | None, height_query("By default the critical point")] = None,
 ) -> DamageSeries | Response:
     series = get_series(service.database, turbine_id, interval, span, z_m)
     if not as_csv:

@@ -2,15 +2,13 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Query, Response
+from fastapi import APIRouter, Query, Response
 
 from api.access import Caller
 from api.bodies import Upload, upload_body
-from api.definition_routes import CREATED
-from api.parameters import ServiceDep, example
-from api.responses import download
+from api.parameters import ServiceDep, name_in_path
+from api.responses import ALSO_CSV_AND_SVG, CREATED, SVG, download
 from models.metocean import Study
-from service.definitions.names import NAME_PATTERN
 from service.hindcasts.climate import StoredHindcast
 from service.hindcasts.export import sea_states_csv
 from service.hindcasts.layout import HindcastLayout
@@ -19,7 +17,7 @@ from service.hindcasts.studies import StudyRequest, draw_study, study_stored
 
 router = APIRouter(prefix="/hindcasts", tags=["studies"])
 
-HindcastName = Annotated[str, Path(pattern=NAME_PATTERN, openapi_examples=example("north-site"))]
+HindcastName = Annotated[str, name_in_path("north-site")]
 
 _EXAMPLE_CSV = "wind_100m,hs,tp\n" + "".join(
     f"{wind},{0.5 + 0.006 * wind**2:.2f},{4.5 + 0.18 * wind:.1f}\n"
@@ -63,7 +61,7 @@ def get_stored(name: HindcastName, service: ServiceDep) -> StoredHindcast:
     "/{name}/condensation",
     summary="Condense a hindcast, and prove it on a turbine",
     response_model=Study,
-    responses={200: {"content": {"text/csv": {}, "image/svg+xml": {}}}},
+    responses=ALSO_CSV_AND_SVG,
 )
 def get_condensation(
     name: HindcastName, request: Annotated[StudyRequest, Query()], service: ServiceDep
@@ -72,5 +70,5 @@ def get_condensation(
     if request.format == "csv":
         return download(sea_states_csv(study), "text/csv", f"{name}-sea-states.csv")
     if request.format == "svg":
-        return Response(draw_study(study, request.sea), media_type="image/svg+xml")
+        return Response(draw_study(study, request.sea), media_type=SVG)
     return study

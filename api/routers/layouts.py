@@ -2,12 +2,11 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Path
+from fastapi import APIRouter
 
 from api.access import needs
 from api.bodies import document, document_body
-from api.parameters import ServiceDep, example
-from service.definitions.names import NAME_PATTERN
+from api.parameters import ModelName, ServiceDep
 from service.studies.layouts import LayoutComparison, LayoutStudy, compare_for_stored_model
 
 router = APIRouter(prefix="/models/{name}/layouts", tags=["models"])
@@ -31,7 +30,7 @@ _EXAMPLE = {
     openapi_extra=needs("read") | document_body(LayoutStudy, _EXAMPLE),
 )
 def post_layouts(
-    name: Annotated[str, Path(pattern=NAME_PATTERN, openapi_examples=example("iea-15mw"))],
+    name: ModelName,
     study: Annotated[LayoutStudy, document(LayoutStudy)],
     service: ServiceDep,
 ) -> LayoutComparison:

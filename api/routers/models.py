@@ -2,21 +2,19 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Response
+from fastapi import APIRouter, Response
 
 from api import examples
 from api.access import Caller
 from api.bodies import document, document_body
-from api.definition_routes import CREATED, Revision, fetch, store
-from api.parameters import ServiceDep, Validity, example
+from api.definition_routes import Revision, fetch, store
+from api.parameters import ModelName, ServiceDep, ValidSpan, name_in_path
+from api.responses import CREATED
 from models.structure import ModesView, StructureModel, describe_modes
 from service.definitions.kinds import MODEL
-from service.definitions.names import NAME_PATTERN
 from service.definitions.revisions import RevisionEntry, get_definition, list_names, list_revisions
 
 router = APIRouter(prefix="/models", tags=["models"])
-
-ModelName = Annotated[str, Path(pattern=NAME_PATTERN, openapi_examples=example("iea-15mw"))]
 
 
 @router.get("", summary="List the models")
@@ -32,9 +30,9 @@ def list_models(service: ServiceDep) -> list[str]:
     openapi_extra=document_body(StructureModel, examples.MODEL),
 )
 def put_model(
-    name: Annotated[str, Path(pattern=NAME_PATTERN, openapi_examples=example("my-monopile"))],
+    name: Annotated[str, name_in_path("my-monopile")],
     model: Annotated[StructureModel, document(StructureModel)],
-    validity: Validity,
+    validity: ValidSpan,
     service: ServiceDep,
     caller: Caller,
     response: Response,

@@ -7,7 +7,7 @@ from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel
 
 from api.access import needs
-from api.parameters import ServiceDep
+from api.parameters import LARGEST_SQL_INTEGER, PAGE_SIZE, PageSize, ServiceDep
 from service.audit import AuditPage, read_log
 from service.errors import UnavailableError
 from service.monitoring import check_ready, render_metrics
@@ -47,7 +47,7 @@ def get_audit_log(
     subject: Annotated[
         str | None, Query(max_length=300, description="A path, /turbines/A01")
     ] = None,
-    before: Annotated[int | None, Query(ge=1, le=2**31 - 1)] = None,
-    limit: Annotated[int, Query(ge=1, le=1000)] = 100,
+    before: Annotated[int | None, Query(ge=1, le=LARGEST_SQL_INTEGER)] = None,
+    limit: PageSize = PAGE_SIZE,
 ) -> AuditPage:
     return read_log(service.database, subject, before, limit)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
-from api.parameters import Height, RecordId, ServiceDep, TurbineId
+from api.parameters import RecordId, ServiceDep, TurbineId, height_query
 from service.records.preview import SectionPreview, preview_section
 
 router = APIRouter(tags=["records"])
@@ -17,9 +17,9 @@ router = APIRouter(tags=["records"])
 def get_preview(
     turbine_id: TurbineId,
     record: RecordId,
-    z_m: Height,
+    z_m: Annotated[float, height_query("The height of a section or weld", -30)],
     service: ServiceDep,
     points: Annotated[int, Query(ge=10, le=20_000, description="At most, per history")] = 2000,
 ) -> SectionPreview:
-    """Of the section nearest to `z_m`. For counting or further analysis use `/moments`."""
+    """For counting or further analysis use `/moments`."""
     return preview_section(service, turbine_id, record, z_m, points)

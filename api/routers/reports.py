@@ -3,10 +3,17 @@
 from collections.abc import Callable
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Path, Query, Request, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
 
 from api.access import Caller
-from api.parameters import ServiceDep, TurbineId, Wait, example
+from api.parameters import (
+    PAGE_SIZE,
+    PageSize,
+    ServiceDep,
+    TurbineId,
+    Wait,
+    name_in_path,
+)
 from api.responses import wait_for
 from service.definitions.names import NAME_PATTERN
 from service.reports.stored import (
@@ -23,12 +30,7 @@ from service.reports.stored import (
 router = APIRouter(tags=["reports"])
 
 ReportId = Annotated[
-    str,
-    Path(
-        pattern=NAME_PATTERN,
-        description=f"An id, or `{LATEST}` for the newest finished report",
-        openapi_examples=example(LATEST),
-    ),
+    str, name_in_path(LATEST, f"An id, or `{LATEST}` for the newest finished report")
 ]
 _MEDIA_TYPES: dict[Form, str] = {
     "pdf": "application/pdf",
@@ -59,7 +61,7 @@ def _add_routes(prefix: str, whose: str, owner: Callable[..., Any]) -> None:
         service: ServiceDep,
         schedule: Annotated[str | None, Query(pattern=NAME_PATTERN)] = None,
         before: Annotated[str | None, Query(pattern=NAME_PATTERN)] = None,
-        limit: Annotated[int, Query(ge=1, le=1000)] = 100,
+        limit: PageSize = PAGE_SIZE,
     ) -> ReportPage:
         """Newest first. The fleet's list also holds every turbine's reports."""
         return list_reports(service.database, subject, schedule, before, limit)

@@ -2,12 +2,11 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Query, Response
+from fastapi import APIRouter, Query, Response
 
 from api.access import Caller, needs
 from api.bodies import document, document_body
-from api.parameters import EXAMPLE_TURBINE, ServiceDep, example
-from service.definitions.names import NAME_PATTERN
+from api.parameters import EXAMPLE_TURBINE, ServiceDep, name_in_path
 from service.reports.schedules import (
     SavedSchedule,
     Schedule,
@@ -23,7 +22,7 @@ from service.reports.stored import Report
 
 router = APIRouter(prefix="/schedules", tags=["reports"])
 
-ScheduleName = Annotated[str, Path(pattern=NAME_PATTERN, openapi_examples=example("monthly"))]
+ScheduleName = Annotated[str, name_in_path("monthly")]
 _EXAMPLE = {"cron": "0 6 1 * *", "time_zone": "Europe/Copenhagen", "turbine": EXAMPLE_TURBINE}
 
 

@@ -4,13 +4,20 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
 
-from api.parameters import RecordId, ServiceDep, TurbineId, example
+from api.parameters import RecordId, ServiceDep, TurbineId, height_query
+from api.responses import SVG
 from models.spectral.findings import LARGEST_EXPONENT, LONGEST_EXTREME_S
-from service.studies.spectral_records import Direction, SectionCheck, SectionQuery, check_section
+from service.studies.spectral_records import (
+    Direction,
+    SectionCheck,
+    SectionQuery,
+    check_section,
+    draw_check,
+)
 
 router = APIRouter(prefix="/turbines/{turbine_id}/records", tags=["studies"])
 
-_IMAGE_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
+_IMAGE_TYPES = {"svg": SVG, "png": "image/png"}
 
 
 @router.get(
@@ -23,10 +30,7 @@ def get_spectral(
     turbine_id: TurbineId,
     record: RecordId,
     service: ServiceDep,
-    z_m: Annotated[
-        float | None,
-        Query(ge=-1000, le=1000, description="Else the mudline", openapi_examples=example(-30)),
-    ] = None,
+    z_m: Annotated[float | None, height_query("Else the mudline", -30)] = None,
     weld: Annotated[str | None, Query(max_length=200, description="In place of z_m")] = None,
     direction: Annotated[Direction | None, Query(description="Else fore-aft")] = None,
     azimuth_deg: Annotated[
@@ -45,9 +49,4 @@ def get_spectral(
     check, study = check_section(service, turbine_id, record, query)
     if format == "json":
         return check
-    # Matplotlib is slow to load, and most requests never need it.
-    from service.plots.canvas import render
-    from service.plots.spectral import cross_check_figure
-
-    figure = cross_check_figure(study, f"{turbine_id}, {check.title}", check.unit)
-    return Response(render(figure, format), media_type=_IMAGE_TYPES[format])
+    return Response(draw_check(turbine_id, check, study, format), media_type=_IMAGE_TYPES[format])

@@ -7,9 +7,9 @@ from fastapi import APIRouter, Query, Response
 from api import examples
 from api.access import Caller
 from api.bodies import document, document_body
-from api.definition_routes import CREATED, Revision, fetch, store
-from api.parameters import ServiceDep, TurbineId, Validity
-from api.responses import ALSO_CSV, WantsCsv, csv_download
+from api.definition_routes import Revision, fetch, store
+from api.parameters import ServiceDep, TurbineId, ValidSpan
+from api.responses import ALSO_CSV, CREATED, WantsCsv, csv_download
 from models.expansion import OperatorsView
 from service.damage.fleet import Fleet, FleetEntry, FleetOrder, list_fleet
 from service.definitions.history import get_history
@@ -31,7 +31,7 @@ router = APIRouter(prefix="/turbines", tags=["turbines"])
 def put_turbine(
     turbine_id: TurbineId,
     turbine: Annotated[Turbine, document(Turbine)],
-    validity: Validity,
+    validity: ValidSpan,
     service: ServiceDep,
     caller: Caller,
     response: Response,
@@ -49,7 +49,9 @@ def get_fleet(
     limit: Annotated[int | None, Query(ge=1, le=1_000_000)] = None,
 ) -> Fleet | Response:
     fleet = list_fleet(service.database, sort, offset, limit)
-    return csv_download(map(_flat, fleet.turbines), "fleet") if as_csv else fleet
+    if not as_csv:
+        return fleet
+    return csv_download(map(_flat, fleet.turbines), "fleet", _flat(FleetEntry(id="")))
 
 
 @router.get("/{turbine_id}", summary="Read a turbine", response_model_exclude_none=True)

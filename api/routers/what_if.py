@@ -7,8 +7,8 @@ from fastapi import APIRouter, Response
 from api.access import needs
 from api.bodies import document, document_body
 from api.parameters import ServiceDep, TimeSpan, TurbineId
-from api.responses import csv_download
-from service.studies.what_if import Preview, preview
+from api.responses import ALSO_CSV_AND_SVG, SVG, csv_download
+from service.studies.what_if import Preview, draw_preview, preview
 from service.studies.what_if_change import WhatIfChange
 
 router = APIRouter(tags=["studies"])
@@ -20,7 +20,7 @@ _EXAMPLE = {"corrosion_mm": 2, "corrosion_z_bottom_m": -30, "corrosion_z_top_m":
     "/turbines/{turbine_id}/what-if",
     summary="Preview the damage after a change",
     response_model=Preview,
-    responses={200: {"content": {"text/csv": {}, "image/svg+xml": {}}}},
+    responses=ALSO_CSV_AND_SVG,
     openapi_extra=needs("read") | document_body(WhatIfChange, _EXAMPLE),
 )
 def post_what_if(
@@ -38,9 +38,5 @@ def post_what_if(
     if format == "csv":
         return csv_download(answer.sections + answer.welds, f"{turbine_id}-what-if")
     if format == "svg":
-        # Matplotlib is slow to import, and most services never draw.
-        from service.plots.canvas import render
-        from service.plots.reduction import preview_figure
-
-        return Response(render(preview_figure(answer)), media_type="image/svg+xml")
+        return Response(draw_preview(answer), media_type=SVG)
     return answer

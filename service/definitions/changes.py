@@ -18,6 +18,7 @@ from service.definitions.names import check_name
 from service.definitions.periods import check_periods, derive_periods, save_periods
 from service.definitions.revisions import (
     Timeline,
+    Validity,
     add_revision,
     load_revision,
     load_timeline,
@@ -80,8 +81,7 @@ def put_definition(
             "change" if old else "create",
             f"{kind.path}/{name}",
             revision=revision,
-            valid_from=None if span.start == BEGINNING else iso(span.start),
-            valid_to=None if span.end == END else iso(span.end),
+            **Validity.of(span).model_dump(mode="json"),
         )
     service.wake(ANALYSIS_QUEUE)
     return Saved(revision, created=not old)

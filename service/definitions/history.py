@@ -36,7 +36,7 @@ class TurbineHistory:
         return next(period for period in reversed(self.periods) if period.span.start <= moment)
 
 
-def definition_body(
+def _body(
     kind: Kind[Any], name: ColumnElement[str], revision: ColumnElement[int]
 ) -> ScalarSelect[Any]:
     wanted = (definitions.c.name == name, definitions.c.revision == revision)
@@ -48,9 +48,9 @@ _period = turbine_periods.c
 _PERIODS = (
     select(
         turbine_periods,
-        definition_body(TURBINE, _period.turbine_id, _period.turbine_revision).label("turbine"),
-        definition_body(MODEL, _period.model_name, _period.model_revision).label("model"),
-        definition_body(BANDS, _period.bands_name, _period.bands_revision).label("bands"),
+        _body(TURBINE, _period.turbine_id, _period.turbine_revision).label("turbine"),
+        _body(MODEL, _period.model_name, _period.model_revision).label("model"),
+        _body(BANDS, _period.bands_name, _period.bands_revision).label("bands"),
     )
     .where(_period.turbine_id == bindparam("turbine_id"))
     .order_by(_period.valid_from)

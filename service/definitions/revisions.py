@@ -21,6 +21,14 @@ class Validity(BaseModel):
     valid_from: datetime | None
     valid_to: datetime | None
 
+    @staticmethod
+    def of(span: Span) -> "Validity":
+        """An open end is null."""
+        return Validity(
+            valid_from=None if span.start == BEGINNING else span.start,
+            valid_to=None if span.end == END else span.end,
+        )
+
 
 class RevisionEntry(BaseModel):
     revision: int
@@ -96,12 +104,7 @@ def list_revisions(database: Database, kind: Kind[Any], name: str) -> list[Revis
         rows = connection.execute(query).mappings()
         entries = {row["revision"]: RevisionEntry(periods=[], **row) for row in rows}
     for span in spans_of(list(timeline)):
-        entries[timeline[span.start]].periods.append(
-            Validity(
-                valid_from=None if span.start == BEGINNING else span.start,
-                valid_to=None if span.end == END else span.end,
-            )
-        )
+        entries[timeline[span.start]].periods.append(Validity.of(span))
     return list(entries.values())
 
 

@@ -12,6 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _OTHER_SCRIPTS = ["cp1251", "gb18030", "cp932", "cp949", "cp950", "cp1253", "cp1252"]
+_SNIFFED_BYTES = 4096
 _SAMPLE_BYTES = 2**16
 _CONTROL_CHARACTER = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _WORD_IN_ANOTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}")
@@ -28,7 +29,7 @@ def to_utf8(data: bytes, encoding: str | None = None, expected: str = "text") ->
             raise InvalidInputError(
                 f"the file is truncated or is not {encoding} text: {error}"
             ) from None
-    if _CONTROL_CHARACTER.search(data.rstrip(b"\0"), 0, 4096):
+    if _CONTROL_CHARACTER.search(data.rstrip(b"\0"), 0, _SNIFFED_BYTES):
         raise InvalidInputError(f"the file is not {expected}")
     if b"\0" in data:
         line = data.count(b"\n", 0, data.index(b"\0")) + 1
@@ -80,8 +81,7 @@ def line_in_unknown_script(data: bytes) -> int | None:
     if _marked_encoding(data) is None:
         for number, line in enumerate(data.splitlines(), 1):
             content = line.partition(b"#")[0]
-            if _WORD_IN_ANOTHER_SCRIPT.search(content) and "\ufffd" in content.decode(
-                errors="replace"
-            ):
+            is_utf8 = "\ufffd" not in content.decode(errors="replace")
+            if not is_utf8 and _WORD_IN_ANOTHER_SCRIPT.search(content):
                 return number
     return None

@@ -15,8 +15,17 @@ _CRYSTAL_TOLERANCE = 1e-4
 _SINGLE_PRECISION = 1e-6
 _STAMP_RESOLUTION_S = 1e-3
 _PHASE_WINDOW = 25
+_LONG_WINDOW = 100
 _MOST_JITTER = 2.5
 _NOTICEABLE_JITTER = 0.01
+_MOST_RATE_ROUNDING = 0.01
+_MOST_START_ROUNDING_S = 0.1
+# With more rows than this share at the time before them, the stamps are coarser than the step.
+_MOST_REPEATED_SHARE = 0.25
+# These three are in steps.
+_MOST_LAG = 2
+_MOST_DRIFT = 0.6
+_MOST_OFF_A_WHOLE_STEP = 0.25
 
 
 @dataclass(frozen=True)
@@ -73,7 +82,7 @@ def fit_grid(clock: Clock) -> Grid:
         )
     if not seconds[-1]:
         raise InvalidInputError("the file has only one time, so it has no sample rate")
-    if 4 * np.count_nonzero(steps == 0) > len(steps):
+    if np.mean(steps == 0) > _MOST_REPEATED_SHARE:
         seconds = _spread_coarse_times(seconds, clock)
         steps = np.diff(seconds)
     slots = _count_steps(seconds, steps)
@@ -86,7 +95,7 @@ def fit_grid(clock: Clock) -> Grid:
         )
     samples = int(slots[-1]) + 1
     uncertainty = min(2 * stray_s, step_s) / (seconds[-1] - seconds[0])
-    rate_hz = snap_rate(checked_rate(1 / step_s), samples, min(uncertainty, 0.01))
+    rate_hz = snap_rate(checked_rate(1 / step_s), samples, min(uncertainty, _MOST_RATE_ROUNDING))
     positions = (seconds - phase_s) / step_s if stray_s > _NOTICEABLE_JITTER * step_s else None
     start = _start(clock.origin, float(seconds[0]), stray_s + min(step_s / 4, _STAMP_RESOLUTION_S))
     if samples == total == len(rows) and (np.diff(slots) == 1).all():
@@ -111,9 +120,10 @@ def _count_steps(seconds: FloatArray, steps: FloatArray) -> IntArray:
         return counted
     # Late stamps are made up for by early ones; after a lost row the clock stays ahead.
     lag = (seconds - seconds[0]) / mean_s - counted
-    if steps.min() > 0 and len(lag) > 4 * _PHASE_WINDOW and np.abs(lag - lag.mean()).max() < 2:
+    keeps_pace = steps.min() > 0 and np.abs(lag - lag.mean()).max() < _MOST_LAG
+    if keeps_pace and len(lag) > _LONG_WINDOW:
         level = np.convolve(lag, np.ones(_PHASE_WINDOW) / _PHASE_WINDOW, "valid")
-        if np.ptp(level) < 0.6:
+        if np.ptp(level) < _MOST_DRIFT:
             return counted
     median_s = float(np.median(steps[steps > 0]))
     usual = steps[(steps > 0.45 * median_s) & (steps < 1.55 * median_s)]
@@ -124,7 +134,7 @@ def _count_steps(seconds: FloatArray, steps: FloatArray) -> IntArray:
             "stretch as a record of its own"
         )
     whole = np.rint(steps / step_s)
-    if np.abs(steps / step_s - whole).max() < 0.25 or len(steps) < 4 * _PHASE_WINDOW:
+    if np.abs(steps / step_s - whole).max() < _MOST_OFF_A_WHOLE_STEP or len(steps) < _LONG_WINDOW:
         return np.concatenate(([0], np.cumsum(whole))).astype(np.int64)
     return _nearest_ticks(seconds, steps)
 
@@ -133,7 +143,7 @@ def _nearest_ticks(seconds: FloatArray, steps: FloatArray) -> IntArray:
     """With jitter and gaps both, single steps mislead: follow the clock's mean phase instead."""
     step_s = np.median(seconds[_PHASE_WINDOW:] - seconds[:-_PHASE_WINDOW]) / _PHASE_WINDOW
     ticks = (seconds - seconds[0]) / max(step_s, steps.mean() / 4)
-    phasors = np.convolve(np.exp(2j * np.pi * ticks), np.ones(4 * _PHASE_WINDOW), "same")
+    phasors = np.convolve(np.exp(2j * np.pi * ticks), np.ones(_LONG_WINDOW), "same")
     nearest = np.rint(ticks - np.unwrap(np.angle(phasors)) / (2 * np.pi)).astype(np.int64)
     distinct = np.concatenate(([0], np.cumsum(steps > 0)))
     slots = np.maximum.accumulate(nearest - distinct) + distinct
@@ -169,4 +179,5 @@ def _start(origin: datetime | None, first_s: float, tolerance_s: float) -> datet
         return None
     start = origin + timedelta(seconds=first_s)
     whole = (start + timedelta(seconds=0.5)).replace(microsecond=0)
-    return whole if abs((whole - start).total_seconds()) <= min(tolerance_s, 0.1) else start
+    moved_s = abs((whole - start).total_seconds())
+    return whole if moved_s <= min(tolerance_s, _MOST_START_ROUNDING_S) else start

@@ -16,6 +16,7 @@ from service.formats.options import ReadOptions
 from service.formats.table import Table, held, make_column
 
 _MAX_BLOCKS = 10_000
+_MAX_LABEL_BYTES = 4096
 
 
 def read(data: bytes, options: ReadOptions) -> Table:
@@ -67,7 +68,8 @@ def _member(group: Any, name: str) -> Any:
 def _read(group: Any, name: str, shape: tuple[int, ...], kinds: str = "fiu") -> NDArray[Any]:
     dataset = _member(group, name)
     _refuse_variable_length(dataset.dtype, name)
-    if dataset.shape != shape or dataset.dtype.kind not in kinds or dataset.dtype.itemsize > 4096:
+    dtype = dataset.dtype
+    if dataset.shape != shape or dtype.kind not in kinds or dtype.itemsize > _MAX_LABEL_BYTES:
         raise InvalidInputError(f"the GTSDF file's {name!r} has the wrong size or type")
     if (
         dataset.size
@@ -123,6 +125,5 @@ def _times(block: Any) -> FloatArray:
     if not has_times and "time_step" not in block.attrs:
         raise InvalidInputError("the GTSDF file states neither times nor a time step")
     steps = _read(block, "time", (rows,)) if has_times else np.arange(rows)
-    return steps.astype(np.float64) * _number(block, "time_step", 1) + _number(
-        block, "time_start", 0
-    )
+    step_s, start_s = _number(block, "time_step", 1), _number(block, "time_start", 0)
+    return steps.astype(np.float64) * step_s + start_s

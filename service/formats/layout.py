@@ -19,7 +19,9 @@ _FILLER = re.compile(r'[\s,;|"]*|[-=_\s]{4,}')
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _SPACED_CELL = re.compile(r'"([^"]*)"|([^\s(\[]\S*(?: [(\[][^)\]]{0,40}[)\]])?|\S+)')
 _OPEN_QUOTE = re.compile(r'(?:^|[,;|\t])"[^"]*$')
-_PROFILE_ROWS = 8
+PROFILE_ROWS = 8
+_LAST_ROWS = 3
+_MOST_LINES_IN_A_ROW = 20
 
 Row = tuple[int, list[str]]
 
@@ -65,7 +67,7 @@ def find_layout(lines: list[str]) -> Layout:
     # NumPy and some buoy archives write the header as a comment.
     uncommented = [(n, line.lstrip("#%/ \t")) for n, line in numbered if n < plain[0][0]] + plain
     for separator in [declared[1]] if declared and declared[1].isascii() else _SEPARATORS:
-        if separator != SPACES and not any(separator in line for _, line in plain[-3:]):
+        if separator != SPACES and not any(separator in line for _, line in plain[-_LAST_ROWS:]):
             continue
         for candidates in (plain, uncommented):
             if layout := _try_separator(candidates, separator):
@@ -79,7 +81,7 @@ def _whole_rows(lines: list[str]) -> Iterator[tuple[int, str]]:
     while number < len(lines):
         extra = 0
         if lines[number].count('"') % 2 and _OPEN_QUOTE.search(lines[number]):
-            following = enumerate(lines[number + 1 : number + 20], 1)
+            following = enumerate(lines[number + 1 : number + _MOST_LINES_IN_A_ROW], 1)
             extra = next((count for count, line in following if line.count('"') % 2), 0)
         yield number, " ".join(lines[number : number + 1 + extra])
         number += 1 + extra
@@ -101,10 +103,10 @@ def _why_no_table(lines: list[tuple[int, str]]) -> str:
 
 
 def _try_separator(lines: list[tuple[int, str]], separator: str) -> Layout | None:
-    tail = [split_line(line, separator) for _, line in lines[1:][-_PROFILE_ROWS:]]
+    tail = [split_line(line, separator) for _, line in lines[1:][-PROFILE_ROWS:]]
     if not tail:
         return None
-    widths = Counter(len(cells) for cells in tail[-3:])
+    widths = Counter(len(cells) for cells in tail[-_LAST_ROWS:])
     width = max(widths, key=lambda candidate: (widths[candidate], candidate))
     value_columns = _value_columns([cells for cells in tail if len(cells) == width], width)
     if not value_columns or (width == 1 and separator != SPACES):
@@ -115,7 +117,7 @@ def _try_separator(lines: list[tuple[int, str]], separator: str) -> Layout | Non
         cells = split_line(line, separator)
         rows.append((number, cells))
         run = run + 1 if len(cells) == width and _is_data(cells, value_columns) else 0
-        if run == _PROFILE_ROWS:
+        if run == PROFILE_ROWS:
             break
     return _header_above(rows, len(rows) - run, separator, width, value_columns)
 

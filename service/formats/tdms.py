@@ -22,6 +22,8 @@ from service.formats.table import Cells, Column, Sampling, Table, make_column
 _LEAD_IN_BYTES = 28
 _BIG_ENDIAN = 1 << 6
 _MAX_SEGMENTS = 200_000
+_LARGEST_OFFSET_S = 1e9
+_REAL_YEARS = range(1971, 2250)
 
 # What npTDMS warns of and reads past is refused here, with a message of our own.
 log_manager.set_level(logging.ERROR)
@@ -77,7 +79,7 @@ def _column(channel: Any, options: ReadOptions) -> Column:
         start=_start(properties.get("wf_start_time")),
         offset_s=float(properties.get("wf_start_offset", 0.0)),
     )
-    if not abs(sampling.offset_s) < 1e9:
+    if not abs(sampling.offset_s) < _LARGEST_OFFSET_S:
         raise InvalidInputError(f"the TDMS file is damaged: {channel.name!r} has an absurd offset")
     decode = partial(_decode, channel, options)
     unit = None if unit is None else str(unit)
@@ -87,10 +89,9 @@ def _column(channel: Any, options: ReadOptions) -> Column:
 
 def _start(stamp: Any) -> datetime | None:
     """LabVIEW writes its epoch, 1904, for a waveform with no start."""
-    if (
-        not isinstance(stamp, np.datetime64)
-        or not 1971 <= 1970 + stamp.astype("M8[Y]").astype(int) < 2250
-    ):
+    if not isinstance(stamp, np.datetime64):
+        return None
+    if 1970 + int(stamp.astype("M8[Y]").astype(int)) not in _REAL_YEARS:
         return None
     start: datetime = stamp.astype("M8[us]").item()
     return start.replace(tzinfo=UTC)

@@ -17,8 +17,8 @@ from service.formats.table import Locator
 _NUMBER_REWRITES = (
     (r"\x{2212}", "-"),
     (r"^\((.*)\)$|^([0-9.,]+)-$", r"-\1\2"),
-    (r"([0-9])[ ']([0-9]{3})", r"\1\2"),
-    (r"([0-9])[ ']([0-9]{3})", r"\1\2"),
+    # Twice, because the matches of neighbouring groups overlap.
+    *[(r"([0-9])[ ']([0-9]{3})", r"\1\2")] * 2,
     (r"([0-9.])d([-+]?[0-9]+)$", r"\1e\2"),
 )
 

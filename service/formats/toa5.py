@@ -2,7 +2,7 @@
 
 from models.errors import InvalidInputError
 from service.formats.delimited import head_lines, read_laid_out
-from service.formats.layout import Layout, is_filler, split_line
+from service.formats.layout import PROFILE_ROWS, Layout, is_filler, split_line
 from service.formats.options import ReadOptions
 from service.formats.table import Table
 
@@ -22,6 +22,6 @@ def read(text: bytes, options: ReadOptions) -> Table:
         headings=names,
         units=(units + [""] * len(names))[: len(names)],
         data_line=data[0],
-        sample=[split_line(lines[number], separator) for number in data[:8]],
+        sample=[split_line(lines[number], separator) for number in data[:PROFILE_ROWS]],
     )
     return read_laid_out(text, layout, options, "TOA5")

@@ -36,7 +36,6 @@ def study_stored(service: Service, name: str, request: StudyRequest) -> Study:
 
 
 def draw_study(study: Study, sea: SeaName) -> bytes:
-    # Matplotlib is slow to import, and most services never draw.
     from service.plots.canvas import render
     from service.plots.metocean import condensation_figure
 

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 ImageFormat = Literal["svg", "png"]
 PALETTE = ("#0b5c8a", "#d9730d", "#2e8b57", "#b3261e", "#7a5195", "#8a6d3b", "#5f6b76", "#1aa3a3")
+BLUE, ORANGE, GREEN, RED, _, BROWN, GREY, TEAL = PALETTE
 
 matplotlib.rcParams.update(
     {

@@ -10,7 +10,7 @@ from models.metocean import SeaName, Study
 from models.metocean.hindcast import SEA_TITLES
 from models.metocean.scatter import ScatterTable
 from models.metocean.study import StudiedSea
-from service.plots.canvas import PALETTE, new_figure
+from service.plots.canvas import BLUE, GREEN, ORANGE, new_figure
 
 
 def condensation_figure(study: Study, name: SeaName) -> Figure:
@@ -52,10 +52,10 @@ def _tp_over_hs(axes: Axes, sea: StudiedSea, band_s: tuple[float, float] | None)
         [list(point.model_dump().values()) for point in sea.tp_over_hs]
     ).T
     if band_s:
-        axes.axhspan(*band_s, color=PALETTE[2], alpha=0.25, label="First natural period")
-    axes.plot(hs_m, lower, hs_m, upper, color=PALETTE[1], linestyle=":")
-    axes.plot(hs_m, median, color=PALETTE[1], label="Median and outer quantiles")
-    axes.plot(hs_m, chosen, "o-", color=PALETTE[0], markersize=3, label="Chosen")
+        axes.axhspan(*band_s, color=GREEN, alpha=0.25, label="First natural period")
+    axes.plot(hs_m, lower, hs_m, upper, color=ORANGE, linestyle=":")
+    axes.plot(hs_m, median, color=ORANGE, label="Median and outer quantiles")
+    axes.plot(hs_m, chosen, "o-", color=BLUE, markersize=3, label="Chosen")
     axes.set(xlabel="Hs (m)", ylabel="Tp (s)", title="Tp over Hs, on the scatter")
     axes.legend(loc="upper right")
 

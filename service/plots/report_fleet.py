@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from models.lifetime import SectionLife
-from service.plots.canvas import new_figure
-from service.plots.report_turbine import BLUE, TEAL, as_svg, log_axis
+from service.plots.canvas import BLUE, TEAL, new_figure
+from service.plots.report_turbine import WIDTH_IN, as_svg, log_axis, plotted_lives
 
 PLOTTED_TURBINES = 20
 _LABEL_LENGTH = 24
@@ -16,11 +16,10 @@ def ranking(critical_sections: Mapping[str, SectionLife]) -> str:
     """The first turbines of the mapping, from the top down."""
     names = list(critical_sections)[:PLOTTED_TURBINES]
     spots, rows = [critical_sections[name] for name in names], np.arange(len(names))
-    figure = new_figure(7.6, 1.1 + 0.2 * max(len(names), 4))
+    figure = new_figure(WIDTH_IN, 1.1 + 0.2 * max(len(names), 4))
     life, use = figure.subplots(1, 2, sharey=True)
 
-    lives = np.array([[value for _, value in spot.remaining_life_years] for spot in spots])
-    p5, p50, p95 = np.maximum(lives, 0.1).T
+    p5, p50, p95 = plotted_lives(spots)
     life.errorbar(p50, rows, xerr=(p50 - p5, p95 - p50), fmt="o", color=BLUE, capsize=3, ms=4)
     log_axis(life, p5.min(), p95.max())
     life.set_yticks(rows, [n if len(n) <= _LABEL_LENGTH else f"{n[:11]}…{n[-12:]}" for n in names])

@@ -1,5 +1,6 @@
 """The figures of a turbine's report, as SVG."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
 import numpy as np
@@ -8,26 +9,34 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 
+from models.arrays import FloatArray
 from models.conditions import STATES
-from models.lifetime.results import LongTermMix
+from models.lifetime.results import LongTermMix, SectionLife
 from service.damage.series import DamageSeries
 from service.damage.totals import Damage
 from service.lifetime.breakdowns import Breakdown, Histogram
 from service.lifetime.forecast import Lifetime
-from service.plots.canvas import PALETTE, new_figure, render
+from service.plots.canvas import BLUE, BROWN, GREY, ORANGE, PALETTE, RED, TEAL, new_figure, render
+from service.reports.phrases import LEAST_PROBABILITY
 
-BLUE, ORANGE, _, RED, _, BROWN, GREY, TEAL = PALETTE
 _STATE_COLOURS = dict(zip((*STATES, None), PALETTE, strict=False))
 _SHOWN_DECADES = 3
-_WIDTH_IN = 7.6
+_SHORTEST_PLOTTED_YEARS = 0.1
+WIDTH_IN = 7.6
 
 
-def log_axis(axes: Axes, low: float, high: float, unit: str = "") -> None:
+def log_axis(axes: Axes, low: float, high: float) -> None:
     """A logarithmic x axis over whole decades, labelled with plain numbers."""
     axes.set_xscale("log")
     axes.set_xlim(10 ** np.floor(np.log10(low)), 10 ** np.ceil(np.log10(high * 1.01)))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.7g}{unit}"))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.7g}"))
     axes.xaxis.set_minor_formatter(NullFormatter())
+
+
+def plotted_lives(spots: Sequence[SectionLife]) -> FloatArray:
+    """Rows of p5, p50 and p95 in years, kept above zero for a logarithmic axis."""
+    lives = np.array([[value for _, value in spot.remaining_life_years] for spot in spots])
+    return np.asarray(np.maximum(lives, _SHORTEST_PLOTTED_YEARS).T)
 
 
 def as_svg(figure: Figure) -> str:
@@ -37,7 +46,7 @@ def as_svg(figure: Figure) -> str:
 
 
 def over_height(lifetime: Lifetime, mudline_z_m: float | None) -> str:
-    figure = new_figure(_WIDTH_IN, 3.8)
+    figure = new_figure(WIDTH_IN, 3.8)
     use, life = figure.subplots(1, 2, sharey=True)
     spots, nodes = [*lifetime.sections, *lifetime.welds], len(lifetime.sections)
     z_m = np.array([spot.z_m for spot in spots])
@@ -51,15 +60,14 @@ def over_height(lifetime: Lifetime, mudline_z_m: float | None) -> str:
     log_axis(use, max(used[0].max() / 100, 1e-7), max(used.max(), 100))
     use.set(xlabel="Allowed damage used (%)", ylabel="z (m)")
 
-    lives = np.array([[value for _, value in spot.remaining_life_years] for spot in spots])
-    p5, p50, p95 = np.maximum(lives, 0.1).T
+    p5, p50, p95 = plotted_lives(spots)
     life.fill_betweenx(z_m[:nodes], p5[:nodes], p95[:nodes], color=GREY, alpha=0.25, linewidth=0)
     life.plot(p50[:nodes], z_m[:nodes], color="black", linewidth=1.2)
     if lifetime.welds:
         spread = np.abs(np.array([p5, p95]) - p50)[:, nodes:]
         life.errorbar(p50[nodes:], z_m[nodes:], xerr=spread, fmt="kD", ms=3.5, label="Weld")
     if lifetime.critical:
-        shortest = max(lifetime.critical.remaining_life_years.p50, 0.1)
+        shortest = max(lifetime.critical.remaining_life_years.p50, _SHORTEST_PLOTTED_YEARS)
         life.plot(shortest, lifetime.critical.z_m, "o", color=RED, label="Critical", zorder=5)
     log_axis(life, p5.min(), min(p95.max(), p5.min() * 10**_SHOWN_DECADES))
     life.set_xlabel("Remaining life (years)")
@@ -69,7 +77,7 @@ def over_height(lifetime: Lifetime, mudline_z_m: float | None) -> str:
 
 
 def projection(lifetime: Lifetime) -> str:
-    figure = new_figure(_WIDTH_IN, 2.9)
+    figure = new_figure(WIDTH_IN, 2.9)
     damage, failure = figure.subplots(1, 2, sharex=True)
     ahead = lifetime.projection
     times = [_in_years(year.time) for year in ahead]
@@ -87,9 +95,10 @@ def projection(lifetime: Lifetime) -> str:
         damage.axvline(end, color=GREY, linestyle=":", label="End of design life")
         failure.axvline(end, color=GREY, linestyle=":")
     damage.set_ylabel("Damage")
-    failure.set(ylim=(1e-9, 1.5), yscale="log", ylabel="Probability of failure")
-    if ahead[-1].failure_probability < 1e-9:
-        failure.text(0.5, 0.5, "Below 1e-09 throughout", ha="center", transform=failure.transAxes)
+    failure.set(ylim=(LEAST_PROBABILITY, 1.5), yscale="log", ylabel="Probability of failure")
+    if ahead[-1].failure_probability < LEAST_PROBABILITY:
+        remark = f"Below {LEAST_PROBABILITY:g} throughout"
+        failure.text(0.5, 0.5, remark, ha="center", transform=failure.transAxes)
     for axes in (damage, failure):
         axes.set_xlabel("Year")
         axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
@@ -97,7 +106,7 @@ def projection(lifetime: Lifetime) -> str:
 
 
 def monthly(series: DamageSeries) -> str:
-    figure = new_figure(_WIDTH_IN, 2.8)
+    figure = new_figure(WIDTH_IN, 2.8)
     damage, cover = figure.subplots(2, 1, sharex=True, height_ratios=(2, 1))
     steps = series.series
     months = np.array([12 * step.start.year + step.start.month - 1 for step in steps])
@@ -119,7 +128,7 @@ def monthly(series: DamageSeries) -> str:
 
 
 def at_section(damage: Damage, histogram: Histogram) -> str:
-    figure = new_figure(_WIDTH_IN, 2.6)
+    figure = new_figure(WIDTH_IN, 2.6)
     grid = figure.add_gridspec(1, 2, width_ratios=(2, 3))
     around, ranges = figure.add_subplot(grid[0], projection="polar"), figure.add_subplot(grid[1])
     spots = (*damage.sections, *damage.welds)
@@ -146,7 +155,7 @@ def at_section(damage: Damage, histogram: Histogram) -> str:
 
 
 def by_wind(mix: LongTermMix) -> str:
-    figure = new_figure(_WIDTH_IN, 2.7)
+    figure = new_figure(WIDTH_IN, 2.7)
     panels = figure.subplots(1, 2, sharex=True)
     known = [entry.wind_from_m_s for entry in mix.bins if entry.wind_from_m_s is not None]
     unknown_at = max(known, default=20) + 6
@@ -175,7 +184,7 @@ def by_wind(mix: LongTermMix) -> str:
 
 
 def by_state(breakdown: Breakdown, mudline_z_m: float | None) -> str:
-    figure = new_figure(_WIDTH_IN, 2.9)
+    figure = new_figure(WIDTH_IN, 2.9)
     panels = figure.subplots(1, 2, sharey=True)
     for axes, direction, label in zip(panels, ("fa", "ss"), ("Fore-aft", "Side-side"), strict=True):
         for group in breakdown.groups:

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from models.spectral import METHODS, range_distribution
 from models.spectral.cross_check import SignalStudy
-from service.plots.canvas import PALETTE, new_figure, plain
+from service.plots.canvas import ORANGE, PALETTE, new_figure, plain
 
 _COLOURS = dict(zip(METHODS, PALETTE, strict=False))
 _MOST_POINTS = 400
@@ -68,7 +68,7 @@ def _extreme(axes: Axes, study: SignalStudy, unit: str) -> None:
     axes.axvline(findings.extremes.maximum.mean, linestyle=":", label="its mean")
     if findings.winterstein:
         expected = findings.winterstein.extremes.maximum.mean
-        axes.axvline(expected, color=PALETTE[1], linestyle=":", label="Winterstein's mean")
+        axes.axvline(expected, color=ORANGE, linestyle=":", label="Winterstein's mean")
     observed = f"observed in {study.duration_s:g} s"
     axes.axvline(findings.observed.maximum, color="black", label=observed)
     title = f"Maximum in {findings.extremes.duration_s:g} s"

@@ -6,10 +6,10 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from models.arrays import FloatArray
-from models.errors import InvalidInputError
 from models.spectral import estimate_spectrum
 from models.structure import assemble, natural_modes
 from service.context import Service
+from service.damage.spots import spot_at
 from service.records.reloading import expand_record, load_record
 
 _SPECTRUM_BANDS = 300
@@ -34,20 +34,18 @@ class SectionPreview(BaseModel):
 def preview_section(
     service: Service, turbine_id: str, record: str, z_m: float, points: int
 ) -> SectionPreview:
-    """Of the section nearest to `z_m`."""
     loaded = load_record(service, turbine_id, record)
     setup = loaded.period.setup
-    if not setup.model.contains(z_m):
-        raise InvalidInputError(f"z_m: a section {setup.model.outside_message(z_m)}")
+    spot = setup.plan.spots[spot_at(setup.plan, z_m)]
     moments = expand_record(loaded).moments
-    node, rate_hz = int(abs(moments.z_m - z_m).argmin()), moments.sample_rate_hz
+    rate_hz = moments.sample_rate_hz
     lower_edges_hz = [band.low_hz for band in setup.bands.bands] if setup.bands else []
     edges_hz = [edge for edge in lower_edges_hz if edge < rate_hz / 2]
     fore_aft = [mode for mode in natural_modes(assemble(setup.model)) if mode.kind == "FA"]
     return SectionPreview(
-        z_m=moments.z_m[node],
-        fore_aft=view_moment(moments.fa_nm[node], rate_hz, points),
-        side_side=view_moment(moments.ss_nm[node], rate_hz, points),
+        z_m=spot.z_m,
+        fore_aft=view_moment(spot.interpolate(moments.fa_nm), rate_hz, points),
+        side_side=view_moment(spot.interpolate(moments.ss_nm), rate_hz, points),
         band_edges_hz=[*edges_hz, rate_hz / 2] if edges_hz else [],
         natural_frequencies_hz={mode.label: mode.frequency_hz for mode in fore_aft[:_MARKED_MODES]},
     )

@@ -27,7 +27,7 @@ from service.lifetime.breakdowns import (
 from service.lifetime.forecast import ForecastOptions, Lifetime, lifetime_in
 from service.rollups.scope import Scope, open_scope
 from service.storage.database import Database
-from service.times import BEGINNING, END, now
+from service.times import now
 from service.version import SOFTWARE_VERSION
 
 
@@ -143,9 +143,8 @@ def _verdict(scope: Scope, lifetime: Lifetime) -> TurbineVerdict:
         warnings=warnings,
         periods=[
             DefinitionPeriod(
-                valid_from=None if period.span.start == BEGINNING else period.span.start,
-                valid_to=None if period.span.end == END else period.span.end,
                 fingerprint=period.fingerprint,
+                **dict(Validity.of(period.span)),
                 **dict(period.revisions),
             )
             for period in scope.history.periods

@@ -90,6 +90,10 @@ class Document:
     blocks: Sequence[Block]
 
 
+def warning_blocks(warnings: Sequence[str]) -> list[Block]:
+    return [Heading("Warnings"), Warnings(warnings) if warnings else Paragraph("None.")]
+
+
 def to_html(document: Document) -> bytes:
     """One file that needs no network and runs no script."""
     return _html_template().render(asdict(document)).encode()

@@ -13,7 +13,7 @@ from service.reports.document import (
     Plot,
     Table,
     Tiles,
-    Warnings,
+    warning_blocks,
 )
 from service.reports.method import method_blocks
 
@@ -55,9 +55,9 @@ def _verdict(verdicts: list[TurbineVerdict]) -> list[Block]:
             if count
         ),
     ]
-    warned = [Heading("Warnings"), Warnings(warnings) if warnings else Paragraph("None.")]
+    warned = warning_blocks(warnings)
     if first.critical is None:
-        return [*warned]
+        return warned
     critical = first.critical
     shares = [verdict.coverage.monitored_share if verdict.coverage else 0 for verdict in verdicts]
     tiles = (
@@ -130,7 +130,7 @@ def _all_warnings(verdicts: list[TurbineVerdict]) -> list[Block]:
 
 def _periods(verdicts: list[TurbineVerdict]) -> Table:
     return Table(
-        "The revisions behind these results. Times are UTC.",
+        say.PERIOD_CAPTION,
         ("Turbine", *say.PERIOD_HEADER),
         "lllllll",
         [

@@ -6,7 +6,11 @@ from models.lifetime import SectionLife
 from service.reports.content import DefinitionPeriod, FleetReport, TurbineReport
 
 LONGEST_STATED_YEARS = 1000
+# The tails of the assumed distributions mean nothing farther out.
+LEAST_PROBABILITY = 1e-9
 NONE = "\N{EN DASH}"
+PERIOD_CAPTION = "The revisions behind these results. Times are UTC."
+PERIOD_HEADER = ("Valid from", "Valid to", "Turbine revision", "Model", "Bands", "Fingerprint")
 _SHORT_TEXT = 300
 
 
@@ -26,8 +30,7 @@ def percent(share: float) -> str:
 
 
 def probability(value: float) -> str:
-    """The tails of the assumed distributions mean nothing this far out."""
-    return "<1e-09" if value < 1e-9 else f"{value:.1e}"
+    return f"<{LEAST_PROBABILITY:g}" if value < LEAST_PROBABILITY else f"{value:.1e}"
 
 
 def years(value: float) -> str:
@@ -78,12 +81,9 @@ def stamp(report: TurbineReport | FleetReport) -> str:
     return f"Report {report.id}, made {made} UTC by Mudline {report.software_version}"
 
 
-def one_line(text: str, width: int = _SHORT_TEXT) -> str:
+def one_line(text: str) -> str:
     line = " ".join(text.split())
-    return line if len(line) <= width else line[: width - 1] + "…"
-
-
-PERIOD_HEADER = ("Valid from", "Valid to", "Turbine revision", "Model", "Bands", "Fingerprint")
+    return line if len(line) <= _SHORT_TEXT else line[: _SHORT_TEXT - 1] + "…"
 
 
 def period_row(period: DefinitionPeriod) -> list[str]:

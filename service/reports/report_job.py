@@ -16,7 +16,7 @@ from service.storage.tables import reports
 from service.times import now
 
 
-def render_forms(content: TurbineReport | FleetReport) -> dict[Form, bytes]:
+def _render_forms(content: TurbineReport | FleetReport) -> dict[Form, bytes]:
     # Matplotlib and Typst cost every worker memory and start-up time, and few ever need them.
     from service.reports.document import to_html, to_pdf
     from service.reports.fleet_pages import fleet_document
@@ -43,7 +43,7 @@ def _make(service: Service, job: Job) -> None:
     )
     # A name per attempt, so that a worker that lost its lease cannot overwrite a finished report.
     stem = f"reports/{job.key}/{secrets.token_hex(4)}"
-    for form, data in render_forms(content).items():
+    for form, data in _render_forms(content).items():
         service.store.put(f"{stem}.{form}", data)
     summary = _summary(content).model_dump(mode="json") | {STORED_AT: stem}
     with database.write() as connection:

@@ -16,18 +16,14 @@ from service.reports.document import (
     Paragraph,
     Plot,
     Tiles,
-    Warnings,
+    warning_blocks,
 )
 from service.reports.method import method_blocks
 
 
 def turbine_document(report: TurbineReport) -> Document:
     critical, coverage, mix = report.critical, report.coverage, report.lifetime.mix
-    warnings = [
-        Heading("Warnings"),
-        Warnings(report.warnings) if report.warnings else Paragraph("None."),
-    ]
-    blocks: list[Block] = [*warnings]
+    blocks = warnings = warning_blocks(report.warnings)
     if critical and coverage and mix:
         blocks = [
             *_verdict(report, critical, coverage),
@@ -101,8 +97,9 @@ def _verdict(report: TurbineReport, critical: SectionLife, coverage: Coverage) -
             f"{say.day(coverage.last_record_end)}; {damage.rejected:,} rejected, "
             f"{damage.failed:,} failed",
         ),
+        ("Soil stiffness", _soil(report.foundation)),
     )
-    return [Tiles(tiles), Facts([*facts, ("Soil stiffness", _soil(report.foundation))])]
+    return [Tiles(tiles), Facts(facts)]
 
 
 def _soil(foundation: Foundation) -> str:
@@ -114,6 +111,7 @@ def _soil(foundation: Foundation) -> str:
 
 def _results(report: TurbineReport) -> list[Block]:
     point = report.monthly.point
+    weld = f" (weld {point.name})" if point.name else ""
     return [
         Heading("Damage and life over height", on_new_page=True),
         Plot(
@@ -128,14 +126,14 @@ def _results(report: TurbineReport) -> list[Block]:
             plots.projection(report.lifetime),
         ),
         Plot(
-            f"Measured damage per month at z = {say.height(point.z_m)} m, "
+            f"Measured damage per month at z = {say.height(point.z_m)} m{weld}, "
             f"{say.bearings(point.azimuth_deg)}, and the share of each month that was monitored.",
             plots.monthly(report.monthly),
         ),
         Plot(
             "Measured damage around the critical section, with rings at half and all of its "
-            "largest value, and "
-            "the stress ranges at the critical point as they enter the S-N curve.",
+            "largest value, and the stress ranges at the critical point as they enter the S-N "
+            "curve.",
             plots.at_section(report.damage, report.histogram),
         ),
     ]

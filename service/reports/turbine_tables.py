@@ -6,7 +6,7 @@ from service.reports import phrases as say
 from service.reports.content import FatigueDetail, TurbineReport
 from service.reports.document import Table
 
-LISTED_RECORDS = 10
+_LISTED_RECORDS = 10
 
 
 def sections(report: TurbineReport) -> Table:
@@ -85,14 +85,14 @@ def worst_records(report: TurbineReport) -> Table:
                 f"{record.azimuth_deg:.4g}°",
                 f"{record.damage:.2e}",
             ]
-            for record in report.worst_records.records[:LISTED_RECORDS]
+            for record in report.worst_records.records[:_LISTED_RECORDS]
         ],
     )
 
 
 def periods(report: TurbineReport) -> Table:
     return Table(
-        "The revisions behind these results. Times are UTC.",
+        say.PERIOD_CAPTION,
         say.PERIOD_HEADER,
         "llllll",
         [say.period_row(period) for period in report.periods],

@@ -13,7 +13,7 @@ from service.formats.conversion import conversion_factor, unit_in_name
 from service.formats.names import is_stated
 from service.formats.spellings import is_missing
 from service.scada.mapping import ScadaMapping, parse_pairs
-from service.scada.timeline import Timeline
+from service.scada.timeline import ScadaTimeline
 
 
 class _Quantity(NamedTuple):
@@ -72,25 +72,25 @@ def read_quantities(
     return np.column_stack(list(fields.values())), notes
 
 
-def with_implied_states(timeline: Timeline) -> Timeline:
+def with_implied_states(timeline: ScadaTimeline) -> ScadaTimeline:
     """Where no table stated a state, the power gives one."""
     stated = timeline.values[:, _STATE]
     return _with_states(timeline, np.where(np.isnan(stated), _implied_states(timeline), stated))
 
 
-def without_implied_states(timeline: Timeline) -> Timeline:
+def without_implied_states(timeline: ScadaTimeline) -> ScadaTimeline:
     """Only the states that the power does not explain, so that new power can change the rest."""
     states = timeline.values[:, _STATE]
     return _with_states(timeline, np.where(states == _implied_states(timeline), np.nan, states))
 
 
-def _implied_states(timeline: Timeline) -> FloatArray:
+def _implied_states(timeline: ScadaTimeline) -> FloatArray:
     power_kw = timeline.values[:, FIELDS.index("power_kw")]
     codes = [STATES.index("production"), STATES.index("idling")]
     return np.select([power_kw > 0, power_kw <= 0], codes, np.nan)
 
 
-def _with_states(timeline: Timeline, states: FloatArray) -> Timeline:
+def _with_states(timeline: ScadaTimeline, states: FloatArray) -> ScadaTimeline:
     values = timeline.values.copy()
     values[:, _STATE] = states
     return replace(timeline, values=values)

@@ -14,7 +14,7 @@ from service.limits import MAX_SCADA_ROWS
 from service.records.conditions import LONGEST_SCADA_INTERVAL
 from service.scada.mapping import ScadaMapping, find_columns, parse_pairs
 from service.scada.quantities import read_quantities
-from service.scada.timeline import Timeline
+from service.scada.timeline import ScadaTimeline
 from service.times import BEGINNING, END
 
 _USUAL_INTERVAL_MS = 600_000
@@ -26,7 +26,7 @@ _UNKNOWN_LISTED = 100
 
 @dataclass(frozen=True)
 class ScadaUpload:
-    timelines: dict[str, Timeline]
+    timelines: dict[str, ScadaTimeline]
     columns: dict[str, str]
     unknown_turbines: list[str]
     notes: list[str]
@@ -106,7 +106,7 @@ def _turbines_of_rows(
 
 def _timeline(
     rows: IntArray, seconds: FloatArray, values: FloatArray, mapping: ScadaMapping, locate: Locator
-) -> Timeline:
+) -> ScadaTimeline:
     rows = rows[np.argsort(seconds[rows], kind="stable")]
     for row in (rows[0], rows[-1]):
         if not BEGINNING.timestamp() + _YEAR_S < seconds[row] < END.timestamp() - _YEAR_S:
@@ -126,7 +126,7 @@ def _timeline(
     interval_ms = _interval_ms(stamps_ms, mapping)
     start_ms = stamps_ms - round(_SHARE_BEFORE_STAMP[mapping.stamp] * interval_ms)
     end_ms = start_ms + np.minimum(np.append(np.diff(start_ms), interval_ms), interval_ms)
-    return Timeline(start_ms, end_ms, merged).known()
+    return ScadaTimeline(start_ms, end_ms, merged).known()
 
 
 def _interval_ms(stamps_ms: IntArray, mapping: ScadaMapping) -> int:

@@ -20,7 +20,7 @@ from service.rollups.tree import touch
 from service.scada.mapping import ScadaMapping
 from service.scada.quantities import FIELDS, with_implied_states, without_implied_states
 from service.scada.reading import ScadaUpload, read_scada
-from service.scada.timeline import Timeline
+from service.scada.timeline import ScadaTimeline
 from service.storage.database import lock_turbine
 from service.storage.tables import scada, turbines
 from service.times import Span, iso
@@ -118,7 +118,9 @@ def _change(
     )
 
 
-def _lay_over_stored(connection: Connection, turbine_id: str, new: Timeline) -> tuple[int, int]:
+def _lay_over_stored(
+    connection: Connection, turbine_id: str, new: ScadaTimeline
+) -> tuple[int, int]:
     span = _span(new)
     nearby = starting_in(scada, turbine_id, Span(span.start - LONGEST_SCADA_INTERVAL, span.end))
     old = _from_rows(list(connection.execute(select(scada).where(nearby).order_by(scada.c.start))))
@@ -137,23 +139,23 @@ def _moment(milliseconds: int) -> datetime:
     return EPOCH + int(milliseconds) * _MILLISECOND
 
 
-def _span(timeline: Timeline) -> Span:
+def _span(timeline: ScadaTimeline) -> Span:
     return Span(_moment(timeline.start_ms[0]), _moment(timeline.end_ms[-1]))
 
 
-def _from_rows(rows: list[Row[Any]]) -> Timeline:
+def _from_rows(rows: list[Row[Any]]) -> ScadaTimeline:
     start_ms = np.array([(row.start - EPOCH) // _MILLISECOND for row in rows], np.int64)
     duration_ms = np.array([round(row.duration_s * 1000) for row in rows], np.int64)
     values = [
         [*(getattr(row, field) for field in FIELDS[:-1]), row.state and STATES.index(row.state)]
         for row in rows
     ]
-    return Timeline(
+    return ScadaTimeline(
         start_ms, start_ms + duration_ms, np.array(values, float).reshape(-1, len(FIELDS))
     )
 
 
-def _to_rows(turbine_id: str, timeline: Timeline) -> list[dict[str, Any]]:
+def _to_rows(turbine_id: str, timeline: ScadaTimeline) -> list[dict[str, Any]]:
     rows = []
     values = np.where(np.isnan(timeline.values), np.array(None), timeline.values).tolist()
     for start_ms, end_ms, known in zip(timeline.start_ms, timeline.end_ms, values, strict=True):

@@ -8,7 +8,7 @@ from models.arrays import BoolArray, FloatArray, IntArray
 
 
 @dataclass(frozen=True)
-class Timeline:
+class ScadaTimeline:
     """In order, in milliseconds since 1970. `values` is (intervals, fields); NaN is unknown."""
 
     start_ms: IntArray
@@ -18,20 +18,20 @@ class Timeline:
     def __len__(self) -> int:
         return len(self.start_ms)
 
-    def __getitem__(self, rows: slice | BoolArray) -> "Timeline":
-        return Timeline(self.start_ms[rows], self.end_ms[rows], self.values[rows])
+    def __getitem__(self, rows: slice | BoolArray) -> "ScadaTimeline":
+        return ScadaTimeline(self.start_ms[rows], self.end_ms[rows], self.values[rows])
 
-    def same_as(self, other: "Timeline") -> bool:
+    def same_as(self, other: "ScadaTimeline") -> bool:
         return (
             np.array_equal(self.start_ms, other.start_ms)
             and np.array_equal(self.end_ms, other.end_ms)
             and np.array_equal(self.values, other.values, equal_nan=True)
         )
 
-    def known(self) -> "Timeline":
+    def known(self) -> "ScadaTimeline":
         return self[np.asarray(~np.isnan(self.values).all(axis=1))]
 
-    def over(self, older: "Timeline") -> "Timeline":
+    def over(self, older: "ScadaTimeline") -> "ScadaTimeline":
         """These values where known, else the older ones, cut wherever either changes.
 
         So hourly waves and ten-minute yaw can come in separate tables, in either order.
@@ -40,7 +40,7 @@ class Timeline:
             np.concatenate((self.start_ms, self.end_ms, older.start_ms, older.end_ms))
         )
         new, old = self._values_at(edges[:-1]), older._values_at(edges[:-1])
-        return Timeline(edges[:-1], edges[1:], np.where(np.isnan(new), old, new)).known()
+        return ScadaTimeline(edges[:-1], edges[1:], np.where(np.isnan(new), old, new)).known()
 
     def _values_at(self, times_ms: IntArray) -> FloatArray:
         values = np.full((len(times_ms), self.values.shape[1]), np.nan)

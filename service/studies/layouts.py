@@ -16,6 +16,7 @@ from service.definitions.revisions import get_definition
 from service.storage.database import Database
 
 MAX_LAYOUTS = 12
+_HEIGHTS_AVERAGED = 200
 _SI_UNITS: dict[SensorKind, str] = {
     "displacement": "m",
     "rotation": "rad",
@@ -86,7 +87,7 @@ class LayoutComparison(BaseModel):
     layouts: list[LayoutOutlook] = Field(description="By mean uncertainty, the least first")
 
 
-def compare_layouts(model: StructureModel, study: LayoutStudy) -> LayoutComparison:
+def _compare(model: StructureModel, study: LayoutStudy) -> LayoutComparison:
     outlooks = [_outlook(model, study, candidate) for candidate in study.layouts]
     outlooks.sort(key=lambda outlook: outlook.mean_uncertainty)
     return LayoutComparison(wohler_exponent=study.wohler_exponent, layouts=outlooks)
@@ -94,14 +95,14 @@ def compare_layouts(model: StructureModel, study: LayoutStudy) -> LayoutComparis
 
 def compare_for_stored_model(database: Database, name: str, study: LayoutStudy) -> LayoutComparison:
     model, _ = get_definition(database, MODEL, name, None)
-    return compare_layouts(model, study)
+    return _compare(model, study)
 
 
 def compare_files(study_path: Path, model_path: Path | None) -> LayoutComparison:
     """For the built-in IEA 15 MW model unless a file is given."""
     model = read_definition(MODEL, model_path) if model_path else IEA_15MW
     try:
-        return compare_layouts(model, read_document(LayoutStudy, study_path.read_bytes()))
+        return _compare(model, read_document(LayoutStudy, study_path.read_bytes()))
     except InvalidInputError as error:
         raise InvalidInputError(f"{study_path}: {error}") from None
 
@@ -115,7 +116,7 @@ def _outlook(model: StructureModel, study: LayoutStudy, candidate: Candidate) ->
     ends = np.array([found.fa_low_nm, found.fa_high_nm, found.ss_low_nm, found.ss_high_nm])
     z_m, uncertainties = model.node_z_m, np.abs(ends - 1).max(axis=0)
     base_m = z_m[0] if model.mudline_z_m is None else model.mudline_z_m
-    along_height = np.interp(np.linspace(base_m, z_m[-1], 200), z_m, uncertainties)
+    along_height = np.interp(np.linspace(base_m, z_m[-1], _HEIGHTS_AVERAGED), z_m, uncertainties)
     return LayoutOutlook(
         name=candidate.name,
         sensor_count=sum(not sensor.reference for sensor in sensors),

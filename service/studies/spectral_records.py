@@ -49,11 +49,6 @@ class SectionCheck(CrossCheck):
     unit: Literal["N·m"] = "N·m"
     nominal_mpa_per_nm: float = Field(description="Turns a moment into nominal bending stress")
 
-    @property
-    def title(self) -> str:
-        way = self.direction.upper() if self.direction else f"azimuth {self.azimuth_deg:g}°"
-        return f"{self.id}, {self.name or 'section'} at {self.z_m:g} m, {way}"
-
 
 def check_section(
     service: Service, turbine_id: str, record: str, query: SectionQuery
@@ -80,6 +75,17 @@ def check_section(
         nominal_mpa_per_nm=spot.nominal_mpa_per_nm,
     )
     return check, study
+
+
+def draw_check(
+    turbine_id: str, check: SectionCheck, study: SignalStudy, image_format: Literal["svg", "png"]
+) -> bytes:
+    from service.plots.canvas import render
+    from service.plots.spectral import cross_check_figure
+
+    way = check.direction.upper() if check.direction else f"azimuth {check.azimuth_deg:g}°"
+    title = f"{turbine_id}, {check.id}, {check.name or 'section'} at {check.z_m:g} m, {way}"
+    return render(cross_check_figure(study, title, check.unit), image_format)
 
 
 def _find_spot(setup: Setup, query: SectionQuery) -> Spot:

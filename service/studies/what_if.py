@@ -69,23 +69,33 @@ def preview(
     recounted = list(_recount(service, baseline.history, sample, change))
     if not recounted:
         raise ConflictError("no damaging record passes the quality checks after this change")
-    situations = {
-        f"k was lowered to {k}, to reprocess at most {MOST_REPROCESSED} records": k < change.k,
-        f"Records that the quality checks reject after the change, left out of the sample: "
-        f"{len(sample) - len(recounted)}": len(recounted) < len(sample),
-    }
+    warnings = []
+    if k < change.k:
+        warnings.append(f"k was lowered to {k}, to reprocess at most {MOST_REPROCESSED} records")
+    if rejected := len(sample) - len(recounted):
+        warnings.append(
+            "Records that the quality checks reject after the change, left out of the sample: "
+            f"{rejected}"
+        )
     spots = _estimate(baseline, recounted)
     return Preview(
         turbine=turbine_id,
         change=change,
         meaning=change.meaning(),
-        warnings=[warning for warning, applies in situations.items() if applies],
+        warnings=warnings,
         records=baseline.total.records,
         reprocessed=[record.id for record, _ in recounted],
         critical=max(spots, key=lambda spot: spot.estimate),
         sections=[spot for spot in spots if spot.name is None],
         welds=[spot for spot in spots if spot.name is not None],
     )
+
+
+def draw_preview(answer: Preview) -> bytes:
+    from service.plots.canvas import render
+    from service.plots.what_if import preview_figure
+
+    return render(preview_figure(answer))
 
 
 def _baseline(scope: Scope, change: WhatIfChange, span: Span) -> _Baseline:

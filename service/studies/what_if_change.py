@@ -51,20 +51,21 @@ class WhatIfChange(Definition):
     def meaning(self) -> list[str]:
         """How to read the answer."""
         measured = "all along, under the measured motion; this is no forecast of new motion"
-        sentences = {
-            f"The soil is taken to have been {self.soil_factor:g} times as stiff {measured}.": (
-                self.soil_factor != 1
-            ),
-            f"The wall is taken to have been {self.corrosion_mm:g} mm thinner {measured}.": (
-                self.corrosion_mm and self.corrosion_keeps == "motion"
-            ),
-            f"A wall {self.corrosion_mm:g} mm thinner carries the same moments; the change in "
-            "the natural frequencies is left out.": (
-                self.corrosion_mm and self.corrosion_keeps == "moments"
-            ),
-            "The new curve replaces those of all zones and welds.": self.curve is not None,
-        }
-        return [sentence for sentence, applies in sentences.items() if applies]
+        sentences = []
+        if self.soil_factor != 1:
+            sentences.append(
+                f"The soil is taken to have been {self.soil_factor:g} times as stiff {measured}."
+            )
+        if self.corrosion_mm:
+            sentences.append(
+                f"The wall is taken to have been {self.corrosion_mm:g} mm thinner {measured}."
+                if self.corrosion_keeps == "motion"
+                else f"A wall {self.corrosion_mm:g} mm thinner carries the same moments; the "
+                "change in the natural frequencies is left out."
+            )
+        if self.curve is not None:
+            sentences.append("The new curve replaces those of all zones and welds.")
+        return sentences
 
     def _with_soil(self, setup: Setup) -> Setup:
         if self.soil_factor == 1:

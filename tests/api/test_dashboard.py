@@ -229,6 +229,17 @@ def test_a_refresh_keeps_the_readers_choice(visit, farm):
         expect(height).to_contain_text("Annual damage")
 
 
+def test_a_turbine_that_is_being_reprocessed_is_marked(visit, embedded):
+    embedded.define()
+    embedded.send(0)
+    embedded.work()
+    embedded.define(fatigue={"curve": "dnv-2016/air/F"})
+    with visit(embedded) as page:
+        expect(card(page, "Ranking").locator(".badge", has_text="updating")).to_be_visible()
+        card(page, "Ranking").get_by_role("link").click()
+        expect(page.locator(".heading")).to_contain_text("updating")
+
+
 def test_an_unknown_turbine_is_named(visit, farm):
     with visit(farm, "#/turbines/Z99", refusals=1) as page:
         expect(page.locator("main")).to_contain_text("there is no turbine 'Z99'")

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from service.records.preview import view_moment
+from tests.support.problems import refusal
 
 
 @pytest.mark.parametrize("samples", [100, 1999, 12_001])
@@ -23,14 +24,15 @@ def test_a_section_without_load_has_no_spectrum():
     assert view_moment(np.zeros(1000), 20.0, 200).frequencies_hz == []
 
 
-def test_the_preview_shows_the_nearest_sections_moments_and_the_bands(embedded):
+def test_the_preview_shows_a_sections_moments_and_the_bands(embedded):
     embedded.define(bands="four-band")
     record = embedded.send(0)
-    preview = embedded.get(f"{record}/preview", z_m=-29)
+    preview = embedded.get(f"{record}/preview", z_m=-30)
     (full,) = embedded.get(f"{record}/moments", z_m=-30)["sections"]
     assert preview["z_m"] == -30
     assert max(preview["fore_aft"]["moment_nm"]) == max(full["fa_nm"])
     assert min(preview["side_side"]["moment_nm"]) == min(full["ss_nm"])
     assert preview["band_edges_hz"] == [0, 0.05, 0.13, 0.45, 5]
     assert preview["natural_frequencies_hz"]["FA 1"] == pytest.approx(0.161, rel=0.02)
-    assert embedded.client.get(f"{record}/preview", params={"z_m": 400}).status_code == 422
+    between_nodes = embedded.client.get(f"{record}/preview", params={"z_m": -29})
+    assert "the nearest is at -30 m" in refusal(between_nodes, 422)

@@ -106,6 +106,15 @@ def test_a_backup_never_overwrites_a_data_folder_or_lacks_files(embedded, tmp_pa
         restore(tmp_path / "backup", embedded.service)
 
 
+def test_a_backup_without_a_hindcasts_file_is_not_complete(embedded, tmp_path):
+    table = "v_100m,hs,tp\n" + "".join(f"{n % 20 + 1},{1 + n % 20 / 8},7\n" for n in range(60))
+    columns = {"wind": "v_100m", "hs": "hs", "tp": "tp"}
+    embedded.client.put("/hindcasts/site", content=table, params=columns).raise_for_status()
+    embedded.service.store = open_store((tmp_path / "wrong store").as_uri())
+    with pytest.raises(NotFoundError, match="lacks the files of 1 hindcasts"):
+        back_up(embedded.service, tmp_path / "backup")
+
+
 def test_an_empty_installation_cannot_replace_a_backup(embedded, tmp_path):
     embedded.define()
     back_up(embedded.service, tmp_path / "backup")

@@ -32,10 +32,8 @@ _KEPT_ANSWERS = (
 
 def _fill(mudline):
     for request in example_requests(mudline.get("/openapi.json")):
-        if request["method"] == "put" or (request["method"], request["url"][-5:]) == (
-            "post",
-            "scada",
-        ):
+        sends_scada = request["method"] == "post" and request["url"].endswith("/scada")
+        if request["method"] == "put" or sends_scada:
             send_example(mudline, request).raise_for_status()
     mudline.put(
         _TURBINE, TURBINE | {"fatigue": {"curve": "dnv-2016/air/D"}}, valid_from=start_time(100)

@@ -5,6 +5,9 @@ import { html, present, svg } from "./dom.js";
 import { makeScale } from "./scales.js";
 
 const MARGIN = { top: 28, right: 22, bottom: 22, labelled: 40, left: 50 };
+const DEFAULT_HEIGHT = 240;
+const CHARACTER_WIDTH = 7;
+const TICK_SPACING = { y: 34, x: 70, time: 62 };
 
 const pairs = (xs, ys, x, y) => xs.map((value, index) => `${x.free(value)},${y.free(ys[index])}`);
 
@@ -60,7 +63,7 @@ const PAINTERS = {
   },
   zone: (layer, x, y) => {
     const [left, right] = [x(layer.from), x(layer.to)];
-    const note = right - left > 7 * layer.note.length ? layer.note : layer.shortNote;
+    const note = right - left > CHARACTER_WIDTH * layer.note.length ? layer.note : layer.shortNote;
     return [
       svg("rect", { x: left, width: right - left, y: y.end, height: y.start - y.end }),
       svg("text", { x: (left + right) / 2, y: y.end + 13, "text-anchor": "middle" }, note),
@@ -138,7 +141,7 @@ function addReadout(picture, readout, spec, scales) {
 
 function draw(spec, width, readout) {
   const aside = spec.aside?.width(width) ?? 0;
-  const height = spec.height ?? 240;
+  const height = spec.height;
   const values = (...names) =>
     spec.layers.flatMap((layer) => names.flatMap((name) => layer[name] ?? []));
   const yValues = values("y", "low");
@@ -146,17 +149,17 @@ function draw(spec, width, readout) {
     spec.y,
     yValues,
     [height - (spec.x.label ? MARGIN.labelled : MARGIN.bottom), MARGIN.top],
-    34,
+    TICK_SPACING.y,
   );
   const left = Math.max(
     MARGIN.left,
-    10 + 7 * Math.max(...y.ticks.map(([, label]) => label.length)),
+    10 + CHARACTER_WIDTH * Math.max(...y.ticks.map(([, label]) => label.length)),
   );
   const x = makeScale(
     spec.x,
     values("x", "ends"),
     [left + aside, width - MARGIN.right],
-    spec.x.type === "time" ? 62 : 70,
+    spec.x.type === "time" ? TICK_SPACING.time : TICK_SPACING.x,
   );
   const picture = svg(
     "svg",
@@ -175,14 +178,14 @@ function draw(spec, width, readout) {
   return picture;
 }
 
-export function legend(entries) {
+function legend(entries) {
   const entry = ({ kind, tone, style, label }) =>
     html("li", {}, html("span", { class: `swatch ${kind} ${tone} ${style ?? ""}` }), label);
   return html("ul", { class: "legend" }, entries.map(entry));
 }
 
 export function chart(options) {
-  const spec = { ...options, layers: present(options.layers) };
+  const spec = { height: DEFAULT_HEIGHT, ...options, layers: present(options.layers) };
   const [frame, readout] = [html("div", { class: "frame" }), html("div", { class: "readout" })];
   let drawnWidth = 0;
   const observer = new ResizeObserver(() => {
@@ -191,7 +194,7 @@ export function chart(options) {
     frame.replaceChildren(draw(spec, drawnWidth, readout));
   });
   // The height is set beforehand, so that drawing does not resize what is being observed.
-  frame.style.height = `${spec.height ?? 240}px`;
+  frame.style.height = `${spec.height}px`;
   observer.observe(frame);
   const entries = [...spec.layers.filter((layer) => layer.label), ...(spec.aside?.legend ?? [])];
   return html("figure", { class: "chart" }, frame, readout, entries.length > 1 && legend(entries));

@@ -4,7 +4,7 @@ import { html } from "./dom.js";
 
 const KEY_ITEM = "mudline-key";
 
-export class ServiceError extends Error {
+class ServiceError extends Error {
   constructor(status, detail) {
     super(detail);
     this.status = status;

@@ -3,7 +3,7 @@
 import { get } from "./client.js";
 import { html } from "./dom.js";
 import * as format from "./format.js";
-import { lifeRange, lifeTone, place, simulatedBadge } from "./labels.js";
+import { isUpdating, lifeRange, lifeTone, place, simulatedBadge } from "./labels.js";
 import {
   action,
   badge,
@@ -71,7 +71,7 @@ function status(turbine) {
   const badges = [
     turbine.alarms.length > 0 && badge(format.count(turbine.alarms.length, "alarm"), "alarm"),
     isQuiet(turbine) && badge("no new data", "warning"),
-    (turbine.pending > 0 || !turbine.up_to_date) && badge("updating"),
+    isUpdating(turbine) && badge("updating"),
     !turbine.last_record && badge("no data"),
   ].filter(Boolean);
   return html("span", { class: "badges" }, badges.length ? badges : badge("no alarm", "good"));
@@ -193,9 +193,7 @@ function summary(turbines) {
 
 export async function fleetPage(view) {
   const [{ turbines }, reports] = await Promise.all([get("turbines"), reportsCard("reports")]);
-  view.changing =
-    turbines.every((turbine) => !turbine.records) ||
-    turbines.some((turbine) => turbine.pending || !turbine.up_to_date);
+  view.changing = turbines.every((turbine) => !turbine.records) || turbines.some(isUpdating);
   if (!turbines.length) return welcome();
   const rankingCard = choiceCard(
     view,

@@ -1,6 +1,7 @@
 // Numbers and times as an engineer reads them. Times are shown in UTC, as they are stored.
 
 export const MISSING = "–";
+export const MEGA = 1e6;
 export const DAY_MS = 86400e3;
 export const YEAR_MS = 365.25 * DAY_MS;
 const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
@@ -37,9 +38,8 @@ export const height = (metres) => (metres > 0 ? "+" : "") + quantity(metres, "m"
 export const count = (value, noun) =>
   `${value.toLocaleString("en")} ${noun}${value === 1 ? "" : "s"}`;
 
-// The service gives null for a life without end.
 export function years(value) {
-  if (value == null || value >= LONGEST_LIFE_YEARS) return `>\u00a0${number(LONGEST_LIFE_YEARS)}`;
+  if (value >= LONGEST_LIFE_YEARS) return `>\u00a0${number(LONGEST_LIFE_YEARS)}`;
   return number(value, value < 100 ? 2 : 3);
 }
 

@@ -15,6 +15,9 @@ export const recordBadges = (record) => [
   record.outdated && badge("reprocessing"),
 ];
 
+// Of an entry in the fleet's list: its figures are about to change.
+export const isUpdating = (entry) => entry.pending > 0 || entry.reprocessing || !entry.up_to_date;
+
 export const place = (spot) => format.height(spot.z_m) + (spot.name ? `, ${spot.name}` : "");
 
 export const bearings = (spot) =>

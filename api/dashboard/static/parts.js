@@ -8,9 +8,8 @@ export const note = (...text) => html("p", { class: "note" }, text);
 
 export const link = (href, ...text) => html("a", { href }, text);
 
-export const pathOf = (...segments) => segments.map(encodeURIComponent).join("/");
-
-export const pageLink = (segments, ...text) => link(`#/${pathOf(...segments)}`, text);
+export const pageLink = (segments, ...text) =>
+  link(`#/${segments.map(encodeURIComponent).join("/")}`, text);
 
 export function heading({ trail = [], title, badges, subtitle, actions }) {
   document.title = `${title} · Mudline`;
@@ -76,7 +75,7 @@ export function table(columns, rows) {
   );
 }
 
-export function meter(share, tone = "first") {
+export function meter(share, tone) {
   const bar = html("span", { class: tone });
   bar.style.width = `${100 * Math.min(share, 1)}%`;
   return html("span", { class: "meter" }, bar);

@@ -62,18 +62,17 @@ function summary({ conditions, critical, ...record }) {
   );
 }
 
+const momentLines = (preview, xField, yField, yUnit) =>
+  DIRECTIONS.map(([direction, label, tone]) => ({
+    kind: "line",
+    style: "thin",
+    tone,
+    label,
+    x: preview[direction][xField],
+    y: preview[direction][yField].map((value) => value / yUnit),
+  }));
+
 function historyChart(preview, durationS) {
-  const layers = DIRECTIONS.map(([field, label, tone]) => {
-    const { time_s: x, moment_nm: moments } = preview[field];
-    return {
-      kind: "line",
-      style: "thin",
-      tone,
-      label,
-      x,
-      y: moments.map((moment) => moment / 1e6),
-    };
-  });
   const x = {
     label: "Time (s)",
     min: 0,
@@ -85,7 +84,7 @@ function historyChart(preview, durationS) {
     height: 270,
     x,
     y: { label: "Bending moment (MN·m)" },
-    layers,
+    layers: momentLines(preview, "time_s", "moment_nm", format.MEGA),
   });
 }
 
@@ -106,17 +105,6 @@ function spectrumChart(preview) {
     };
   });
   const resonances = Object.entries(modes).filter(([, hertz]) => hertz < max);
-  const spectra = DIRECTIONS.map(([field, label, tone]) => {
-    const { frequencies_hz: x, density_nm2_per_hz: densities } = preview[field];
-    return {
-      kind: "line",
-      style: "thin",
-      tone,
-      label,
-      x,
-      y: densities.map((density) => density / 1e12),
-    };
-  });
   return chart({
     description: "Bending moment spectra",
     height: 290,
@@ -136,7 +124,7 @@ function spectrumChart(preview) {
         x: [hertz],
         note: name.replace("FA ", ""),
       })),
-      spectra,
+      momentLines(preview, "frequencies_hz", "density_nm2_per_hz", format.MEGA ** 2),
     ],
   });
 }
@@ -231,7 +219,6 @@ export async function recordPage(view, id, recordId) {
   if (view.shown === JSON.stringify(record)) return view.content;
   const done = record.status === "done";
   const results = done && [sensorCard(view, path, record), loadsCard(id, record)];
-  view.shown = JSON.stringify(record);
   view.content = [
     heading({
       trail: [pageLink([], "Fleet"), pageLink(["turbines", id], id)],
@@ -250,5 +237,6 @@ export async function recordPage(view, id, recordId) {
       record.flags.length ? [qualityCard(record), results] : [results, qualityCard(record)],
     ),
   ];
+  view.shown = JSON.stringify(record);
   return view.content;
 }

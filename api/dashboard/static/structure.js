@@ -79,8 +79,8 @@ export function equivalentLoads(sections, exponent) {
     description: "Damage-equivalent moments over height",
     x: { label: `1 Hz DEL, m = ${exponent} (MN·m)`, min: 0 },
     layers: [
-      profile(sections, (section) => section.del_fa_nm / 1e6, "Fore-aft"),
-      profile(sections, (section) => section.del_ss_nm / 1e6, "Side-side", "second"),
+      profile(sections, (section) => section.del_fa_nm / format.MEGA, "Fore-aft"),
+      profile(sections, (section) => section.del_ss_nm / format.MEGA, "Side-side", "second"),
     ],
   };
 }

@@ -3,7 +3,15 @@
 import { download, get } from "./client.js";
 import { html } from "./dom.js";
 import * as format from "./format.js";
-import { bearings, lifeRange, lifeTone, place, recordBadges, simulatedBadge } from "./labels.js";
+import {
+  bearings,
+  isUpdating,
+  lifeRange,
+  lifeTone,
+  place,
+  recordBadges,
+  simulatedBadge,
+} from "./labels.js";
 import {
   action,
   badge,
@@ -93,7 +101,9 @@ function heightCard(view, model, sensors, damage, lifetime) {
 
 function aroundCard(view, damage, critical) {
   const spots = [...damage.sections, ...damage.welds].sort((lower, upper) => upper.z_m - lower.z_m);
-  const options = spots.map((spot) => [place(spot), place(spot)]);
+  // Not by label: two close heights can round to the same one.
+  const keyOf = (spot) => `${spot.z_m} ${spot.name ?? ""}`;
+  const options = spots.map((spot) => [keyOf(spot), place(spot)]);
   return choiceCard(
     view,
     {
@@ -101,10 +111,10 @@ function aroundCard(view, damage, critical) {
       span: "quarter",
       label: "At",
       options,
-      initial: place(critical),
+      initial: keyOf(critical),
     },
     (chosen) => {
-      const spot = spots.find((candidate) => place(candidate) === chosen);
+      const spot = spots.find((candidate) => keyOf(candidate) === chosen);
       return [
         rose(damage.azimuths_deg, spot.damage_around),
         note(`Measured damage, at most ${format.number(spot.damage)} on ${bearings(spot)}.`),
@@ -238,15 +248,15 @@ export async function turbinePage(view, id) {
     reportsCard(`${path}/reports`),
   ]);
   const counted = Boolean(damage.critical && lifetime.critical);
-  const { alarms } = fleet.turbines.find((entry) => entry.id === id);
-  view.changing = damage.pending > 0 || !counted;
+  const entry = fleet.turbines.find((candidate) => candidate.id === id);
+  view.changing = isUpdating(entry) || !counted;
   const exportButton = (table, label) =>
     action(label, () => download(`${path}/${table}?format=csv`, `${id}-${table}.csv`));
   return [
     heading({
       trail: [pageLink([], "Fleet")],
       title: id,
-      badges: simulatedBadge(turbine),
+      badges: [simulatedBadge(turbine), isUpdating(entry) && badge("updating")],
       subtitle: turbine.description,
       actions:
         counted &&
@@ -258,7 +268,7 @@ export async function turbinePage(view, id) {
         ),
     }),
     notices(
-      alarms.map((alarm) => alarm.detail),
+      entry.alarms.map((alarm) => alarm.detail),
       "alarm",
     ),
     counted && [summary(lifetime), cautions(view, lifetime.warnings)],

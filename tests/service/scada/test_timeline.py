@@ -1,12 +1,12 @@
 import numpy as np
 
-from service.scada.timeline import Timeline
+from service.scada.timeline import ScadaTimeline
 
 
 def random_timeline(generator):
     edges = np.sort(generator.choice(60, 12, replace=False))
     values = np.where(generator.random((11, 2)) < 0.4, np.nan, generator.random((11, 2)))
-    return Timeline(edges[:-1], edges[1:], values).known()
+    return ScadaTimeline(edges[:-1], edges[1:], values).known()
 
 
 def at_every_millisecond(timeline):
