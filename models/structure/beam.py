@@ -22,6 +22,7 @@ from models.structure.elements import (
     shape_functions,
     stiffness_matrix,
 )
+from models.structure.mistakes import refuse_mistakes
 from models.units import GRAVITY_M_S2
 
 _LOWEST_FREQUENCY_HZ = 0.005
@@ -101,6 +102,7 @@ def _cached_bytes(beam: Beam) -> int:
 @cached(LRUCache(_CACHE_BYTES, _cached_bytes), lock=Lock())
 def assemble(model: StructureModel) -> Beam:
     """The beam of a model (Pedersen et al. 2026, section 4.3); refuses one that cannot stand."""
+    refuse_mistakes(model)
     z_m = model.node_z_m
     stiffnesses = [
         stiffness_matrix(element, _weight_above_n(model, index) * model.geometric_stiffness)

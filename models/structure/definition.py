@@ -9,11 +9,14 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from models.arrays import FloatArray
 from models.definition import Definition
+from models.structure.soil import lumped_springs_n_per_m
 
-MAX_ELEMENTS = 200
-SHORTEST_ELEMENT_M = 0.01
+_MOST_ELEMENTS = 200
+_SHORTEST_ELEMENT_M = 0.01
 _JOINT_TOLERANCE_M = 1e-6
 _STEEL_POISSON_RATIO = 0.3
+# Published tables round their section properties to three digits.
+_AREA_MARGIN, _SECOND_MOMENT_MARGIN = 1.02, 1.1
 
 Height = Annotated[float, Field(ge=-500, le=500)]
 _Modulus = Annotated[float, Field(ge=1e8, le=1e14)]
@@ -37,15 +40,17 @@ class Element(Definition):
 
     @model_validator(mode="after")
     def _check_proportions(self) -> Self:
-        if self.length_m < SHORTEST_ELEMENT_M:
+        if self.length_m < _SHORTEST_ELEMENT_M:
             raise ValueError(
-                f"z_top_m ({self.z_top_m:g}) must lie at least {SHORTEST_ELEMENT_M} m above "
+                f"z_top_m ({self.z_top_m:g}) must lie at least {_SHORTEST_ELEMENT_M} m above "
                 f"z_bottom_m ({self.z_bottom_m:g})"
             )
-        # Published tables round to three digits, hence the margins.
-        if self.area_m2 > 1.02 * math.pi * self.outer_radius_m**2:
+        if self.area_m2 > _AREA_MARGIN * math.pi * self.outer_radius_m**2:
             raise ValueError("area_m2 is larger than a solid section of radius outer_radius_m")
-        if self.second_moment_m4 > 1.1 * self.area_m2 * self.outer_radius_m**2 / 2:
+        if (
+            self.second_moment_m4
+            > _SECOND_MOMENT_MARGIN * self.area_m2 * self.outer_radius_m**2 / 2
+        ):
             raise ValueError(
                 "second_moment_m4 is larger than a tube of this area_m2 and outer_radius_m can have"
             )
@@ -159,10 +164,10 @@ class Water(Definition):
 class StructureModel(Definition):
     """A vertical beam from the pile's toe to the tower top, held by soil or a clamp."""
 
-    elements: tuple[_AnyElement, ...] = Field(min_length=1, max_length=MAX_ELEMENTS)
-    point_masses: tuple[PointMass, ...] = Field((), max_length=MAX_ELEMENTS)
+    elements: tuple[_AnyElement, ...] = Field(min_length=1, max_length=_MOST_ELEMENTS)
+    point_masses: tuple[PointMass, ...] = Field((), max_length=_MOST_ELEMENTS)
     rna: RotorNacelle | None = None
-    soil: tuple[SoilPoint, ...] = Field((), max_length=5 * MAX_ELEMENTS)
+    soil: tuple[SoilPoint, ...] = Field((), max_length=5 * _MOST_ELEMENTS)
     water: Water | None = None
     clamped_toe: bool = Field(False, description="Otherwise the toe is held in heave and torsion.")
     geometric_stiffness: bool = Field(True, description="Whether the weight above softens it.")
@@ -218,15 +223,16 @@ class StructureModel(Definition):
         return max((point.z_m for point in self.soil), default=None)
 
     @property
+    def soil_profile(self) -> tuple[FloatArray, FloatArray]:
+        """The soil's heights (m, ascending) and its stiffness there (N/m²)."""
+        points = sorted(self.soil, key=lambda point: point.z_m)
+        return np.array([p.z_m for p in points]), np.array([p.stiffness_n_per_m2 for p in points])
+
+    @property
     def soil_springs_n_per_m(self) -> FloatArray:
-        """Each node's spring: the stiffness there times its tributary length of embedded pile."""
-        nodes = self.node_z_m
         if not self.soil:
-            return np.zeros_like(nodes)
-        z_m, stiffness = np.array(sorted((p.z_m, p.stiffness_n_per_m2) for p in self.soil)).T
-        edges = np.concatenate([nodes[:1], (nodes[1:] + nodes[:-1]) / 2, nodes[-1:]])
-        tributary_m = np.diff(np.clip(edges, z_m[0], z_m[-1]))
-        return np.asarray(np.interp(nodes, z_m, stiffness) * tributary_m)
+            return np.zeros_like(self.node_z_m)
+        return lumped_springs_n_per_m(self.node_z_m, *self.soil_profile)
 
     def with_soil_factor(self, factor: float) -> "StructureModel":
         soil = tuple(

@@ -1,7 +1,8 @@
-"""Uniform beams, for which closed forms exist."""
+"""The built-in model as a user would send it, and uniform beams, for which closed forms exist."""
 
-from models.structure import StructureModel
+from models.structure import IEA_15MW, StructureModel
 
+DOCUMENT = IEA_15MW.model_dump(mode="json", exclude_none=True)
 LENGTH_M = 50.0
 
 

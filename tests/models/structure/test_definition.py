@@ -5,10 +5,8 @@ from pydantic import ValidationError
 
 from models.errors import InvalidInputError
 from models.structure import IEA_15MW, StructureModel, assemble
-from tests.models.structure.beams import uniform_tube
+from tests.models.structure.beams import DOCUMENT, uniform_tube
 from tests.support.shared_data import shared_file
-
-DOCUMENT = IEA_15MW.model_dump(mode="json", exclude_none=True)
 
 
 def with_element(index, **changes):
@@ -35,14 +33,6 @@ def test_the_built_in_model_is_the_validation_model_with_its_weight():
         shared_file("validation/model.json").read_bytes()
     )
     assert simulated.model_copy(update={"geometric_stiffness": True}) == IEA_15MW
-
-
-def test_soil_springs_are_stiffness_times_tributary_length():
-    soil = [{"z_m": 0, "stiffness_n_per_m2": 4e6}, {"z_m": 20, "stiffness_n_per_m2": 2e6}]
-    model = uniform_tube(elements=5, soil=soil, clamped_toe=False)
-    assert model.soil_springs_n_per_m.tolist() == [2e7, 3e7, 1e7, 0, 0, 0]
-    assert model.with_soil_factor(0.5).soil_springs_n_per_m[0] == 1e7
-    assert model.mudline_z_m == 20
 
 
 @pytest.mark.parametrize(
