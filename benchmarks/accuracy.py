@@ -11,6 +11,7 @@ import numpy as np
 from benchmarks.accuracy_records import (
     ACCELEROMETERS,
     DISPLACEMENTS_AND_ROTATIONS,
+    LOWEST_LOADED_Z_M,
     RATE_HZ,
     THREE_LEVELS,
     Outcome,
@@ -27,7 +28,6 @@ from benchmarks.accuracy_sensors import (
     simulated_record,
     slower_readings,
 )
-from benchmarks.reference import VALIDATION
 from benchmarks.tables import markdown
 from models.conditions import State
 from models.expansion import EstimatorName, Sensor
@@ -38,7 +38,7 @@ Sensors = tuple[Sensor, ...]
 
 FIGURE = Path(__file__).resolve().parents[1] / "docs" / "images" / "error-over-height.svg"
 _ZONES_M = {
-    "-60 to 15 m": (-60, 15),
+    f"{LOWEST_LOADED_Z_M} to 15 m": (LOWEST_LOADED_Z_M, 15),
     "30 to 105 m": (30, 105),
     "120 m": (120, 120),
     "135 and 144 m": (135, 144),
@@ -130,7 +130,8 @@ def _layout_rows(prefixes: tuple[str, ...]) -> Iterator[list[str]]:
 
 def _acceleration_rows() -> Iterator[list[str]]:
     sensors, records = sensors_at(ACCELEROMETERS, THREE_LEVELS), modelled_soil_records()
-    halves = (slice(None, 6000), slice(6000, None))
+    middle = records[0].moments_nm.shape[-1] // 2
+    halves = (slice(None, middle), slice(middle, None))
     for name, variants in {
         "As recorded, in halves of 300 s": [each.part(half) for each in records for half in halves],
         "From the displacements, three noise seeds a record": [
@@ -178,9 +179,6 @@ def _simulator_rows() -> Iterator[list[str]]:
 
 
 def main() -> None:
-    if not VALIDATION.exists():
-        print(f"{VALIDATION} is absent, so there is nothing to compare with.")
-        return
     outcomes = {name: evaluate(*method) for name, method in _METHODS.items()}
     print("The worst DEL error in % (m = 5), over the records and both directions\n")
     print(
@@ -194,7 +192,7 @@ def main() -> None:
     print(markdown(["Own simulator", *_ZONES_M, "In the interval"], list(_simulator_rows())))
     print(markdown(["Fault", "Method", *_ZONES_M], list(_fault_rows())))
     if "--figure" in sys.argv:
-        loaded = validation_model().node_z_m >= -60
+        loaded = validation_model().node_z_m >= LOWEST_LOADED_Z_M
         errors = {
             name.replace("`", ""): each.errors[..., loaded] for name, each in outcomes.items()
         }

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow.parquet
 
-from benchmarks.reference import VALIDATION
+from benchmarks.reference import VALIDATION, definition
 from models.arrays import BoolArray, FloatArray
 from models.expansion import EstimatorName, Sensor, build_expander
 from models.fatigue import count_cycles, equivalent_range
@@ -17,6 +17,9 @@ from models.structure import StructureModel
 
 RATE_HZ = 20.0
 WOHLER_EXPONENT = 5
+MUDLINE_Z_M = -30
+# Below this the pile carries too little moment for a relative error to mean anything.
+LOWEST_LOADED_Z_M = -60
 THREE_LEVELS = (45, 90, 135)
 DISPLACEMENTS_AND_ROTATIONS = ("u", "r")
 ACCELEROMETERS = ("acc",)
@@ -69,19 +72,27 @@ class Outcome:
 
 @cache
 def validation_model() -> StructureModel:
-    return StructureModel.model_validate_json((VALIDATION / "model.json").read_bytes())
+    return StructureModel.model_validate(definition("model"))
+
+
+def validation_cases() -> list[dict[str, str]]:
+    """The name and conditions of each record, in the order of `validation_records`."""
+    return list(csv.DictReader((VALIDATION / "cases.csv").read_text().splitlines()))
 
 
 @cache
 def validation_records() -> tuple[Record, ...]:
-    records = []
-    for case in csv.DictReader((VALIDATION / "cases.csv").read_text().splitlines()):
+    z_m, records = validation_model().node_z_m, []
+    for case in validation_cases():
         sensors, truth = (_columns(f"{case['case']}.{part}") for part in ("sensors", "truth"))
-        z_m = validation_model().node_z_m
         moments = np.array([[truth[f"{about}_{z:g}"] for z in z_m] for about in ("my", "mx")])
         soil_factor = float(case["soil_factor"])
         records.append(Record(soil_factor, sensors, moments, dels(moments, RATE_HZ)))
     return tuple(records)
+
+
+def node_at(z_m: float) -> int:
+    return list(validation_model().node_z_m).index(z_m)
 
 
 def modelled_soil_records() -> list[Record]:
@@ -119,7 +130,7 @@ def evaluate(
 ) -> Outcome:
     expander = build_expander(validation_model().with_soil_factor(soil_factor), sensors, estimator)
     errors, covered = [], []
-    for record in records or modelled_soil_records():
+    for record in modelled_soil_records() if records is None else records:
         expansion = expander.expand(readings(record, sensors), rate_hz)
         found = dels(np.array([expansion.moments.fa_nm, expansion.moments.ss_nm]), rate_hz)
         errors.append(found / np.maximum(record.dels_nm, 1e-9) - 1)

@@ -12,6 +12,7 @@ from benchmarks.accuracy_records import (
     RATE_HZ,
     Record,
     dels,
+    node_at,
     validation_model,
 )
 from models.arrays import FloatArray
@@ -20,7 +21,10 @@ from models.expansion import Sensor, strain_per_moment
 from models.simulation import simulate_record
 from models.units import GRAVITY_M_S2
 
-STRAIN_NOISE_PER_SQRT_HZ = 1e-7
+_STRAIN_NOISE_PER_SQRT_HZ = 1e-7
+_NOISE_AFTER_HIGH_PASS_PER_SQRT_HZ = 1e-4
+# A spline's curvature is unreliable at its very ends.
+_SPLINE_INTERIOR = slice(20, -20)
 
 
 def gauges_at(levels_m: Sequence[float]) -> tuple[Sensor, ...]:
@@ -32,7 +36,7 @@ def gauges_at(levels_m: Sequence[float]) -> tuple[Sensor, ...]:
             z_m=z_m,
             azimuth_deg=azimuth_deg,
             unit="strain",
-            noise_per_sqrt_hz=STRAIN_NOISE_PER_SQRT_HZ,
+            noise_per_sqrt_hz=_STRAIN_NOISE_PER_SQRT_HZ,
         )
         for z_m in levels_m
         for azimuth_deg in (10, 130, 250)
@@ -62,8 +66,7 @@ def differentiated_record(record: Record, sensors: Sequence[Sensor], seed: int) 
         acceleration = scipy.interpolate.make_interp_spline(time_s, displacement, k=7)(time_s, 2)
         noise = _noise(ACCELEROMETER_NOISE_PER_SQRT_HZ, samples, seed * len(sensors) + row)
         channels[sensor.channel] = acceleration - GRAVITY_M_S2 * _tilt(record, sensor) + noise
-    # A spline's curvature is unreliable at its very ends.
-    return replace(record, channels=channels).part(slice(20, -20))
+    return replace(record, channels=channels).part(_SPLINE_INTERIOR)
 
 
 def simulated_record(
@@ -80,12 +83,12 @@ def simulated_record(
 def _reading(record: Record, sensor: Sensor, seed: int) -> FloatArray:
     model = validation_model()
     if sensor.azimuth_deg is not None:
-        fore_aft, side_side = record.moments_nm[:, list(model.node_z_m).index(sensor.z_m)]
+        fore_aft, side_side = record.moments_nm[:, node_at(sensor.z_m)]
         azimuth = np.radians(sensor.azimuth_deg)
         strain = (fore_aft * np.cos(azimuth) + side_side * np.sin(azimuth)) * strain_per_moment(
             model, sensor
         )
-        return np.asarray(strain + _noise(STRAIN_NOISE_PER_SQRT_HZ, len(strain), seed))
+        return np.asarray(strain + _noise(_STRAIN_NOISE_PER_SQRT_HZ, len(strain), seed))
     reading = record.channels[sensor.channel]
     if not sensor.includes_gravity:
         reading = reading + GRAVITY_M_S2 * _tilt(record, sensor)
@@ -95,7 +98,8 @@ def _reading(record: Record, sensor: Sensor, seed: int) -> FloatArray:
         )
         # The record run backwards settles the filter, and noise enters after it too.
         settled = scipy.signal.sosfilt(sections, np.concatenate([reading[::-1], reading]))
-        reading = settled[len(reading) :] + _noise(1e-4, len(reading), seed)
+        noise = _noise(_NOISE_AFTER_HIGH_PASS_PER_SQRT_HZ, len(reading), seed)
+        reading = settled[len(reading) :] + noise
     return reading
 
 

@@ -1,8 +1,11 @@
 """How much wave energy and wave DEL a condensation keeps, on three real files."""
 
 import argparse
+from collections.abc import Iterator
 from pathlib import Path
 
+from benchmarks.accuracy_records import MUDLINE_Z_M
+from benchmarks.tables import markdown
 from models.metocean import CondensationSettings, ProofSettings, Study, study_hindcast
 from models.metocean.hindcast import SEA_TITLES
 from models.structure import IEA_15MW
@@ -32,7 +35,24 @@ MEDIAN_PERIODS = CondensationSettings(lower_quantile=0.5, upper_quantile=0.5)
 
 def _study(path: Path, settings: CondensationSettings) -> Study:
     hindcast, notes = read_hindcast(path.read_bytes(), FILES[path.name])
-    return study_hindcast(hindcast, notes, settings, IEA_15MW, ProofSettings(heights_m=(-30,)))
+    proof = ProofSettings(heights_m=(MUDLINE_Z_M,))
+    return study_hindcast(hindcast, notes, settings, IEA_15MW, proof)
+
+
+def _rows(path: Path) -> Iterator[list[str]]:
+    median = _study(path, MEDIAN_PERIODS)
+    for name, sea in _study(path, CondensationSettings()).seas.items():
+        idling, _ = sea.proof
+        by_wind = [each.ratio for each in idling.by_wind_speed if each.ratio]
+        yield [
+            path.name.split("_")[0],
+            SEA_TITLES[name],
+            f"{sea.rows:,}",
+            f"{sea.energy_ratio:.3f}",
+            *(f"{proof.ratio:.2f}" for proof in sea.proof),
+            f"{min(by_wind):.2f} to {max(by_wind):.2f}",
+            " / ".join(f"{proof.ratio:.2f}" for proof in median.sea(name).proof),
+        ]
 
 
 def main() -> None:
@@ -40,23 +60,10 @@ def main() -> None:
     parser.add_argument("folder", type=Path, nargs="?", default=SHARED / "files")
     folder = parser.parse_args().folder
     if absent := [name for name in FILES if not (folder / name).exists()]:
-        print(f"Skipped: {folder} lacks {', '.join(absent)}")
-        return
-    print(
-        "| File | Sea | Rows | Energy | DEL idling | DEL producing | Idling, by wind speed "
-        "| Idling / producing with median Tp |\n|---|---|--:|--:|--:|--:|--:|--:|"
-    )
-    for name in FILES:
-        median = _study(folder / name, MEDIAN_PERIODS)
-        for sea_name, sea in _study(folder / name, CondensationSettings()).seas.items():
-            idling, producing = sea.proof
-            by_wind = [each.ratio for each in idling.by_wind_speed if each.ratio]
-            plain = " / ".join(f"{proof.ratio:.2f}" for proof in median.sea(sea_name).proof)
-            print(
-                f"| {name.split('_')[0]} | {SEA_TITLES[sea_name]} | {sea.rows:,} "
-                f"| {sea.energy_ratio:.3f} | {idling.ratio:.2f} | {producing.ratio:.2f} "
-                f"| {min(by_wind):.2f} to {max(by_wind):.2f} | {plain} |"
-            )
+        raise SystemExit(f"this benchmark needs {', '.join(absent)} in {folder}")
+    header = ["File", "Sea", "Rows", "Energy", "DEL idling", "DEL producing"]
+    header += ["Idling, by wind speed", "Idling / producing with median Tp"]
+    print(markdown(header, [row for name in FILES for row in _rows(folder / name)]))
 
 
 if __name__ == "__main__":

@@ -28,6 +28,10 @@ TOLERANCE = 1e-9
 
 _OUTAGE_S = 3
 _GIVE_UP_S = 120
+_RETRY_AFTER_S = 0.3
+_DISTINCT_FILES = 23
+# In steps of ten minutes, so that the records cover several days and two months.
+_FIRST_STEP, _STEPS_APART = 3000, 7
 
 
 @dataclass
@@ -38,17 +42,14 @@ class Sender:
     answers: list[int | str] = field(default_factory=list)
 
     def send(self, number: int) -> None:
-        # Seven steps apart, so that the records cover several days and two months.
-        path, query = (
-            f"/turbines/{TURBINES[number % 2]}/records",
-            {"start": start_time(3000 + 7 * number)},
-        )
+        path = f"/turbines/{TURBINES[number % len(TURBINES)]}/records"
+        query = {"start": start_time(_FIRST_STEP + _STEPS_APART * number)}
         deadline = time.monotonic() + _GIVE_UP_S
         while time.monotonic() < deadline:
             try:
                 client = random.choice(self.nodes).client
                 answer: int | str = client.post(
-                    path, params=query, content=record_file(number % 23)
+                    path, params=query, content=record_file(number % _DISTINCT_FILES)
                 ).status_code
             except httpx.TransportError:
                 answer = "no answer"
@@ -57,7 +58,7 @@ class Sender:
                 return
             if answer not in (503, "no answer"):
                 raise SystemExit(f"record {number} was answered with {answer}")
-            time.sleep(0.3)
+            time.sleep(_RETRY_AFTER_S)
         raise SystemExit(f"record {number} was not acknowledged within {_GIVE_UP_S} s")
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from benchmarks.accuracy_records import (
     ACCELEROMETERS,
     DISPLACEMENTS_AND_ROTATIONS,
+    LOWEST_LOADED_Z_M,
     RATE_HZ,
     THREE_LEVELS,
     Record,
@@ -36,6 +37,12 @@ def _measure(
     return measure_foundation(expander, record.values(sensors), RATE_HZ)
 
 
+def _clear_factor(record: Record, sensors: tuple[Sensor, ...]) -> float:
+    if (factor := _measure(record, sensors).soil_factor) is None:
+        raise SystemExit("an unspoilt validation record gave no soil factor")
+    return factor
+
+
 def _factor(reading: FoundationReading, over: float) -> str:
     return "cannot tell" if reading.soil_factor is None else f"{reading.soil_factor / over:.3f}"
 
@@ -56,11 +63,11 @@ def _print_readings() -> None:
 def _print_adoption(soft: Record) -> None:
     rows = []
     for name, sensors in _LAYOUTS.items():
-        for factor in (1.0, _measure(soft, sensors).soil_factor or 1.0):
+        for factor in (1.0, _clear_factor(soft, sensors)):
             outcome = evaluate(sensors, records=[soft], soil_factor=factor)
-            errors = (outcome.worst(-60, 120), outcome.worst(121, 200))
+            errors = (outcome.worst(LOWEST_LOADED_Z_M, 120), outcome.worst(121, 200))
             rows.append([name, f"{factor:.2f}", *(f"{100 * error:+.1f} %" for error in errors)])
-    print(markdown(["Sensors", "Soil factor used", "-60 to 120 m", "Above"], rows))
+    print(markdown(["Sensors", "Soil factor used", f"{LOWEST_LOADED_Z_M} to 120 m", "Above"], rows))
 
 
 def _print_sensitivity(record: Record) -> None:
@@ -72,7 +79,7 @@ def _print_sensitivity(record: Record) -> None:
     )
     rows = []
     for name, sensors in _LAYOUTS.items():
-        base = _measure(record, sensors).soil_factor or 1.0
+        base = _clear_factor(record, sensors)
         readings = (_measure(record, sensors, heavier), _measure(miscalibrated, sensors))
         rows.append([name, *(_factor(reading, base) for reading in readings)])
     print(markdown(["Sensors", "Tide 1 m below the model's", "Gain 2 % high at 90 m"], rows))

@@ -4,11 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from benchmarks.accuracy_records import RATE_HZ
 from models.arrays import FloatArray
 
 Fault = Callable[[FloatArray, list[int], int], None]
-
-RATE_HZ = 20
 
 
 def _add(deviations: float, samples: int | None) -> Fault:
@@ -21,7 +20,7 @@ def _add(deviations: float, samples: int | None) -> Fault:
 
 def _overwrite(value: float, seconds: int) -> Fault:
     def fault(values: FloatArray, rows: list[int], at: int) -> None:
-        values[rows, at : at + seconds * RATE_HZ] = value
+        values[rows, at : at + round(seconds * RATE_HZ)] = value
 
     return fault
 
@@ -34,7 +33,7 @@ def _scale(factor: float) -> Fault:
 
 
 def _freeze(values: FloatArray, rows: list[int], at: int) -> None:
-    values[rows, at : at + 60 * RATE_HZ] = values[rows, at, None]
+    values[rows, at : at + round(60 * RATE_HZ)] = values[rows, at, None]
 
 
 def _disconnect(values: FloatArray, rows: list[int], at: int) -> None:

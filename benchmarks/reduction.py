@@ -11,17 +11,19 @@ from pathlib import Path
 import numpy as np
 from scipy import stats
 
+from benchmarks.tables import markdown
 from models.arrays import FloatArray
 from models.conditions import Conditions
 from models.fatigue import FatigueSettings, build_plan, count_record
 from models.reduction import ErrorCurve, error_against_k, most_severe, scaled_total
-from models.simulation import Weather, simulate_record
+from models.simulation import simulate_record
+from models.simulation.weather import usual_hs_m, usual_tp_s
 from models.structure import IEA_15MW, StructureModel
 from service.plots.canvas import render
 from service.plots.reduction import error_figure
 
 WIND = stats.weibull_min(2.2, scale=10.5)
-HS_LOG_SCATTER, TP_LOG_SCATTER = 0.3, 0.15
+_HS_LOG_SCATTER, _TP_LOG_SCATTER = 0.3, 0.15
 _MISALIGNMENT_CONCENTRATION = 2.0
 _SAMPLE_RATE_HZ = 5
 _KS = (5, 10, 15, 30, 60, 100, 150, 300)
@@ -42,12 +44,9 @@ class LoadCase:
 
 def sea_state(wind_m_s: float, hs_score: float, tp_score: float) -> Conditions:
     """Hs and Tp, that many standard deviations from what is usual at this wind."""
-    calm = Conditions(wind_speed_m_s=wind_m_s)
-    hs_m = Weather.from_conditions(calm).hs_m * np.exp(HS_LOG_SCATTER * hs_score)
-    usual_tp_s = Weather.from_conditions(Conditions(hs_m=hs_m)).tp_s
-    return Conditions(
-        wind_speed_m_s=wind_m_s, hs_m=hs_m, tp_s=usual_tp_s * np.exp(TP_LOG_SCATTER * tp_score)
-    )
+    hs_m = usual_hs_m(wind_m_s) * np.exp(_HS_LOG_SCATTER * hs_score)
+    tp_s = usual_tp_s(hs_m) * np.exp(_TP_LOG_SCATTER * tp_score)
+    return Conditions(wind_speed_m_s=wind_m_s, hs_m=hs_m, tp_s=tp_s)
 
 
 def load_cases() -> list[LoadCase]:
@@ -109,35 +108,30 @@ def severities(model: StructureModel, cases: list[LoadCase], first_seed: int = 0
     return np.array(rows) / sum(case.weight for case in cases)
 
 
-def _print_row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |")
-
-
 def _percent(errors: FloatArray) -> list[str]:
     return [f"{100 * error:+.1f}" for error in errors]
 
 
 def _print_against_k(curves: dict[str, ErrorCurve]) -> None:
-    _print_row("Error at the worst location (%)", *(f"k = {k}" for k in _KS))
-    _print_row("---", *["--:"] * len(_KS))
-    _print_row("Cases run", *curves["MD5"].sample_sizes)
-    for name, curve in curves.items():
-        _print_row(name, *_percent(curve.worst))
+    rows = [["Cases run", *map(str, curves["MD5"].sample_sizes)]]
+    rows += [[name, *_percent(curve.worst)] for name, curve in curves.items()]
+    print(markdown(["Error at the worst location (%)", *(f"k = {k}" for k in _KS)], rows))
 
 
 def _print_causes(base: FloatArray, changed: dict[str, FloatArray], reseeded: FloatArray) -> None:
     """Picking on other seeds shows how much of the error comes from picking chance peaks."""
     picks = [most_severe(ranked, _USUAL_K) for ranked in (base, reseeded)]
     held = 100 * base[picks[0]].sum(axis=0) / base.sum(axis=0)
-    print(f"\nAt k = {_USUAL_K} the sample holds {held.min():.0f} to {held.max():.0f} %.\n")
-    _print_row("Error (%)", *_LOCATIONS, *(f"{name}, picked on other seeds" for name in _LOCATIONS))
-    _print_row("---", *["--:"] * 2 * len(_LOCATIONS))
+    print(f"At k = {_USUAL_K} the sample holds {held.min():.0f} to {held.max():.0f} %.\n")
+    rows = []
     for name, new in changed.items():
         estimates = [
             scaled_total(base.sum(axis=0), base[cases].sum(axis=0), new[cases].sum(axis=0))
             for cases in picks
         ]
-        _print_row(name, *_percent((np.array(estimates) / new.sum(axis=0) - 1).ravel()))
+        rows.append([name, *_percent((np.array(estimates) / new.sum(axis=0) - 1).ravel())])
+    on_other_seeds = [f"{name}, picked on other seeds" for name in _LOCATIONS]
+    print(markdown(["Error (%)", *_LOCATIONS, *on_other_seeds], rows))
 
 
 def main(figure_path: str | None = None) -> None:

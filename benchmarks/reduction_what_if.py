@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.accuracy_records import LOWEST_LOADED_Z_M, MUDLINE_Z_M
 from benchmarks.reduction import WIND, sea_state
+from benchmarks.tables import markdown
 from models.simulation import simulate_record
 from models.structure import IEA_15MW
 from service.context import open_service
@@ -19,7 +21,6 @@ from tests.support.harness import Harness
 from tests.support.records import CHANNELS, RATE_HZ, as_parquet
 
 RECORDS = 1000
-_MUDLINE_Z_M, _LOWEST_LOADED_Z_M = -30, -60
 _CHANGES = {
     "Soil half as stiff": {"soil_factor": 0.5},
     "2 mm off below sea level, same motion": {
@@ -66,11 +67,10 @@ def _compare(mudline: Harness) -> None:
     base = get_history(mudline.service.database, "A01").latest.setup
     stored = mudline.get("/turbines/A01/damage")
     previews = {name: _preview(mudline, change) for name, change in _CHANGES.items()}
-    print(
-        f"| {stored['records']:,} records | Critical damage, new over old | Reprocessed | Time "
-        f"| Error, critical | Worst from the mudline up | Worst from {_LOWEST_LOADED_Z_M} m up |"
-    )
-    print("|---|" + "--:|" * 6)
+    header = [f"{stored['records']:,} records", "Critical damage, new over old", "Reprocessed"]
+    header += ["Time", "Error, critical", "Worst from the mudline up"]
+    header += [f"Worst from {LOWEST_LOADED_Z_M} m up"]
+    rows = []
     for index, (name, change) in enumerate(_CHANGES.items()):
         setup = WhatIfChange.model_validate(change).for_counting(base)
         start_s = time.process_time()
@@ -84,9 +84,10 @@ def _compare(mudline: Harness) -> None:
             str(len(preview["reprocessed"])),
             f"{100 * preview_s / full_s:.0f} %",
             f"{100 * (preview['critical']['estimate'] / critical - 1):+.1f} %",
-            *(_worst_error(preview, full, z_m) for z_m in (_MUDLINE_Z_M, _LOWEST_LOADED_Z_M)),
+            *(_worst_error(preview, full, z_m) for z_m in (MUDLINE_Z_M, LOWEST_LOADED_Z_M)),
         )
-        print(f"| {name} | {' | '.join(cells)} |")
+        rows.append([name, *cells])
+    print(markdown(header, rows))
 
 
 def main() -> None:

@@ -1,13 +1,18 @@
 """The spectral methods against rainflow counting, and against FLife where it is installed."""
 
-import csv
 from importlib import import_module
 from importlib.metadata import version
 from importlib.util import find_spec
 
 import numpy as np
-import pyarrow.parquet
 
+from benchmarks.accuracy_records import (
+    MUDLINE_Z_M,
+    RATE_HZ,
+    WOHLER_EXPONENT,
+    node_at,
+    validation_records,
+)
 from benchmarks.reference import VALIDATION
 from benchmarks.tables import markdown
 from models.errors import InvalidInputError
@@ -19,7 +24,8 @@ from models.spectral.findings import CrossCheckSettings
 from models.spectral.winterstein import Moments, WintersteinTransform
 
 _DURATION_S = 200_000
-_SAMPLE_RATE_HZ = 20
+_STRESS_STD_MPA = 20
+_SYNTHESIS_RATE_HZ = 20
 _FREQUENCIES_HZ = np.linspace(0, 2, 8001)
 _FLIFE_CLASSES: dict[Method, str] = {
     "narrow-band": "Narrowband",
@@ -68,12 +74,16 @@ def _against_rainflow() -> None:
     curves = {
         "m = 3": SnCurve(m1=3, log_a1=12),
         "m = 5": SnCurve(m1=5, log_a1=15),
-        "curve D in air at 20 MPa standard deviation": resolve_curve("dnv-2016/air/D"),
+        f"curve D in air at {_STRESS_STD_MPA} MPa standard deviation": resolve_curve(
+            "dnv-2016/air/D"
+        ),
     }
     rows: dict[str, list[list[str]]] = {title: [] for title in curves}
     for seed, (name, shape) in enumerate(SPECTRA.items()):
-        spectrum = Spectrum(shape.frequencies_hz, shape.density * (20 / shape.std) ** 2)
-        signal = synthesise(spectrum, _DURATION_S, _SAMPLE_RATE_HZ, seed, randomness="phases")
+        spectrum = Spectrum(
+            shape.frequencies_hz, shape.density * (_STRESS_STD_MPA / shape.std) ** 2
+        )
+        signal = synthesise(spectrum, _DURATION_S, _SYNTHESIS_RATE_HZ, seed, randomness="phases")
         cycles = count_cycles(signal)
         for title, curve in curves.items():
             counted = cycles.counts @ curve.damage_per_cycle(cycles.ranges) / _DURATION_S
@@ -130,12 +140,13 @@ def _on_validation_records() -> None:
     if not VALIDATION.exists():
         print(f"{VALIDATION} is absent, so there are no turbine records to check.")
         return
-    checks = []
-    for case in csv.DictReader((VALIDATION / "cases.csv").read_text().splitlines()):
-        truth = pyarrow.parquet.read_table(VALIDATION / f"{case['case']}.truth.parquet")
-        for column in ("my_-30", "mx_-30", "my_15", "mx_15", "my_90", "mx_90"):
-            signal = truth[column].to_numpy().astype(np.float64)
-            checks.append(SignalStudy(signal, 20, CrossCheckSettings(exponent=5)).findings)
+    settings = CrossCheckSettings(exponent=WOHLER_EXPONENT)
+    checks = [
+        SignalStudy(moment_nm, RATE_HZ, settings).findings
+        for record in validation_records()
+        for z_m in (MUDLINE_Z_M, 15, 90)
+        for moment_nm in record.moments_nm[:, node_at(z_m)]
+    ]
     rows = []
     for method in METHODS:
         errors = [

@@ -7,18 +7,13 @@ from pydantic import BaseModel, Field
 
 from models.arrays import BoolArray, FloatArray
 from models.errors import InvalidInputError
-from models.metocean.curves import (
-    Bins,
-    CondensationSettings,
-    PeriodCurve,
-    bin_index,
-    hs_over_wind,
-    tp_over_hs,
-)
+from models.metocean.bins import Bins, bin_index
+from models.metocean.curves import PeriodCurve, hs_over_wind, tp_over_hs
 from models.metocean.hindcast import SEA_TITLES, Hindcast, Sea, SeaName
 from models.metocean.scatter import ScatterTable, scatter_table
+from models.metocean.settings import CondensationSettings
 
-MIN_ROWS = 24
+_FEWEST_ROWS = 24
 _TP_BIN_S = 1.0
 
 
@@ -72,6 +67,14 @@ def _period_curve(sea: Sea, rows: BoolArray, settings: CondensationSettings) -> 
     return tp_over_hs(sea.hs_m[with_period], sea.tp_s[with_period], settings)
 
 
+def _period_points(curve: PeriodCurve) -> list[PeriodPoint]:
+    columns = curve.hs_m, curve.lower_s, curve.median_s, curve.upper_s, curve.chosen_s
+    return [
+        PeriodPoint(hs_m=hs, tp_lower_s=lower, tp_median_s=median, tp_upper_s=upper, tp_s=tp)
+        for hs, lower, median, upper, tp in zip(*columns, strict=True)
+    ]
+
+
 def _sea_states(
     wind_speed_m_s: FloatArray,
     hs_m: FloatArray,
@@ -99,10 +102,10 @@ def condense_sea(hindcast: Hindcast, name: SeaName, settings: CondensationSettin
     sea, wind_speed = hindcast.seas[name], hindcast.wind_speed_m_s
     usable = hindcast.usable_rows(name)
     total_rows, with_waves = int(usable.sum()), int((sea.hs_m[usable] > 0).sum())
-    if with_waves < MIN_ROWS:
+    if with_waves < _FEWEST_ROWS:
         raise InvalidInputError(
             f"only {with_waves} rows give a wind speed with the height and period of the "
-            f"{SEA_TITLES[name]}; condensing needs at least {MIN_ROWS}"
+            f"{SEA_TITLES[name]}; condensing needs at least {_FEWEST_ROWS}"
         )
 
     def hs_by_tp(rows: BoolArray) -> ScatterTable:
@@ -130,10 +133,7 @@ def condense_sea(hindcast: Hindcast, name: SeaName, settings: CondensationSettin
         omnidirectional=states,
         rows=total_rows,
         energy_ratio=energy / float(np.mean(sea.hs_m[usable] ** 2)),
-        tp_over_hs=[
-            PeriodPoint(hs_m=hs, tp_lower_s=lower, tp_median_s=median, tp_upper_s=upper, tp_s=tp)
-            for hs, lower, median, upper, tp in zip(*vars(periods).values(), strict=True)
-        ],
+        tp_over_hs=_period_points(periods),
         wind_by_hs=scatter_table(
             wind_speed[usable],
             settings.wind_bin_m_s,

@@ -3,64 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from pydantic import Field
 from scipy.optimize import isotonic_regression
 
 from models.arrays import FloatArray, IntArray
-from models.definition import Definition
-
-
-class CondensationSettings(Definition):
-    wind_bin_m_s: float = Field(2.0, ge=0.5, le=10)
-    hs_bin_m: float = Field(0.25, ge=0.1, le=2)
-    sectors: int = Field(12, ge=1, le=36, description="The first is centred on north")
-    hs_exponent: float = Field(2.0, ge=1, le=10, description="Of the power mean; 2 keeps energy")
-    hs_factor: float = Field(1.0, ge=0.5, le=2, description="Corrects every condensed Hs")
-    regression_share: float = Field(
-        0.02, ge=0, le=0.5, description="The share of rows, in the top bins, that a fit replaces"
-    )
-    regression_degree: int = Field(2, ge=1, le=3, description="Of Hs over wind speed")
-    lower_quantile: float = Field(0.33, ge=0, le=0.5, description="Of Tp in a bin of Hs")
-    upper_quantile: float = Field(0.66, ge=0.5, le=1)
-    natural_frequency_hz: float | None = Field(
-        None, ge=0.02, le=5, description="Tp is chosen towards it; by default the model's first"
-    )
-    frequency_tolerance: float = Field(0.05, ge=0, le=0.5, description="Half the band, relative")
-    hub_height_m: float | None = Field(None, ge=1, le=500, description="Moves the wind there")
-
-    @property
-    def period_band_s(self) -> tuple[float, float] | None:
-        if self.natural_frequency_hz is None:
-            return None
-        period_s = 1 / self.natural_frequency_hz
-        return period_s / (1 + self.frequency_tolerance), period_s / (1 - self.frequency_tolerance)
-
-
-def bin_index(values: FloatArray, width: float) -> IntArray:
-    """Bins include their lower edge, also where 0.3 / 0.1 falls a hair short of 3."""
-    return np.floor(values / width + 1e-9).astype(np.int64)
-
-
-@dataclass(frozen=True)
-class Bins:
-    """The occupied bins of a variable, ascending. `of_row` gives each row's place among them."""
-
-    index: IntArray
-    of_row: IntArray
-    rows: IntArray
-    mean: FloatArray
-
-    @classmethod
-    def of(cls, values: FloatArray, width: float) -> "Bins":
-        index, of_row, rows = np.unique(
-            bin_index(values, width), return_inverse=True, return_counts=True
-        )
-        return cls(index, of_row, rows, np.bincount(of_row, values) / rows)
-
-    def power_mean(self, values: FloatArray, exponent: float) -> FloatArray:
-        return np.asarray(
-            (np.bincount(self.of_row, values**exponent) / self.rows) ** (1 / exponent)
-        )
+from models.metocean.bins import Bins
+from models.metocean.settings import CondensationSettings
 
 
 def _regress_sparse_tail(

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+from pydantic import ValidationError
 from scipy import optimize
 
 from models.arrays import BoolArray, FloatArray
@@ -67,7 +68,10 @@ def fit_weibull(wind_speed_m_s: FloatArray) -> Weibull | None:
         return None
     shape = optimize.brentq(likelihood_slope, lowest, highest)
     scale = float(np.mean(speeds**shape) ** (1 / shape))
-    return Weibull(scale_m_s=scale, shape=shape) if 1 <= scale <= 30 else None
+    try:
+        return Weibull(scale_m_s=scale, shape=shape)
+    except ValidationError:
+        return None
 
 
 def strong_wind_misalignment_deg(hindcast: Hindcast, name: SeaName) -> float | None:

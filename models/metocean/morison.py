@@ -12,7 +12,9 @@ from scipy import special
 
 from models.arrays import ComplexArray, FloatArray
 from models.definition import Definition
-from models.structure import wave_number
+from models.errors import InvalidInputError
+from models.structure import StructureModel, element_index, wave_number, wave_profile
+from models.structure.definition import Water
 
 _STRIP_LENGTH_M = 2.5
 _GAUSS_POINTS = 4
@@ -39,15 +41,14 @@ class WettedPile:
     diameter_m: FloatArray
     length_m: FloatArray
     to_nodes_m: FloatArray
-    depth_m: float
-    density_kg_m3: float
+    water: Water
 
 
-def wetted_pile(
-    node_z_m: FloatArray, outer_radius_m: FloatArray, depth_m: float, density_kg_m3: float
-) -> WettedPile:
-    """The wetted part of a beam with one outer radius per element."""
-    wet_edges = np.unique(np.clip(node_z_m, -depth_m, 0.0))
+def wetted_pile(model: StructureModel) -> WettedPile:
+    water, node_z_m = model.water, model.node_z_m
+    if water is None or node_z_m[-1] < 0:
+        raise InvalidInputError("wave loads need a model with water, which it stands out of")
+    wet_edges = np.unique(np.clip(node_z_m, -water.depth_m, 0.0))
     regular_edges = np.arange(wet_edges[-1], wet_edges[0], -_STRIP_LENGTH_M)
     edges = np.union1d(wet_edges, regular_edges)
     abscissae, weights = np.polynomial.legendre.leggauss(_GAUSS_POINTS)
@@ -55,30 +56,27 @@ def wetted_pile(
     z_m = (edges[:-1, None] + half_length * (1 + abscissae)).ravel()
     length_m = (half_length * weights).ravel()
     shares = np.column_stack([np.interp(z_m, node_z_m, hat) for hat in np.eye(len(node_z_m))])
-    element = np.clip(np.searchsorted(node_z_m, z_m) - 1, 0, len(outer_radius_m) - 1)
-    diameter_m = 2 * outer_radius_m[element]
-    return WettedPile(z_m, diameter_m, length_m, shares * length_m[:, None], depth_m, density_kg_m3)
+    radii_m = np.array([model.elements[element_index(node_z_m, z)].outer_radius_m for z in z_m])
+    return WettedPile(z_m, 2 * radii_m, length_m, shares * length_m[:, None], water)
 
 
-def water_velocity(pile: WettedPile, frequency_hz: FloatArray) -> FloatArray:
+def water_velocity(pile: WettedPile, frequencies_hz: FloatArray) -> FloatArray:
     """Airy's horizontal velocity ω·cosh k(z+h) / sinh kh, shaped (frequencies, points)."""
-    k = wave_number(frequency_hz, pile.depth_m)[:, None]
-    # Written with decaying exponentials, since cosh overflows for short waves.
-    profile = np.exp(k * pile.z_m) + np.exp(-k * (pile.z_m + 2 * pile.depth_m))
-    return np.asarray(
-        2 * np.pi * frequency_hz[:, None] * profile / -np.expm1(-2 * k * pile.depth_m)
-    )
+    depth_m = pile.water.depth_m
+    k = wave_number(frequencies_hz, depth_m)[:, None]
+    profile = wave_profile(k, pile.z_m, depth_m)
+    return np.asarray(2 * np.pi * frequencies_hz[:, None] * profile / -np.expm1(-2 * k * depth_m))
 
 
 def inertia_load(
-    pile: WettedPile, frequency_hz: FloatArray, hydrodynamics: Hydrodynamics
+    pile: WettedPile, frequencies_hz: FloatArray, hydrodynamics: Hydrodynamics
 ) -> ComplexArray:
     """Density · Cm · section area · water acceleration, in N/m, shaped (frequencies, points)."""
-    acceleration = 2j * np.pi * frequency_hz[:, None] * water_velocity(pile, frequency_hz)
-    displaced_kg_per_m = pile.density_kg_m3 * np.pi * pile.diameter_m**2 / 4
+    acceleration = 2j * np.pi * frequencies_hz[:, None] * water_velocity(pile, frequencies_hz)
+    displaced_kg_per_m = pile.water.density_kg_m3 * np.pi * pile.diameter_m**2 / 4
     load = hydrodynamics.inertia_coefficient * displaced_kg_per_m * acceleration
     if hydrodynamics.diffraction:
-        kr = np.outer(wave_number(frequency_hz, pile.depth_m), pile.diameter_m / 2)
+        kr = np.outer(wave_number(frequencies_hz, pile.water.depth_m), pile.diameter_m / 2)
         load = load * 2 / (np.pi * kr**2 * 1j * special.h2vp(1, kr))
     return np.asarray(load, dtype=np.complex128)
 
@@ -95,13 +93,13 @@ def drag_per_velocity(
     ratio = hydrodynamics.current_m_s / (np.sqrt(2) * std)
     mean_speed = std * np.sqrt(2 / np.pi) * np.exp(-(ratio**2))
     mean_speed += hydrodynamics.current_m_s * special.erf(ratio)
-    scale = pile.density_kg_m3 * hydrodynamics.drag_coefficient * pile.diameter_m
+    scale = pile.water.density_kg_m3 * hydrodynamics.drag_coefficient * pile.diameter_m
     return np.asarray(scale * mean_speed)
 
 
 def nodal_wave_forces(
     pile: WettedPile,
-    frequency_hz: FloatArray,
+    frequencies_hz: FloatArray,
     elevation_variance_m2: FloatArray,
     hydrodynamics: Hydrodynamics,
 ) -> ComplexArray:
@@ -109,7 +107,7 @@ def nodal_wave_forces(
 
     `elevation_variance_m2` is the sea state's S(f)·Δf at each frequency; it sets the drag.
     """
-    velocity = water_velocity(pile, frequency_hz)
+    velocity = water_velocity(pile, frequencies_hz)
     drag = drag_per_velocity(pile, np.sqrt(elevation_variance_m2 @ velocity**2), hydrodynamics)
-    load = inertia_load(pile, frequency_hz, hydrodynamics) + drag * velocity
+    load = inertia_load(pile, frequencies_hz, hydrodynamics) + drag * velocity
     return np.asarray(load @ pile.to_nodes_m)

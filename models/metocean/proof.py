@@ -7,9 +7,10 @@ from pydantic import BaseModel, Field
 
 from models.arrays import FloatArray
 from models.errors import InvalidInputError
+from models.metocean.bins import Bins
 from models.metocean.condensation import CondensedSea, SeaState, sector_rows
-from models.metocean.curves import Bins, CondensationSettings
 from models.metocean.hindcast import Hindcast, SeaName
+from models.metocean.settings import CondensationSettings
 from models.metocean.wave_fatigue import WaveLoading, del_table
 from models.structure import Damping, Height, StructureModel
 

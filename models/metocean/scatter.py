@@ -4,7 +4,7 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from models.arrays import FloatArray
-from models.metocean.curves import bin_index
+from models.metocean.bins import bin_index
 
 
 class ScatterTable(BaseModel):

@@ -5,7 +5,6 @@ from pydantic import Field
 from models.errors import InvalidInputError
 from models.lifetime.site import Weibull
 from models.metocean.condensation import CondensedSea, condense_sea
-from models.metocean.curves import CondensationSettings
 from models.metocean.hindcast import (
     SEA_TITLES,
     Hindcast,
@@ -14,10 +13,12 @@ from models.metocean.hindcast import (
     strong_wind_misalignment_deg,
 )
 from models.metocean.proof import Proof, ProofSettings, prove
+from models.metocean.settings import CondensationSettings
 from models.structure import StructureModel, assemble, natural_modes
 
 _ENERGY_TOLERANCE = 0.05
 _DEL_TOLERANCE = 0.05
+_LEFT_OUT_TOLERANCE = 0.02
 _SUSPECT_MISALIGNMENT_DEG = 120
 
 
@@ -68,6 +69,7 @@ def study_hindcast(
         proof = prove(hindcast, name, condensed, settings, model, proof_settings) if model else []
         seas[name] = StudiedSea(**dict(condensed), proof=proof)
         warnings += _accuracy_warnings(SEA_TITLES[name], seas[name], settings)
+        warnings += _coverage_warnings(hindcast, name, condensed)
     return Study(
         **dict(seas["total"]),
         wind_sea=seas.get("wind_sea"),
@@ -103,5 +105,23 @@ def _accuracy_warnings(name: str, sea: StudiedSea, settings: CondensationSetting
         warnings.append(
             f"{name}: the states give as little as {lowest:.0%} of the hindcast's wave DEL; "
             f"an Hs factor of {settings.hs_factor / lowest:.2f} would make that up"
+        )
+    return warnings
+
+
+def _coverage_warnings(hindcast: Hindcast, name: SeaName, sea: CondensedSea) -> list[str]:
+    """Where the probabilities are not shares of the time, as a load-case list takes them."""
+    warnings = []
+    present = sea.rows / hindcast.usable_rows("total").sum()
+    if present < 1 - _LEFT_OUT_TOLERANCE:
+        warnings.append(
+            f"{SEA_TITLES[name]}: it has only {present:.0%} as many rows as the total sea, and its "
+            "probabilities are shares of those; where there is none, give a height of 0"
+        )
+    directed = sum(sector.probability for sector in sea.sectors)
+    if sea.sectors and directed < 1 - _LEFT_OUT_TOLERANCE:
+        warnings.append(
+            f"{SEA_TITLES[name]}: only {directed:.0%} of the rows have a direction, "
+            "so the sectors' probabilities add up to no more"
         )
     return warnings

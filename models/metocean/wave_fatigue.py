@@ -26,12 +26,14 @@ from models.structure import (
     Damping,
     StructureModel,
     assemble,
-    frequency_response,
     line_load,
+    responses_in_chunks,
 )
 
 _WAVE_BAND_HZ = (0.015, 1.0)
-_FREQUENCIES_AT_ONCE = 100
+# The trapezoidal rule resolves a resonance once the relative step is below its damping ratio.
+_STEPS_PER_DAMPING_RATIO = 1.5
+_LARGEST_RELATIVE_STEP = 0.01
 _POINT_LOAD_LENGTH_M = 1e-4
 _TABLE_HS_M = np.geomspace(0.1, 30, 8)
 _TABLE_TP_S = np.geomspace(1, 40, 124)
@@ -69,14 +71,11 @@ class WaveResponse:
 def wave_response(
     model: StructureModel, nodes: tuple[int, ...], damping: Damping, loading: WaveLoading
 ) -> WaveResponse:
-    water = model.water
-    if not (water and water.density_kg_m3 and model.elements[-1].z_top_m >= 0):
-        raise InvalidInputError("wave loads need a model with water, which it stands out of")
-    beam = assemble(model)
-    radii_m = np.array([element.outer_radius_m for element in model.elements])
-    pile = wetted_pile(beam.z_m, radii_m, water.depth_m, water.density_kg_m3)
-    # The trapezoidal rule resolves a resonance once the relative step is below its damping ratio.
-    step = min((damping.structural or model.damping_ratio) / 1.5, 0.01)
+    pile, beam = wetted_pile(model), assemble(model)
+    if not pile.water.density_kg_m3:
+        raise InvalidInputError("wave loads need water with a density above zero")
+    damping_ratio = damping.structural or model.damping_ratio
+    step = min(damping_ratio / _STEPS_PER_DAMPING_RATIO, _LARGEST_RELATIVE_STEP)
     lowest, highest = np.log(_WAVE_BAND_HZ)
     frequencies_hz = np.exp(np.arange(lowest, highest, step))
     influence = _moment_influence(beam, pile, list(nodes), frequencies_hz, damping)
@@ -92,11 +91,8 @@ def _moment_influence(
 ) -> ComplexArray:
     """The moments from 1 N/m on each point's length of pile: (nodes, frequencies, points)."""
     loads = [line_load(beam, UX, z - _POINT_LOAD_LENGTH_M, z, np.ones_like) for z in pile.z_m]
-    chunks = np.array_split(frequencies_hz, len(frequencies_hz) // _FREQUENCIES_AT_ONCE)
-    moments = [
-        frequency_response(beam, loads, chunk, damping).section_forces(RY)[:, nodes]
-        for chunk in chunks
-    ]
+    responses = responses_in_chunks(beam, loads, frequencies_hz, damping)
+    moments = [response.section_forces(RY)[:, nodes] for response in responses]
     influence = np.concatenate(moments) * pile.length_m / _POINT_LOAD_LENGTH_M
     return np.ascontiguousarray(influence.transpose(1, 0, 2))
 

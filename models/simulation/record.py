@@ -19,8 +19,8 @@ from models.simulation.weather import Weather
 from models.structure import StructureModel
 from models.units import GRAVITY_M_S2
 
-DURATION_RANGE_S = (10.0, 7200.0)
-SAMPLE_RATE_RANGE_HZ = (1.0, 200.0)
+_DURATION_RANGE_S = (10.0, 7200.0)
+_SAMPLE_RATE_RANGE_HZ = (1.0, 200.0)
 
 _ROTOR_RADIUS_OVER_HUB_HEIGHT = 0.8
 _MISALIGNMENT_STD_DEG = 20.0
@@ -55,8 +55,8 @@ def simulate_record(
     """The linear response to wind and waves. The seed alone settles the loads' random parts, so
     the same weather can meet another structure or other sensors.
     """
-    _check_within("duration", duration_s, DURATION_RANGE_S, "s")
-    _check_within("sample rate", sample_rate_hz, SAMPLE_RATE_RANGE_HZ, "Hz")
+    _check_within("duration", duration_s, _DURATION_RANGE_S, "s")
+    _check_within("sample rate", sample_rate_hz, _SAMPLE_RATE_RANGE_HZ, "Hz")
     check_sensors(model, sensors)
     samples = round(duration_s * sample_rate_hz)
     harmonics = Harmonics.for_record(samples, sample_rate_hz)

@@ -12,6 +12,7 @@ from models.arrays import ComplexArray, FloatArray
 from models.conditions import State
 from models.simulation.harmonics import Harmonics
 from models.simulation.weather import CUT_IN_M_S, Weather
+from models.simulation.wind import turbulence_spectrum, turbulence_std_m_s
 
 _AIR_DENSITY_KG_M3 = 1.225
 _RATED_WIND_M_S = 10.6
@@ -19,15 +20,24 @@ _TIP_SPEED_RATIO = 9.0
 _TIP_SPEED_RANGE_M_S = (63.0, 95.0)
 _THRUST_COEFFICIENT = 0.8
 _PEAK_SHAVING = 0.82
+_PITCHED_THRUST_EXPONENT = -1.3
 _POWER_COEFFICIENT = 0.47
 _PARKED_DRAG_COEFFICIENT = 0.004
 _PARKED_SIDE_COEFFICIENT = 0.01
-_REFERENCE_TURBULENCE = 0.14
-_KAIMAL_LENGTH_M = 340.0
+_PARKED_TWIST_COEFFICIENT = 0.001
+_PARKED_ROLL_OFF_HZ = 0.5
 # The pitch controller follows slower gusts along the thrust curve; faster ones meet fixed blades.
 _CONTROLLER_BANDWIDTH_HZ = 0.03
 # Thrust per wind speed at fixed pitch, over ½·density·area·tip speed; it also damps the tower.
 _THRUST_SLOPE = 0.085
+# Rows: thrust, side force, torque, tilt moment. Columns: their shares of the turbulence that is
+# uneven across the disc, and of that which the blades chop.
+_TURBULENCE_SHARES = np.array([[0.0, 0.015], [0.001, 0.006], [0.0, 0.003], [0.2, 0.02]])
+_TORQUE_LEVER_RADII, _TILT_LEVER_RADII = 0.1, 0.3
+_ROLL_OFF_ROTOR_SPEEDS = 6
+_THREE_P_RELATIVE_WIDTH, _ONE_P_RELATIVE_WIDTH = 0.07, 0.03
+# As a variance of the wind speed.
+_IMBALANCE_M2_S2 = 1e-4
 _STOP_S = 20.0
 _START_S = 90.0
 
@@ -48,10 +58,11 @@ def rotor_speed_hz(radius_m: float, wind_speed_m_s: float) -> float:
     return _tip_speed_m_s(wind_speed_m_s) / (2 * np.pi * radius_m)
 
 
-def steady_thrust_n(radius_m: float, wind_m_s: FloatArray) -> FloatArray:
+def _steady_thrust_n(radius_m: float, wind_m_s: FloatArray) -> FloatArray:
     """The thrust curve: rising with the square of the wind, capped, then pitched away."""
     wind_ratio = np.maximum(wind_m_s / _RATED_WIND_M_S, 1e-6)
-    shape = np.minimum(wind_ratio**2, _PEAK_SHAVING * np.minimum(wind_ratio**-1.3, 1))
+    pitched = _PEAK_SHAVING * np.minimum(wind_ratio**_PITCHED_THRUST_EXPONENT, 1)
+    shape = np.minimum(wind_ratio**2, pitched)
     return np.asarray(_THRUST_COEFFICIENT * _disc_kg_per_m(radius_m) * _RATED_WIND_M_S**2 * shape)
 
 
@@ -76,7 +87,7 @@ def _producing(
 ) -> FloatArray:
     """Thrust, side force, torque and tilt moment over one period."""
     frequencies_hz = harmonics.frequencies_hz
-    turbulence, coherent_share = _turbulence(radius_m, weather, frequencies_hz)
+    turbulence, coherent_share = turbulence_spectrum(radius_m, weather, frequencies_hz)
     gusts = harmonics.draw(turbulence * coherent_share, generator)
     followed = gusts / (1 + (frequencies_hz / _CONTROLLER_BANDWIDTH_HZ) ** 4)
     slow_m_s, fast_m_s = harmonics.to_time(np.array([followed, gusts - followed]))
@@ -85,21 +96,23 @@ def _producing(
     # What is uneven across the disc tilts the rotor, and the blades chop it at multiples of 3P.
     one_p_hz = rotor_speed_hz(radius_m, weather.wind_speed_m_s)
     uneven = turbulence * (1 - coherent_share)
-    chopped = _turbulence_std_m_s(weather) ** 2 * sum(
-        _peak(frequencies_hz, 3 * order * one_p_hz, 0.07) / order**5 for order in (1, 2, 3)
+    chopped = turbulence_std_m_s(weather) ** 2 * sum(
+        _peak(frequencies_hz, 3 * order * one_p_hz, _THREE_P_RELATIVE_WIDTH) / order**5
+        for order in (1, 2, 3)
     )
-    blade_roll_off = 1 / (1 + (frequencies_hz / (6 * one_p_hz)) ** 2)
-    shares = np.array([[0.0, 0.015], [0.001, 0.006], [0.0, 0.003], [0.2, 0.02]])
-    densities = shares @ np.array([uneven, chopped]) * blade_roll_off
-    densities[1] += 1e-4 * _peak(frequencies_hz, one_p_hz, 0.03)  # the rotor's imbalance
+    blade_roll_off = 1 / (1 + (frequencies_hz / (_ROLL_OFF_ROTOR_SPEEDS * one_p_hz)) ** 2)
+    densities = _TURBULENCE_SHARES @ np.array([uneven, chopped]) * blade_roll_off
+    densities[1] += _IMBALANCE_M2_S2 * _peak(frequencies_hz, one_p_hz, _ONE_P_RELATIVE_WIDTH)
     slope = _thrust_slope_n_s_per_m(radius_m, weather)
-    lever_m = np.array([[1.0], [1.0], [0.1 * radius_m], [0.3 * radius_m]])
+    lever_m = np.array(
+        [[1.0], [1.0], [_TORQUE_LEVER_RADII * radius_m], [_TILT_LEVER_RADII * radius_m]]
+    )
     loads = slope * lever_m * harmonics.to_time(harmonics.draw(densities, generator))
 
     power_w = (
         _POWER_COEFFICIENT * _disc_kg_per_m(radius_m) * np.minimum(wind_m_s, _RATED_WIND_M_S) ** 3
     )
-    loads[0] += steady_thrust_n(radius_m, wind_m_s) + slope * fast_m_s
+    loads[0] += _steady_thrust_n(radius_m, wind_m_s) + slope * fast_m_s
     loads[2] += power_w / (2 * np.pi * one_p_hz)
     return np.asarray(loads)
 
@@ -108,14 +121,14 @@ def _parked(
     radius_m: float, weather: Weather, harmonics: Harmonics, generator: np.random.Generator
 ) -> FloatArray:
     """The same loads on feathered blades, which show the wind their edge and lift sideways."""
-    turbulence, _ = _turbulence(radius_m, weather, harmonics.frequencies_hz)
-    blade_roll_off = 1 / (1 + (harmonics.frequencies_hz / 0.5) ** 2)
+    turbulence, _ = turbulence_spectrum(radius_m, weather, harmonics.frequencies_hz)
+    blade_roll_off = 1 / (1 + (harmonics.frequencies_hz / _PARKED_ROLL_OFF_HZ) ** 2)
     densities = np.tile(turbulence * blade_roll_off, (4, 1))
     gusts_m_s = harmonics.to_time(harmonics.draw(densities, generator))
     wind = weather.wind_speed_m_s
     pressure = 2 * max(wind, CUT_IN_M_S) * gusts_m_s
     pressure[:2] += wind**2
-    twist_m = 0.001 * radius_m
+    twist_m = _PARKED_TWIST_COEFFICIENT * radius_m
     coefficients = np.array([_PARKED_DRAG_COEFFICIENT, -_PARKED_SIDE_COEFFICIENT, twist_m, twist_m])
     return np.asarray(_disc_kg_per_m(radius_m) * coefficients[:, None] * pressure)
 
@@ -131,22 +144,6 @@ def _running_share(state: State, harmonics: Harmonics, samples: int) -> FloatArr
     undone = np.clip((sample - samples) / (harmonics.period_samples - samples), 0, 1)
     smooth = np.sin(np.pi / 2 * (changed - undone)) ** 2
     return np.asarray(smooth if state == "startup" else 1 - smooth)
-
-
-def _turbulence(
-    radius_m: float, weather: Weather, frequencies_hz: FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    """Kaimal's spectrum (IEC 61400-1), and the share of it that the whole disc feels at once."""
-    wind_m_s = max(weather.wind_speed_m_s, CUT_IN_M_S)
-    time_scale_s = _KAIMAL_LENGTH_M / wind_m_s
-    shape = 4 * time_scale_s / (1 + 6 * frequencies_hz * time_scale_s) ** (5 / 3)
-    coherent_share = 1 / (1 + (8 * frequencies_hz * radius_m / wind_m_s) ** (4 / 3))
-    return _turbulence_std_m_s(weather) ** 2 * shape, coherent_share
-
-
-def _turbulence_std_m_s(weather: Weather) -> float:
-    """The normal turbulence model of IEC 61400-1."""
-    return _REFERENCE_TURBULENCE * (0.75 * weather.wind_speed_m_s + 5.6)
 
 
 def _peak(frequencies_hz: FloatArray, centre_hz: float, relative_width: float) -> FloatArray:

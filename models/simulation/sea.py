@@ -30,8 +30,7 @@ def wave_forces(
     frequencies_hz = harmonics.frequencies_hz[harmonics.frequencies_hz <= HIGHEST_WAVE_HZ]
     if model.water is None:
         return np.zeros((len(frequencies_hz), 2, len(model.node_z_m)), dtype=np.complex128)
-    radii_m = np.array([element.outer_radius_m for element in model.elements])
-    pile = wetted_pile(model.node_z_m, radii_m, model.water.depth_m, model.water.density_kg_m3)
+    pile = wetted_pile(model)
     variances_m2 = jonswap(_LOAD_GRID_HZ, weather.hs_m, weather.tp_s) * _LOAD_GRID_HZ[1]
     on_grid = nodal_wave_forces(pile, _LOAD_GRID_HZ, variances_m2, Hydrodynamics())
     per_metre = np.array([np.interp(frequencies_hz, _LOAD_GRID_HZ, node) for node in on_grid.T]).T

@@ -19,12 +19,11 @@ from models.structure import (
     Load,
     StructureModel,
     assemble,
-    frequency_response,
+    responses_in_chunks,
     top_load,
 )
 
 HIGHEST_WAVE_HZ = 0.8
-_FREQUENCIES_AT_ONCE = 512
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,8 +74,7 @@ def _outputs(
 ) -> ComplexArray:
     top_deflection = beam.motion_rows(float(beam.z_m[-1]))[[UX]]
     parts = []
-    for first in range(0, len(frequencies_hz), _FREQUENCIES_AT_ONCE):
-        response = frequency_response(beam, loads, frequencies_hz[first:][:_FREQUENCIES_AT_ONCE])
+    for response in responses_in_chunks(beam, loads, frequencies_hz):
         outputs = [plane_readings(sensors, response, plane) for plane in PLANES]
         outputs += [response.section_forces(RY), response.section_forces(RX)]
         parts.append(np.concatenate([*outputs, response.observe(top_deflection)], axis=1))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from models.conditions import Conditions, State
 
 CUT_IN_M_S = 3.0
-CUT_OUT_M_S = 25.0
+_CUT_OUT_M_S = 25.0
 _DEFAULT_WIND_SPEED_M_S = 10.0
 
 
@@ -32,12 +32,14 @@ class Weather:
 
 
 def usual_state(wind_speed_m_s: float) -> State:
-    return "production" if CUT_IN_M_S <= wind_speed_m_s <= CUT_OUT_M_S else "idling"
+    return "production" if CUT_IN_M_S <= wind_speed_m_s <= _CUT_OUT_M_S else "idling"
 
 
 def usual_hs_m(wind_speed_m_s: float) -> float:
+    """A North Sea's typical height: a metre of swell, and what the wind raises on it."""
     return min(1.0 + 0.006 * wind_speed_m_s**2, 15.0)
 
 
 def usual_tp_s(hs_m: float) -> float:
+    """The period of waves of a typical, constant steepness."""
     return max(5.1 * math.sqrt(hs_m), 3.0)

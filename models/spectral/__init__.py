@@ -1,33 +1,22 @@
 """Spectra, and the fatigue, extremes and signals that follow from them (Kelma 2023)."""
 
 from models.spectral.jonswap import jonswap, sea_spectrum
-from models.spectral.ranges import (
-    DEFAULT_METHOD,
-    METHODS,
-    Method,
-    RangeDistribution,
-    equivalent_range,
-    range_distribution,
-)
+from models.spectral.ranges import METHODS, Method, equivalent_range, range_distribution
 from models.spectral.spectrum import Spectrum, estimate_spectrum
 from models.spectral.synthesis import (
     Randomness,
     Spacing,
-    discretise,
     draw_amplitudes,
     superpose_harmonics,
     synthesise,
 )
 
 __all__ = [
-    "DEFAULT_METHOD",
     "METHODS",
     "Method",
     "Randomness",
-    "RangeDistribution",
     "Spacing",
     "Spectrum",
-    "discretise",
     "draw_amplitudes",
     "equivalent_range",
     "estimate_spectrum",

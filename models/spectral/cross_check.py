@@ -132,8 +132,8 @@ class SignalStudy:
     ) -> Extremes:
         return Extremes(
             duration_s=self._extreme_duration_s,
-            maximum=_summary(maximum.mapped(to_signal)),
-            minimum=_summary(maximum.mirrored().mapped(to_signal)),
+            maximum=_extreme(maximum.mapped(to_signal)),
+            minimum=_extreme(maximum.mirrored().mapped(to_signal)),
         )
 
     def _warnings(self, deviation: float) -> list[str]:
@@ -170,6 +170,6 @@ def _parameters(spectrum: Spectrum) -> SpectralParameters:
     )
 
 
-def _summary(distribution: ExtremeDistribution) -> Extreme:
+def _extreme(distribution: ExtremeDistribution) -> Extreme:
     p5, p50, p95 = (distribution.quantile(probability) for probability in (0.05, 0.5, 0.95))
     return Extreme(mean=distribution.mean, p5=p5, p50=p50, p95=p95)

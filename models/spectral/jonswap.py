@@ -8,6 +8,8 @@ from models.spectral.spectrum import Spectrum
 NORTH_SEA_PEAK_ENHANCEMENT = 3.3
 # Below this share of the peak frequency the spectrum is zero to double precision.
 _LOWEST_FREQUENCY_RATIO = 0.1
+# In peak frequencies: wide and fine enough for the moments of Kelma's table 7.1.
+_FINE_GRID = np.geomspace(0.3, 200, 20_000)
 
 
 def jonswap(
@@ -32,5 +34,5 @@ def sea_spectrum(
     hs_m: float, tp_s: float, peak_enhancement: float = NORTH_SEA_PEAK_ENHANCEMENT
 ) -> Spectrum:
     """JONSWAP on a fine grid of its own. Its fourth moment has no limit, so trim it before use."""
-    frequencies_hz = np.geomspace(0.3, 200, 20_000) / tp_s
+    frequencies_hz = _FINE_GRID / tp_s
     return Spectrum(frequencies_hz, jonswap(frequencies_hz, hs_m, tp_s, peak_enhancement))

@@ -30,8 +30,8 @@ _SINGLE_FREQUENCY_BANDWIDTH = 1 - 1e-6
 _LOG_VARIATES = np.linspace(-20.0, 5.0, 1001)
 
 
-class _Weibull(NamedTuple):
-    """A share of the cycles, with the scale of their ranges in standard deviations."""
+class _RangeGroup(NamedTuple):
+    """A share of the cycles with Weibull-distributed ranges, scaled in standard deviations."""
 
     share: float
     scale: float
@@ -44,7 +44,7 @@ class RangeDistribution:
 
     cycle_rate_hz: float
     std: float
-    parts: tuple[_Weibull, ...]
+    parts: tuple[_RangeGroup, ...]
 
     def exceedances_per_s(self, ranges: FloatArray) -> FloatArray:
         """How many cycles a second are larger than each range."""
@@ -92,13 +92,13 @@ def range_distribution(spectrum: Spectrum, method: Method, exponent: float) -> R
 
 def equivalent_range(spectrum: Spectrum, exponent: float, method: Method = DEFAULT_METHOD) -> float:
     """The 1 Hz damage-equivalent range, peak to peak, in the signal's unit."""
-    if not spectrum.moment(2) > 0:
+    if spectrum.moment(2) == 0:
         return 0.0
     return range_distribution(spectrum, method, exponent).equivalent_range(exponent)
 
 
-def _rayleigh(share: float, relative_scale: float = 1.0) -> _Weibull:
-    return _Weibull(share, math.sqrt(8) * abs(relative_scale), 2.0)
+def _rayleigh(share: float, relative_scale: float = 1.0) -> _RangeGroup:
+    return _RangeGroup(share, math.sqrt(8) * abs(relative_scale), 2.0)
 
 
 def _wirsching_light(spectral_width: float, exponent: float) -> float:
@@ -109,20 +109,20 @@ def _wirsching_light(spectral_width: float, exponent: float) -> float:
     return float(floor + (1 - floor) * (1 - spectral_width) ** power)
 
 
-def _dirlik(alpha_1: float, alpha_2: float) -> tuple[_Weibull, ...]:
+def _dirlik(alpha_1: float, alpha_2: float) -> tuple[_RangeGroup, ...]:
     """Eq. 6.7."""
     exponential_share = 2 * alpha_2 * (alpha_1 - alpha_2) / (1 + alpha_2**2)
     remainder = 1 - alpha_2 - exponential_share + exponential_share**2
     relative_scale = (alpha_2 - alpha_1 * alpha_2 - exponential_share**2) / remainder
     small_share = remainder / (1 - relative_scale)
     return (
-        _Weibull(exponential_share, 2.5 * exponential_share, 1.0),
+        _RangeGroup(exponential_share, 2.5 * exponential_share, 1.0),
         _rayleigh(small_share, relative_scale),
         _rayleigh(1 - exponential_share - small_share),
     )
 
 
-def _zhao_baker(_alpha_1: float, alpha_2: float) -> tuple[_Weibull, ...]:
+def _zhao_baker(_alpha_1: float, alpha_2: float) -> tuple[_RangeGroup, ...]:
     """Eq. 6.8, with its misprinted a and b swapped back."""
     shape = max(1.1, 9 * alpha_2 - 7)
     amplitude_scale = (8 - 7 * alpha_2) ** (-1 / shape)
@@ -130,10 +130,10 @@ def _zhao_baker(_alpha_1: float, alpha_2: float) -> tuple[_Weibull, ...]:
     share = (1 - alpha_2) / (1 - mean_ratio)
     if share > 1:
         raise InvalidInputError(f"Zhao-Baker needs alpha 2 above 0.13, and it is {alpha_2:.3f}")
-    return _Weibull(share, 2 * amplitude_scale, shape), _rayleigh(1 - share)
+    return _RangeGroup(share, 2 * amplitude_scale, shape), _rayleigh(1 - share)
 
 
-def _tovo_benasciutti(alpha_1: float, alpha_2: float) -> tuple[_Weibull, ...]:
+def _tovo_benasciutti(alpha_1: float, alpha_2: float) -> tuple[_RangeGroup, ...]:
     """Eq. 6.9 with the weight of eq. 6.11. The cycles left over have no range."""
     gap = alpha_1 - alpha_2
     fitted = 1.112 * (1 - alpha_1) * (1 - alpha_2) * math.exp(2.11 * alpha_2)
@@ -141,7 +141,7 @@ def _tovo_benasciutti(alpha_1: float, alpha_2: float) -> tuple[_Weibull, ...]:
     return _rayleigh(weight * alpha_2), _rayleigh(1 - weight, alpha_2)
 
 
-def _kelma(alpha_1: float, alpha_2: float) -> tuple[_Weibull, ...]:
+def _kelma(alpha_1: float, alpha_2: float) -> tuple[_RangeGroup, ...]:
     """Eq. 6.12 as printed, with its jump where the two branches meet."""
     share = alpha_1 * alpha_2
     if alpha_1 < alpha_2 / alpha_1:
@@ -149,7 +149,7 @@ def _kelma(alpha_1: float, alpha_2: float) -> tuple[_Weibull, ...]:
     return _rayleigh(share), _rayleigh(1 - share, alpha_2 * (1 - alpha_1) / (1 - alpha_2))
 
 
-_MIXTURES: dict[Method, Callable[[float, float], tuple[_Weibull, ...]]] = {
+_MIXTURES: dict[Method, Callable[[float, float], tuple[_RangeGroup, ...]]] = {
     "dirlik": _dirlik,
     "zhao-baker": _zhao_baker,
     "tovo-benasciutti": _tovo_benasciutti,

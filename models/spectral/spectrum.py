@@ -9,7 +9,7 @@ from scipy import fft
 from models.arrays import FloatArray
 from models.errors import InvalidInputError
 
-FEWEST_SAMPLES = 64
+_FEWEST_SAMPLES = 64
 _TAPERED_SHARE_PER_END = 0.025
 _LARGEST_VALUE = 1e30
 
@@ -20,6 +20,10 @@ class Spectrum:
 
     frequencies_hz: FloatArray
     density: FloatArray
+
+    def __post_init__(self) -> None:
+        if not (np.isfinite(self.density) & (self.density >= 0)).all():
+            raise InvalidInputError("a spectral density must be finite and not negative")
 
     def moment(self, order: float) -> float:
         """∫ fⁿ·S(f) df with f in hertz (Kelma 2023, eq. 2.7, there in rad/s)."""
@@ -87,8 +91,8 @@ def estimate_spectrum(signal: FloatArray, sample_rate_hz: float) -> Spectrum:
     the first would swamp the fourth moment.
     """
     samples = len(signal)
-    if samples < FEWEST_SAMPLES:
-        raise InvalidInputError(f"a spectrum needs {FEWEST_SAMPLES} samples, not {samples}")
+    if samples < _FEWEST_SAMPLES:
+        raise InvalidInputError(f"a spectrum needs {_FEWEST_SAMPLES} samples, not {samples}")
     if not np.isfinite(signal).all():
         raise InvalidInputError("a spectrum needs a signal with no missing values")
     if np.ptp(signal) == 0:

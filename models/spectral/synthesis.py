@@ -14,6 +14,7 @@ Spacing = Literal["equidistant", "equal-energy"]
 Randomness = Literal["phases", "amplitudes"]
 
 _BLOCK_SAMPLES = 256
+_USUAL_WAVELETS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +91,7 @@ def synthesise(
     """A zero-mean signal with this spectrum.
 
     With no `count`, equidistant wavelets are the harmonics of the duration, so that the signal
-    never repeats, and equal-energy wavelets number 1,000.
+    never repeats.
     """
     highest_hz = spectrum.frequencies_hz[-1]
     if highest_hz > sample_rate_hz / 2:
@@ -105,7 +106,7 @@ def synthesise(
         below = np.interp(edges_hz, spectrum.frequencies_hz, spectrum.cumulative_moment(0))
         variances = np.diff(below, prepend=below[0])
         return superpose_harmonics(draw_amplitudes(variances, generator, randomness), samples)
-    wavelets = discretise(spectrum, count or 1000, spacing)
+    wavelets = discretise(spectrum, count or _USUAL_WAVELETS, spacing)
     if spacing == "equidistant":
         _refuse_repetition(spectrum, len(wavelets.variances), duration_s)
     amplitudes = draw_amplitudes(wavelets.variances, generator, randomness)

@@ -4,9 +4,10 @@ from models.structure.beam import Beam, assemble, element_index
 from models.structure.definition import Element, Height, StructureModel
 from models.structure.elements import NODE_DOFS, RX, RY, RZ, UX, UY, UZ
 from models.structure.iea_15mw import IEA_15MW
-from models.structure.loads import Load, line_load, top_load, wave_load, wave_number
-from models.structure.modes import Mode, ModesView, describe_modes, natural_modes
-from models.structure.response import Damping, Response, frequency_response
+from models.structure.loads import Load, line_load, top_load, wave_load
+from models.structure.modes import ModesView, describe_modes, natural_modes
+from models.structure.response import Damping, Response, frequency_response, responses_in_chunks
+from models.structure.waves import wave_number, wave_profile
 
 __all__ = [
     "IEA_15MW",
@@ -22,7 +23,6 @@ __all__ = [
     "Element",
     "Height",
     "Load",
-    "Mode",
     "ModesView",
     "Response",
     "StructureModel",
@@ -32,7 +32,9 @@ __all__ = [
     "frequency_response",
     "line_load",
     "natural_modes",
+    "responses_in_chunks",
     "top_load",
     "wave_load",
     "wave_number",
+    "wave_profile",
 ]

@@ -9,16 +9,16 @@ import numpy as np
 from models.arrays import FloatArray
 from models.structure.definition import Element
 
-UX, UY, UZ, RX, RY, RZ = range(6)
 NODE_DOFS = 6
+UX, UY, UZ, RX, RY, RZ = range(NODE_DOFS)
 _TUBE_SHEAR_AREA_RATIO = 0.5
 
 _LEGENDRE_POINTS, _LEGENDRE_WEIGHTS = np.polynomial.legendre.leggauss(5)
 # Deflection and rotation at both ends. A positive slope along x is a positive rotation about y,
 # but along y it is a negative rotation about x.
 _PLANES = (
-    (UX, RY, [UX, RY, UX + 6, RY + 6], 1.0),
-    (UY, RX, [UY, RX, UY + 6, RX + 6], -1.0),
+    (UX, RY, [UX, RY, UX + NODE_DOFS, RY + NODE_DOFS], 1.0),
+    (UY, RX, [UY, RX, UY + NODE_DOFS, RX + NODE_DOFS], -1.0),
 )
 
 
@@ -28,7 +28,7 @@ def quadrature(low_m: float, high_m: float) -> tuple[FloatArray, FloatArray]:
     return low_m + half_m * (1 + _LEGENDRE_POINTS), half_m * _LEGENDRE_WEIGHTS
 
 
-def shape_functions(element: Element, z_m: FloatArray, derivative: int = 0) -> FloatArray:
+def shape_functions(element: Element, z_m: FloatArray, *, slopes: bool = False) -> FloatArray:
     """The six motions at each height per unit end motion, or their slopes: (heights, 6, 12).
 
     The interdependent interpolation, which is exact for a Timoshenko beam loaded at its ends.
@@ -52,15 +52,15 @@ def shape_functions(element: Element, z_m: FloatArray, derivative: int = 0) -> F
             [0, shear - 2, 3, 0],
         ]
     ) / (1 + shear)
-    coefficients = np.zeros((NODE_DOFS, 12, 4))
+    coefficients = np.zeros((NODE_DOFS, 2 * NODE_DOFS, 4))
     for along, about, columns, sign in _PLANES:
         signs = np.array([[1], [sign], [1], [sign]])
         coefficients[along, columns] = signs * deflection
         coefficients[about, columns] = sign * signs * rotation
     for dof in (UZ, RZ):
-        coefficients[dof, [dof, dof + 6], :2] = [[1, -1], [0, 1]]
+        coefficients[dof, [dof, dof + NODE_DOFS], :2] = [[1, -1], [0, 1]]
     powers = ((z_m - element.z_bottom_m) / length)[:, None] ** np.arange(4)
-    if derivative:
+    if slopes:
         powers = np.roll(powers, 1, axis=1) * np.arange(4) / length
     return np.asarray(np.einsum("hp,dcp->hdc", powers, coefficients))
 
@@ -68,7 +68,7 @@ def shape_functions(element: Element, z_m: FloatArray, derivative: int = 0) -> F
 def stiffness_matrix(element: Element, compression_n: float) -> FloatArray:
     """Bending, shear, axial and torsional stiffness, less the softening by a compressive force."""
     z_m, weights_m = quadrature(element.z_bottom_m, element.z_top_m)
-    motions, slopes = shape_functions(element, z_m), shape_functions(element, z_m, derivative=1)
+    motions, slopes = shape_functions(element, z_m), shape_functions(element, z_m, slopes=True)
     strains = slopes.copy()
     strains[:, UX] -= motions[:, RY]
     strains[:, UY] += motions[:, RX]

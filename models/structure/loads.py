@@ -9,7 +9,10 @@ from models.arrays import FloatArray
 from models.errors import InvalidInputError
 from models.structure.beam import Beam, element_dofs
 from models.structure.elements import NODE_DOFS, quadrature, shape_functions
-from models.units import GRAVITY_M_S2
+from models.structure.waves import wave_profile
+
+# A shorter wave's load sits at the surface anyway, and the quadrature would miss it.
+_WAVE_NUMBER_RANGE_PER_M = (1e-6, 2.0)
 
 
 @dataclass(frozen=True)
@@ -63,22 +66,7 @@ def wave_load(beam: Beam, dof: int, wave_number_per_m: float | FloatArray) -> Lo
     if beam.model.water is None:
         raise InvalidInputError("a wave load needs a model with water")
     depth_m = beam.model.water.depth_m
-    # Beyond this the load sits at the surface anyway, and the quadrature would miss it.
-    k = np.clip(np.asarray(wave_number_per_m), 1e-6, 2.0)[..., None]
-
-    def intensity(z_m: FloatArray) -> FloatArray:
-        return np.asarray(np.exp(k * z_m) + np.exp(-k * (z_m + 2 * depth_m)))
-
-    load = line_load(beam, dof, -depth_m, 0.0, intensity)
+    k = np.clip(np.asarray(wave_number_per_m), *_WAVE_NUMBER_RANGE_PER_M)[..., None]
+    load = line_load(beam, dof, -depth_m, 0.0, lambda z_m: wave_profile(k, z_m, depth_m))
     total_n = np.maximum(load.nodal[..., dof::NODE_DOFS].sum(axis=-1, keepdims=True), 1e-300)
     return Load(load.nodal / total_n, load.section_offset / total_n[..., None])
-
-
-def wave_number(frequencies_hz: FloatArray, depth_m: float) -> FloatArray:
-    """k (1/m) from the dispersion relation ω² = g·k·tanh(k·h), by Newton's method."""
-    deep = np.maximum((2 * np.pi * frequencies_hz) ** 2 * depth_m / GRAVITY_M_S2, 1e-12)
-    kh = deep / np.sqrt(np.tanh(deep))
-    for _ in range(4):
-        tanh = np.tanh(kh)
-        kh -= (kh * tanh - deep) / (tanh + kh * (1 - tanh**2))
-    return np.asarray(kh / depth_m)

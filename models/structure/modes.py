@@ -20,7 +20,7 @@ _KIND_DOFS: dict[ModeKind, list[int]] = {
     "axial": [UZ],
 }
 _DESCRIBED_MODES = 12
-_EQUAL_FREQUENCIES = 1e-6
+_EQUAL_FREQUENCY_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def _align_equal_pairs(beam: Beam, omegas: FloatArray, shapes: FloatArray) -> Fl
     shapes = shapes.copy()
     side_side = np.isin(np.arange(beam.dof_count) % NODE_DOFS, _KIND_DOFS["SS"])
     for first in range(shapes.shape[1] - 1):
-        if omegas[first + 1] - omegas[first] < _EQUAL_FREQUENCIES * omegas[first]:
+        if omegas[first + 1] - omegas[first] < _EQUAL_FREQUENCY_TOLERANCE * omegas[first]:
             pair = shapes[:, first : first + 2]
             across = pair * side_side[:, None]
             pair[:] = pair @ np.linalg.eigh(across.T @ beam.mass @ across)[1]

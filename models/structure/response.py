@@ -1,6 +1,6 @@
 """The beam's steady response to harmonic loads, summed over all its modes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +9,8 @@ from models.arrays import ComplexArray, FloatArray
 from models.structure.beam import Beam
 from models.structure.elements import NODE_DOFS, UX, UY
 from models.structure.loads import Load
+
+_MODAL_AMPLITUDES_AT_ONCE = 2**20
 
 
 @dataclass(frozen=True)
@@ -40,10 +42,6 @@ class Response:
         product = modal_rows @ self.modal.view(np.float64).reshape(len(self.modal), -1)
         shaped = product.view(np.complex128).reshape(len(rows), *self.modal.shape[1:])
         return shaped.transpose(1, 0, 2)
-
-    def motions(self, dof: int) -> ComplexArray:
-        """One of UX..RZ at every node: (frequencies, nodes, loads)."""
-        return self.observe(np.eye(self.beam.dof_count)[dof::NODE_DOFS])
 
     def section_forces(self, dof: int) -> ComplexArray:
         """One section force at every node (RY: fore-aft moment): (frequencies, nodes, loads)."""
@@ -81,3 +79,12 @@ def frequency_response(
             modal -= feedback[:, :, None] * np.tensordot(top, modal, axes=1)
             dashpots.append((top, feedback))
     return Response(beam, loads, np.asarray(frequencies_hz, dtype=np.float64), modal)
+
+
+def responses_in_chunks(
+    beam: Beam, loads: Sequence[Load], frequencies_hz: FloatArray, damping: Damping | None = None
+) -> Iterator[Response]:
+    """`frequency_response` in bounded memory, for loads of one shape at all frequencies."""
+    size = max(_MODAL_AMPLITUDES_AT_ONCE // (beam.dof_count * len(loads)), 1)
+    for first in range(0, len(frequencies_hz), size):
+        yield frequency_response(beam, loads, frequencies_hz[first : first + size], damping)

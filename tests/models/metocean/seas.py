@@ -15,9 +15,9 @@ def windy_hindcast(rows=3000, seed=0):
     return Hindcast(wind, {"total": Sea(hs, tp, waves_from)}, wind_from, wind_height_m=100)
 
 
-def windy_csv(rows=3000, seed=0):
+def windy_csv(rows=3000):
     """The same as a file, with the waves' directions as where they go to."""
-    hindcast = windy_hindcast(rows, seed)
+    hindcast = windy_hindcast(rows)
     sea = hindcast.seas["total"]
     columns = [hindcast.wind_speed_m_s, hindcast.wind_from_deg, sea.hs_m, sea.tp_s]
     columns += [(sea.from_deg + 180) % 360, sea.hs_m / 3, sea.tp_s + 3]

@@ -1,14 +1,22 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from scipy import constants, special
 
-from models.metocean import Hydrodynamics, nodal_wave_forces, wetted_pile
-from models.metocean.morison import drag_per_velocity
-from models.structure import wave_number
+from models.metocean.morison import Hydrodynamics, drag_per_velocity, nodal_wave_forces, wetted_pile
+from models.structure import StructureModel, wave_number
 
 DEPTH, RADIUS, DENSITY = 28.0, 5.0, 1025.0
 NODES = np.array([-60.0, -30.0, -17.0, -4.0, 6.0, 100.0])
-PILE = wetted_pile(NODES, np.full(5, RADIUS), DEPTH, DENSITY)
+TUBE = {"outer_diameter_m": 2 * RADIUS, "wall_thickness_m": 0.05}
+PILE = wetted_pile(
+    StructureModel(
+        elements=[{"z_bottom_m": low, "z_top_m": high, **TUBE} for low, high in pairwise(NODES)],
+        clamped_toe=True,
+        water={"depth_m": DEPTH, "density_kg_m3": DENSITY},
+    )
+)
 FREQUENCIES = np.array([0.03, 0.08, 0.16, 0.3, 0.5])
 CALM = np.zeros(5)
 

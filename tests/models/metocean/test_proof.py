@@ -8,9 +8,9 @@ from models.metocean import (
     Hindcast,
     ProofSettings,
     Sea,
-    nodal_wave_forces,
     study_hindcast,
 )
+from models.metocean.morison import nodal_wave_forces
 from models.metocean.wave_fatigue import del_table, wave_response
 from models.spectral import Spectrum, equivalent_range, jonswap
 from models.structure import (

@@ -75,7 +75,7 @@ def test_two_slopes_give_the_incomplete_gamma_functions(method, mpa):
     above = (mpa * equivalent_range(BROAD, 3, method)) ** 3 * gammaincc(2.5, knee) / 10**12.164
     below = (mpa * equivalent_range(BROAD, 5, method)) ** 5 * gammainc(3.5, knee) / 10**15.606
     damage = damage_per_s(BROAD, method, CURVE_D, lambda ranges: mpa * ranges)
-    assert damage == pytest.approx(above + below, rel=1e-3)
+    assert damage == pytest.approx(above + below, rel=1e-3, abs=0)
 
 
 @settings(deadline=None, derandomize=True, max_examples=60)
@@ -99,3 +99,9 @@ def test_methods_refuse_what_they_were_not_fitted_to():
 
 def test_no_variance_does_no_damage():
     assert equivalent_range(flat_bands(), 4) == 0
+
+
+@pytest.mark.parametrize("density", [np.nan, -1.0])
+def test_a_broken_density_is_not_taken_for_no_damage(density):
+    with pytest.raises(InvalidInputError, match="finite and not negative"):
+        equivalent_range(Spectrum(np.arange(3.0), np.array([0, density, 0])), 4)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from models.errors import InvalidInputError
-from models.spectral import discretise, superpose_harmonics, synthesise
-from models.spectral.synthesis import superpose
+from models.spectral import superpose_harmonics, synthesise
+from models.spectral.synthesis import discretise, superpose
 from tests.models.spectral.spectra import sea
 
 SEA = sea()

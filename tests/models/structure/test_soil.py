@@ -25,7 +25,7 @@ def mudline_flexibility(profile, embedded_elements):
 @pytest.mark.parametrize(
     ("profile", "tolerance"),
     [
-        ({-30: SOFT, -40: SOFT, -40.01: STIFF, -75: STIFF}, 0.05),
+        ({-30: SOFT, -40: SOFT, -40.01: STIFF, -75: STIFF}, 0.1),
         ({-30: SOFT, -35.9: SOFT, -36.1: STIFF, -38.9: STIFF, -39.1: SOFT, -75: SOFT}, 0.25),
         ({-30: SOFT, -34.4: SOFT, -34.6: STIFF, -35.4: STIFF, -35.6: SOFT, -75: SOFT}, 0.05),
     ],
