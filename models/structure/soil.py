@@ -30,4 +30,4 @@ def lumped_springs_n_per_m(
         (inner_m > node_z_m[:-1] + _AT_A_NODE_M) & (inner_m < node_z_m[1:] - _AT_A_NODE_M), axis=0
     )
     beside_a_point = np.append(holds_a_point, False) | np.append(False, holds_a_point)
-    return np.where(beside_a_point, integrated, sampled)
+    return np.asarray(np.where(beside_a_point, integrated, sampled))
