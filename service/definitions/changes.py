@@ -81,7 +81,7 @@ def put_definition(
             "change" if old else "create",
             f"{kind.path}/{name}",
             revision=revision,
-            **Validity.of(span).model_dump(mode="json"),
+            **Validity.of(span if old else ALL_TIME).model_dump(mode="json"),
         )
     service.wake(ANALYSIS_QUEUE)
     return Saved(revision, created=not old)

@@ -30,8 +30,8 @@ def new_figure(width_in: float = 7.0, height_in: float = 3.6) -> Figure:
 
 
 def plain(text: str) -> str:
-    """A user's text as a label: Matplotlib would read what lies between dollar signs as maths."""
-    return text.replace("$", r"\$")
+    """A user's text as a label: dollar signs would start maths, control characters break XML."""
+    return "".join(each if each.isprintable() else " " for each in text).replace("$", r"\$")
 
 
 def render(figure: Figure, image_format: ImageFormat = "svg") -> bytes:

@@ -69,6 +69,8 @@ def read_quantities(
     fields["yaw_deg"] = (fields["yaw_deg"] + mapping.yaw_offset_deg) % 360
     if "state" in columns:
         fields["state"] = _read_states(columns["state"], mapping, used)
+    elif mapping.states and mapping.state is None:
+        notes.append("states was given, but no column is known as the state; map it: ?state=NAME")
     return np.column_stack(list(fields.values())), notes
 
 

@@ -1,8 +1,9 @@
-"""What many routes share: times in the address, and tables as CSV."""
+"""What many routes share: times in the address, dates of validity, and tables as CSV."""
 
 import pytest
 
 from tests.support.problems import refusal
+from tests.support.records import TURBINE
 
 
 @pytest.mark.parametrize("time", ["2026010112", "2026010112300", "2026-01-01+02:00"])
@@ -27,3 +28,10 @@ def test_a_table_with_no_rows_keeps_its_header(embedded, table):
     response = embedded.client.get(f"/turbines/A01/{table}", params={"format": "csv"})
     (header,) = response.text.splitlines()
     assert "start" in header.split(",")
+
+
+def test_a_first_definition_is_logged_as_holding_for_all_time(embedded):
+    embedded.put("/turbines/A01", TURBINE, valid_from="2026-01-01")
+    (revision,) = embedded.get("/turbines/A01/revisions")
+    (entry,) = embedded.get("/audit")["entries"]
+    assert entry["detail"] == {"revision": 1, **revision["periods"][0]}

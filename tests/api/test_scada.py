@@ -199,3 +199,10 @@ def test_a_table_with_no_rows_is_refused(embedded):
     embedded.define()
     table = "TOA5,logger\nturbine,time,wind\n,,m/s\n,,Avg\n# nothing yet\n"
     assert "no rows" in upload(embedded, table, "/scada", status=422)["detail"]
+
+
+def test_states_that_no_column_uses_are_not_ignored_in_silence(embedded):
+    embedded.define()
+    table = "time,power,Code\n2026-01-01 00:00,0,4\n"
+    (note,) = upload(embedded, table, states="4:fault")["notes"]
+    assert "?state=NAME" in note
