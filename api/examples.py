@@ -3,6 +3,9 @@
 import math
 
 _LEVELS_M = (45, 90, 135)
+_DURATION_S = 60
+_RATE_HZ = 2
+_FIRST_MODE_HZ = 0.16
 
 MODEL = {
     "elements": [
@@ -38,17 +41,17 @@ TURBINE = {
 }
 
 
-def _swaying_tower_csv(seconds: int = 60, rate_hz: int = 2) -> str:
+def _swaying_tower_csv() -> str:
     """Short and slow enough to read on the page: the tower swings in its first mode."""
     lines = ["time," + ",".join(f"a{axis}_{z_m}" for z_m in _LEVELS_M for axis in "xy")]
-    for sample in range(seconds * rate_hz):
-        phase = 2 * math.pi * 0.16 * sample / rate_hz
+    for sample in range(_DURATION_S * _RATE_HZ):
+        phase = 2 * math.pi * _FIRST_MODE_HZ * sample / _RATE_HZ
         readings = (
             f"{sway * share:.5f}"
             for share in (0.27, 0.63, 1.0)
             for sway in (0.1 * math.sin(phase), 0.04 * math.cos(phase))
         )
-        lines.append(f"{sample / rate_hz},{','.join(readings)}")
+        lines.append(f"{sample / _RATE_HZ},{','.join(readings)}")
     return "\n".join(lines) + "\n"
 
 
