@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli.options import AsJson, BandsFile, ModelFile, TurbineFile
+from cli.options import AsJson, BandsFile, ModelFile, SampleRate, TurbineFile
 from cli.read_flags import with_read_flags
+from cli.terminal import plain_console
 from models.errors import InvalidInputError
 
 if TYPE_CHECKING:
@@ -15,27 +16,24 @@ if TYPE_CHECKING:
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(analyse)
+    app.command()(with_read_flags(analyse))
 
 
-@with_read_flags
 def analyse(
     files: Annotated[list[Path], typer.Argument(help="Records, in any format.")],
     turbine: TurbineFile,
-    options: "ReadOptions",
     model: ModelFile = None,
     bands: BandsFile = None,
     as_json: AsJson = False,
     yaw: Annotated[float | None, typer.Option(help="Where the rotor faces, in degrees.")] = None,
     tp: Annotated[float | None, typer.Option(help="The waves' peak period in s.")] = None,
-    sample_rate: Annotated[
-        float | None, typer.Option(min=1e-3, help="In Hz, for files with no time.")
-    ] = None,
+    sample_rate: SampleRate = None,
+    *,
+    options: "ReadOptions",
 ) -> None:
     """Analyse record files with no server. A file that cannot be read does not stop the rest."""
     import json
 
-    from rich.console import Console
     from rich.progress import Progress
 
     from service.analysis.files import analyse_file, load_setup
@@ -47,11 +45,11 @@ def analyse(
     submission = validate(Submission, {**stated, "options": options})
     submission = submission.in_zone(setup.turbine.time_zone)
     failures = 0
-    messages = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    messages = plain_console(stderr=True)
     with Progress(
         console=messages,
         transient=True,
-        redirect_stdout=Console().is_terminal,
+        redirect_stdout=plain_console().is_terminal,
         disable=not messages.is_terminal,
     ) as progress:
         for path in progress.track(files, description="Analysing"):
@@ -72,7 +70,10 @@ def _as_text(result: "RecordResult") -> str:
         f"{result.id}: {result.status}, {result.duration_s:g} s at {result.sample_rate_hz:g} Hz"
     ]
     lines += filter(None, [result.reason, *result.notes, *result.caveats])
-    lines += [f"flag on {flag.channel}: {flag.detail} ({flag.action})" for flag in result.flags]
+    lines += [
+        f"flag on {flag.channel or 'the record'}: {flag.detail} ({flag.action})"
+        for flag in result.flags
+    ]
     if result.sections:
         lines.append(f"1 Hz equivalent ranges for m = {result.wohler_exponent:g}")
         lines.append("    z m  DEL FA MNm  DEL SS MNm  DES FA MPa  DES SS MPa     damage")

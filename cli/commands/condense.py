@@ -7,6 +7,8 @@ import typer
 
 from cli import read_flags
 from cli.options import AsJson
+from cli.plot_file import PlotFile, write_plot
+from cli.terminal import plain_console
 from models.errors import InvalidInputError
 
 if TYPE_CHECKING:
@@ -95,7 +97,7 @@ def condense(
     diffraction: Annotated[bool, _proof("MacCamy and Fuchs's correction. Default on")] = True,
     as_json: AsJson = False,
     csv: Annotated[Path | None, typer.Option(help="Write every sea state to this file")] = None,
-    plot: Annotated[Path | None, typer.Option(help="Write a figure per sea: .png or .svg")] = None,
+    plot: PlotFile = None,
 ) -> None:
     """Condense a hindcast to one sea state per wind speed, and prove it on a structure."""
     from models.metocean import CondensationSettings, ProofSettings, study_hindcast
@@ -144,23 +146,17 @@ def _write_files(study: "Study", csv: Path | None, plot: Path | None) -> None:
 
         csv.write_bytes(sea_states_csv(study).encode())
     if plot:
-        from service.plots.canvas import render
         from service.plots.metocean import condensation_figure
 
-        if plot.suffix not in (".png", ".svg"):
-            raise InvalidInputError(f"--plot: {plot.name} must end in .png or .svg")
         for name in study.seas:
             path = plot if name == "total" else plot.with_stem(f"{plot.stem}-{name}")
-            figure = condensation_figure(study, name)
-            path.write_bytes(render(figure, "png" if plot.suffix == ".png" else "svg"))
+            write_plot(path, condensation_figure(study, name))
 
 
 def _print_study(study: "Study") -> None:
-    from rich.console import Console
-
     from models.metocean.hindcast import SEA_TITLES
 
-    console = Console(markup=False, highlight=False)
+    console = plain_console()
     for name, sea in study.seas.items():
         console.print(
             f"{SEA_TITLES[name].capitalize()}: {sea.rows:,} rows, with "

@@ -8,9 +8,11 @@ import threading
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
+
+from cli.options import Port
 
 
 def register(app: typer.Typer) -> None:
@@ -21,7 +23,7 @@ def demo(
     data: Annotated[
         Path | None, typer.Option(help="Keep the data here.", show_default="a scratch folder")
     ] = None,
-    port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8000,
+    port: Port = 8000,
     records: Annotated[int, typer.Option(min=2, max=200, help="For each turbine.")] = 48,
 ) -> None:
     """Serve a small simulated farm with a year of history."""
@@ -33,10 +35,15 @@ def demo(
     failures: list[Exception] = []
     filling = threading.Lock()
 
+    def wait_for_kernels() -> None:
+        if compiler.poll() is None:
+            typer.echo("Compiling the numerical kernels, once")
+        compiler.wait()
+
     def fill(address: str) -> None:
         try:
             with filling:
-                _fill(address, records, compiler)
+                fill_service(address, records, wait_for_kernels)
         except Exception as error:
             # If the service no longer answers, the user has stopped it, and that is no failure.
             with suppress(httpx.TransportError):
@@ -53,6 +60,7 @@ def demo(
         folder = data or stack.enter_context(TemporaryDirectory(prefix="mudline-demo-"))
 
         from cli import server
+        from cli.demo.run import fill_service
         from service.settings import load_settings
 
         # Simulated records must never reach an installation that the environment points to.
@@ -63,46 +71,3 @@ def demo(
     with filling:
         if failures:
             raise failures[0]
-
-
-def _fill(address: str, record_count: int, compiler: "subprocess.Popen[bytes]") -> None:
-    import httpx
-
-    from cli.demo_client import DemoClient
-
-    # The service is on this machine, so no proxy from the environment applies.
-    with httpx.Client(base_url=address, timeout=None, trust_env=False) as http:
-        client = DemoClient(http)
-        histories = client.define_farm(record_count)
-        typer.echo(f"Simulating a year of {len(histories)} turbines; they will appear at {address}")
-        records = [record for history in histories for record in history.records()]
-        compiler.wait()
-        for history in histories:
-            client.send_scada(history)
-        typer.echo(f"Sending and analysing {len(records)} records")
-        for record in records:
-            client.send_record(record)
-        fleet = client.settled_fleet()
-        typer.echo("\n".join(_damage_table(fleet)))
-        report = client.order_reports(fleet[0]["id"])
-    typer.echo(f"Dashboard  {address}\nAPI pages  {address}/docs\nReport     {address}{report}/pdf")
-    typer.echo("Serving until you press Ctrl-C.")
-
-
-def _damage_table(fleet: list[dict[str, Any]]) -> list[str]:
-    lines = ["", "Simulated data, not measurements. Damage is the records' own Miner sum.", ""]
-    lines.append("Turbine  Records  Critical z m     Damage  A year's  Years left (p5 to p95)")
-    for entry in fleet:
-        forecast, critical = entry["lifetime"]["critical"], entry["critical"]
-        left = forecast["remaining_life_years"]
-        lines.append(
-            f"{entry['id']:9}{entry['records']:7}{critical['z_m']:14g}{critical['damage']:11.2e}"
-            f"{forecast['annual_damage']:10.4f}  "
-            f"{left['p50']:.0f} ({left['p5']:.0f} to {left['p95']:.0f})"
-        )
-    lines.append("")
-    lines += [f"{entry['id']}  {entry['description']}" for entry in fleet]
-    lines += [
-        f"{entry['id']}  Alarm: {alarm['detail']}" for entry in fleet for alarm in entry["alarms"]
-    ]
-    return [*lines, ""]

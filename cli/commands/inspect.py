@@ -7,6 +7,7 @@ import typer
 
 from cli.options import AsJson
 from cli.read_flags import with_read_flags
+from cli.terminal import plain_console, printable
 
 if TYPE_CHECKING:
     from service.formats import FileSummary, ReadOptions
@@ -33,10 +34,9 @@ def inspect(
 
 
 def _print_table(summary: "FileSummary") -> None:
-    from rich.console import Console
     from rich.table import Column, Table
 
-    console = Console(markup=False, highlight=False, emoji=False)
+    console = plain_console()
     rate = f"{summary.sample_rate_hz:g} Hz" if summary.sample_rate_hz else "an unstated rate"
     start = summary.start.isoformat() if summary.start else "not stated"
     console.print(f"{summary.format}: {summary.samples} samples at {rate}, start {start}")
@@ -46,15 +46,10 @@ def _print_table(summary: "FileSummary") -> None:
     for channel in summary.channels:
         numbers = (channel.mean, channel.std, channel.sample_rate_hz, channel.missing)
         table.add_row(
-            _printable(f"{channel.group}/{channel.name}" if grouped else channel.name),
-            _printable(channel.unit or ""),
+            printable(f"{channel.group}/{channel.name}" if grouped else channel.name),
+            printable(channel.unit or ""),
             *("" if number is None else f"{number:.6g}" for number in numbers),
         )
     console.print(table)
     for note in summary.notes:
         console.print(note)
-
-
-def _printable(text: str) -> str:
-    """A file must not be able to send escape sequences to the terminal."""
-    return "".join(character if character.isprintable() else "?" for character in text)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from cli.options import SampleRate
 from cli.read_flags import with_read_flags
 from models.errors import InvalidInputError
 
@@ -40,9 +41,7 @@ def push(
     replace: Annotated[
         bool, typer.Option("--replace", help="Replace stored records that the files overlap.")
     ] = False,
-    sample_rate: Annotated[
-        float | None, typer.Option(help="In Hz, for files with no time.")
-    ] = None,
+    sample_rate: SampleRate = None,
     *,
     options: "ReadOptions",
 ) -> None:

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cli.options import AsJson
+from cli.plot_file import PlotFile, write_plot
 from cli.read_flags import Decimal, Encoding, read_options
+from cli.terminal import plain_console
 from models.errors import InvalidInputError
 
 if TYPE_CHECKING:
@@ -24,7 +26,7 @@ def reduce(
     new: Annotated[
         Path | None, typer.Option(help="A new design's damage in at least the selected cases.")
     ] = None,
-    plot: Annotated[Path | None, typer.Option(help="Write a figure, as .png or .svg.")] = None,
+    plot: PlotFile = None,
     as_json: AsJson = False,
     decimal: Decimal = None,
     encoding: Encoding = None,
@@ -36,7 +38,9 @@ def reduce(
     severity = severities(_read(base, options), _read(new, options) if new else None)
     reduction = reduce_cases(severity, k)
     if plot:
-        _write_plot(plot, severity, k)
+        from service.plots.reduction import reduction_figure
+
+        write_plot(plot, reduction_figure(severity, k))
     if as_json:
         typer.echo(reduction.model_dump_json())
     else:
@@ -53,19 +57,8 @@ def _read(path: Path, options: "ReadOptions") -> "LoadCases":
         raise InvalidInputError(f"{path}: {error}") from None
 
 
-def _write_plot(path: Path, severity: "Severities", k: int) -> None:
-    from service.plots.canvas import render
-    from service.plots.reduction import reduction_figure
-
-    suffix = path.suffix.lower()
-    if suffix not in (".png", ".svg"):
-        raise InvalidInputError(f"--plot: {path.name} must end in .png or .svg")
-    path.write_bytes(render(reduction_figure(severity, k), "png" if suffix == ".png" else "svg"))
-
-
 def _print(reduction: "Reduction", severity: "Severities") -> None:
     from rich import box
-    from rich.console import Console
     from rich.table import Column, Table
 
     columns = {
@@ -79,7 +72,7 @@ def _print(reduction: "Reduction", severity: "Severities") -> None:
     table = Table("Location", *headings, box=box.SIMPLE_HEAD)
     for location in severity.locations:
         table.add_row(location, *(f"{values[location]:{form}}" for values, form in shown.values()))
-    console = Console(markup=False, highlight=False, emoji=False)
+    console = plain_console()
     console.print(
         f"{len(reduction.cases)} of {len(severity.names):,} cases: {', '.join(reduction.cases)}"
     )

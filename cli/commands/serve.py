@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from cli.options import DataFolder
+from cli.options import DataFolder, Port
 
 
 def register(app: typer.Typer) -> None:
@@ -13,7 +13,7 @@ def register(app: typer.Typer) -> None:
 
 def serve(
     data: DataFolder = None,
-    port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8000,
+    port: Port = 8000,
     host: Annotated[
         str, typer.Option(help="Anything but loopback needs an API key.")
     ] = "127.0.0.1",

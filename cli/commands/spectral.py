@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli.options import AsJson
+from cli.options import AsJson, SampleRate
+from cli.plot_file import PlotFile, write_plot
 from cli.read_flags import with_read_flags
 from models.errors import InvalidInputError
 
@@ -34,11 +35,9 @@ def spectral(
     duration: Annotated[
         float | None, typer.Option(help="Of the extremes in s; by default the record's.")
     ] = None,
-    plot: Annotated[Path | None, typer.Option(help="Write the plots to a .png or .svg.")] = None,
+    plot: PlotFile = None,
     as_json: AsJson = False,
-    sample_rate: Annotated[
-        float | None, typer.Option(min=1e-3, help="In Hz, for files with no time.")
-    ] = None,
+    sample_rate: SampleRate = None,
     *,
     options: "ReadOptions",
 ) -> None:
@@ -48,8 +47,6 @@ def spectral(
     from service.formats import parse_document
     from service.studies.spectral_files import check_channels
 
-    if plot and plot.suffix.lower() not in (".png", ".svg"):
-        raise InvalidInputError(f"--plot {plot}: the name must end in .png or .svg")
     if mpa_per_unit is not None and curve is None:
         raise InvalidInputError("--mpa-per-unit needs --curve")
     is_file = curve and curve.lower().endswith((".json", ".yaml", ".yml"))
@@ -62,11 +59,10 @@ def spectral(
     settings = validate(CrossCheckSettings, {k: v for k, v in stated.items() if v is not None})
     check, study = check_channels(file, [channel, *(add or [])], settings, options, sample_rate)
     if plot:
-        from service.plots.canvas import render
         from service.plots.spectral import cross_check_figure
 
         figure = cross_check_figure(study, f"{file.name}, {check.channel}", check.unit)
-        plot.write_bytes(render(figure, "png" if plot.suffix.lower() == ".png" else "svg"))
+        write_plot(plot, figure)
     if as_json:
         typer.echo(check.model_dump_json(ensure_ascii=True))
     else:

@@ -7,17 +7,19 @@ from pathlib import Path
 
 import httpx
 import typer
-from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
-from cli.pushing.folder import record_files, start_in_name, states_its_start
+from cli.pushing.folder import record_files
 from cli.pushing.journal import Journal
 from cli.pushing.sender import RefusedError, Sender
+from cli.pushing.starts import start_in_name, states_its_start
+from cli.terminal import plain_console
 from models.errors import InvalidInputError
 from service.formats import ReadOptions, load_payload
 
 _TIMEOUT = httpx.Timeout(120, connect=10)
-_OUTCOMES = ("sent", "already stored", "sent before", "too recent", "refused")
+_ACKNOWLEDGED = ("sent", "already stored")
+_OUTCOMES = (*_ACKNOWLEDGED, "sent before", "too recent", "refused")
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Push:
 def push_folder(push: Push) -> Counter[str]:
     """How many files met each outcome. A refused file does not stop the rest."""
     files = [path for path in record_files(push.folder, push.pattern) if path != push.journal]
-    console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    console = plain_console(stderr=True)
     client, address = _connect(push)
     journal = Journal(push.journal, address, console.print)
     sender = Sender(client, address, push.retries, console.print)
@@ -54,7 +56,7 @@ def push_folder(push: Push) -> Counter[str]:
                 except (RefusedError, OSError) as error:
                     outcome = "refused"
                     console.print(f"{place}: refused, {error}")
-                if outcome in _OUTCOMES[:2] and not console.is_terminal:
+                if outcome in _ACKNOWLEDGED and not console.is_terminal:
                     console.print(f"{place}: {outcome}")
                 outcomes[outcome] += 1
     finally:

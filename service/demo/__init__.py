@@ -1,1 +1,1 @@
-"""Simulated data as files: single records, synthetic seas and the demonstration farm."""
+"""The demonstration farm and its year of simulated data."""

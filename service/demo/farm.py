@@ -13,7 +13,10 @@ _LEVELS_M = (45, 90, 135)
 _FATIGUE = {
     "curve": "dnv-2016/seawater_cp/C1",
     "design_fatigue_factor": 1.5,
-    "zones": [{"z_bottom_m": 15, "z_top_m": 144, "curve": "dnv-2016/air/C1"}],
+    # The tower can be inspected, so it needs no design fatigue factor.
+    "zones": [
+        {"z_bottom_m": 15, "z_top_m": 144, "curve": "dnv-2016/air/C1", "design_fatigue_factor": 1}
+    ],
     "welds": [
         {"name": "Girth weld 7", "z_m": -27, "stress_concentration_factor": 1.05},
         {"name": "Door frame", "z_m": 18, "curve": "dnv-2016/air/D"},
@@ -36,19 +39,19 @@ _GAUGE = {"channel": "strain_20", "kind": "strain", "z_m": 20, "unit": "microstr
 
 @dataclass(frozen=True)
 class DemoTurbine:
-    """`soil_factors` share the monitored time equally; `dead_channel` sticks in its last tenth."""
+    """`soil_factors` share the monitored time equally; `stuck_channel` sticks in its last tenth."""
 
     id: str
     story: str
     instruments: dict[str, Any]
     wind_factor: float = 1.0
     soil_factors: tuple[float, ...] = (1.0,)
-    dead_channel: str | None = None
+    stuck_channel: str | None = None
 
     def definition(self, present: datetime) -> Turbine:
         weibull = {"scale_m_s": self.wind_factor * WEIBULL_SCALE_M_S, "shape": WEIBULL_SHAPE}
         common = {
-            "description": f"Simulated: {self.story}",
+            "description": self.story,
             "simulated": True,
             "model": "iea-15mw",
             "commissioned": present - AGE,
@@ -61,24 +64,24 @@ class DemoTurbine:
 FARM = (
     DemoTurbine(
         "SIM-01",
-        "healthy, with accelerometers and a reference strain gauge",
+        "No faults; a strain gauge checks the estimate",
         {"sensors": [*_ACCELEROMETERS, _GAUGE | {"azimuth_deg": 240, "reference": True}]},
+        wind_factor=0.92,
     ),
     DemoTurbine(
         "SIM-02",
-        "scour is softening its foundation",
+        "Scour is softening its foundation",
         {"sensors": _ACCELEROMETERS},
-        wind_factor=0.96,
         soil_factors=(1.0, 1.0, 1.0, 0.85, 0.7, 0.55),
     ),
     DemoTurbine(
         "SIM-03",
-        "displacements and rotations, with one sensor stuck",
+        "One of its twelve sensors is stuck",
         {
             "estimator": "multiband",
             "sensors": _sensors("displacement", "u", "mm") + _sensors("rotation", "r", "mrad"),
         },
-        wind_factor=0.92,
-        dead_channel="rx_90",
+        wind_factor=0.96,
+        stuck_channel="rx_90",
     ),
 )

@@ -6,9 +6,9 @@ from datetime import UTC, datetime
 import httpx
 import pytest
 
-from cli.demo_client import DemoClient
+from cli.demo.client import DemoClient
 from service.demo.farm import FARM
-from service.demo.history import TurbineHistory
+from service.demo.year import DemoYear
 from service.errors import ConflictError
 from tests.support.running import COMMAND, Process, run_command, wait_until
 
@@ -41,8 +41,8 @@ def test_the_demo_tells_its_three_stories_and_cleans_up(tmp_path):
     assert not elsewhere.exists()
 
 
-def _send(client, history):
-    for record in history.records():
+def _send(client, year):
+    for record in year.records():
         client.send_record(record)
 
 
@@ -64,7 +64,7 @@ def test_a_second_run_in_the_same_folder_adds_nothing(embedded, monkeypatch):
     first = client.define_farm(2)
     _send(client, first[0])
     stored = embedded.get("/turbines/SIM-01/records")
-    monkeypatch.setattr("cli.demo_client.now", lambda: datetime(2040, 1, 1, tzinfo=UTC))
+    monkeypatch.setattr("cli.demo.client.now", lambda: datetime(2040, 1, 1, tzinfo=UTC))
     second = client.define_farm(2)
     _send(client, second[0])
     assert second == first
@@ -81,8 +81,8 @@ def test_simulated_turbines_are_kept_out_of_a_real_installation(embedded):
 def test_scour_shows_in_the_records(embedded):
     client = DemoClient(embedded.client)
     client.define_farm(2)
-    history = TurbineHistory(FARM[1], datetime(2026, 3, 1, tzinfo=UTC), 2)
-    _send(client, history)
+    year = DemoYear(FARM[1], datetime(2026, 3, 1, tzinfo=UTC), 2)
+    _send(client, year)
     embedded.work()
     factors = [each["foundation"]["soil_factor"] for each in _results(embedded.client, "SIM-02")]
     assert factors == pytest.approx([1.0, 0.55], rel=0.1)

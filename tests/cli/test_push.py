@@ -9,8 +9,9 @@ from typer.testing import CliRunner
 from api.examples import RECORD_CSV
 from cli.main import build_app
 from cli.pushing import run
-from cli.pushing.folder import record_files, start_in_name
+from cli.pushing.folder import record_files
 from cli.pushing.sender import RefusedError, Sender
+from cli.pushing.starts import start_in_name
 from models.errors import InvalidInputError
 from service.errors import UnavailableError
 from service.keys import create_key
@@ -117,6 +118,15 @@ def test_giving_up(answer, error):
         ("TOA5_6843.ts_Above_2012_06_07_1245.dat", "2012-06-07T12:45:00"),
         ("2026-01-02T03-10-00Z.csv", "2026-01-02T03:10:00+00:00"),
         ("2026-01-02T03:10:00+01:00.csv", "2026-01-02T03:10:00+01:00"),
+        ("2026-01-02T03:10:00-05:00.csv", "2026-01-02T03:10:00-05:00"),
+        ("A01_20260102T031000-0500.csv", "2026-01-02T03:10:00-05:00"),
+        ("20260102_031000_UTC+1.csv", "2026-01-02T03:10:00+01:00"),
+        ("20260102_031000UTC-0330.csv", "2026-01-02T03:10:00-03:30"),
+        ("20260102_031000_UTC-0001.csv", "2026-01-02T03:10:00+00:00"),
+        ("20260102T031000.000Z.csv", "2026-01-02T03:10:00+00:00"),
+        ("20260102T032000-033000.csv", "2026-01-02T03:20:00"),
+        ("2026-01-02T03:20:00-03:30:00.csv", "2026-01-02T03:20:00"),
+        ("20260102T0320-0330.csv", "2026-01-02T03:20:00"),
         ("2026/01/02/0310.parquet", "2026-01-02T03:10:00"),
         ("20260102_0310-0320.csv", "2026-01-02T03:10:00"),
         ("20261302_0310.csv", None),

@@ -12,7 +12,7 @@ from models.simulation import simulate_record
 from models.simulation.climate import Climate, operate, simulate_climate
 from models.structure import IEA_15MW
 from service.demo.farm import FARM, DemoTurbine
-from service.demo.files import encode, sensor_channels
+from service.simulation.files import encode, sensor_channels
 from service.spreadsheet import to_csv
 from service.times import iso
 
@@ -33,7 +33,7 @@ class DemoRecord:
 
 
 @dataclass(frozen=True)
-class TurbineHistory:
+class DemoYear:
     """Settled by its fields alone, so that sending it again changes nothing."""
 
     turbine: DemoTurbine
@@ -72,8 +72,8 @@ class TurbineHistory:
                 _SAMPLE_RATE_HZ,
             )
             channels = sensor_channels(definition, record)
-            if self.turbine.dead_channel and hour >= _FAULT_FROM_HOUR:
-                channels[self.turbine.dead_channel][:] = 0.25
+            if self.turbine.stuck_channel and hour >= _FAULT_FROM_HOUR:
+                channels[self.turbine.stuck_channel][:] = 0.25
             start = self._start + (hour + 1) * _HOUR - _RECORD
             content = encode(channels, _SAMPLE_RATE_HZ, "parquet")
             yield DemoRecord(self.turbine.id, start, conditions, content)

@@ -7,7 +7,7 @@ from typing import Any
 import httpx
 
 from service.demo.farm import AGE, FARM
-from service.demo.history import DemoRecord, TurbineHistory
+from service.demo.year import DemoRecord, DemoYear
 from service.errors import ConflictError
 from service.times import iso, now
 
@@ -20,12 +20,12 @@ class DemoClient:
     def __init__(self, http: httpx.Client) -> None:
         self._http = http
 
-    def define_farm(self, record_count: int) -> list[TurbineHistory]:
+    def define_farm(self, record_count: int) -> list[DemoYear]:
         present = self._present()
         for turbine in FARM:
             body = turbine.definition(present).model_dump(mode="json", exclude_unset=True)
             self._call("PUT", f"/turbines/{turbine.id}", json=body)
-        return [TurbineHistory(turbine, present, record_count) for turbine in FARM]
+        return [DemoYear(turbine, present, record_count) for turbine in FARM]
 
     def send_record(self, record: DemoRecord) -> None:
         conditions = record.conditions.model_dump()
@@ -35,8 +35,8 @@ class DemoClient:
         path = f"/turbines/{record.turbine_id}/records"
         self._call("POST", path, params=query, content=record.content)
 
-    def send_scada(self, history: TurbineHistory) -> None:
-        self._call("POST", f"/turbines/{history.turbine.id}/scada", content=history.scada_csv())
+    def send_scada(self, year: DemoYear) -> None:
+        self._call("POST", f"/turbines/{year.turbine.id}/scada", content=year.scada_csv())
 
     def settled_fleet(self) -> list[dict[str, Any]]:
         """The fleet's list with each turbine's forecast, once every record is counted."""

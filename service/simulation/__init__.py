@@ -1,0 +1,1 @@
+"""Simulated signals as files: single records and synthetic seas."""
