@@ -35,5 +35,11 @@ def main() -> None:
     try:
         build_app()(prog_name="mudline")
     except (InvalidInputError, NotFoundError, ConflictError, UnavailableError, OSError) as error:
-        typer.echo(f"error: {error}", err=True)
+        typer.echo(f"error: {_describe(error)}", err=True)
         sys.exit(1)
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}"
+    return str(error)

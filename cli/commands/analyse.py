@@ -57,9 +57,10 @@ def analyse(
                 result = analyse_file(path, setup, submission)
             except (InvalidInputError, OSError) as error:
                 failures += 1
-                messages.print(f"error: {path}: {error}")
+                reason = getattr(error, "strerror", None) or str(error)
+                messages.print(f"error: {path}: {reason}")
                 if as_json:
-                    print(json.dumps({"id": path.name, "status": "failed", "reason": str(error)}))
+                    print(json.dumps({"id": path.name, "status": "failed", "reason": reason}))
                 continue
             print(result.model_dump_json(ensure_ascii=True) if as_json else _as_text(result))
     raise typer.Exit(1 if failures else 0)
@@ -70,6 +71,8 @@ def _as_text(result: "RecordResult") -> str:
         f"{result.id}: {result.status}, {result.duration_s:g} s at {result.sample_rate_hz:g} Hz"
     ]
     lines += filter(None, [result.reason, *result.notes, *result.caveats])
+    if result.yaw_source == "assumed":
+        lines.append("the yaw is taken as 0, which may mix up fore-aft and side-side; give --yaw")
     lines += [
         f"flag on {flag.channel or 'the record'}: {flag.detail} ({flag.action})"
         for flag in result.flags

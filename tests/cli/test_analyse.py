@@ -1,8 +1,10 @@
 import json
 
 import yaml
+from typer.testing import CliRunner
 
 from api.examples import TURBINE
+from cli.main import build_app
 from tests.support.records import as_csv, record_columns, record_file
 from tests.support.running import run_command
 
@@ -25,6 +27,16 @@ def test_it_gives_the_services_result_and_goes_on_past_a_bad_file(tmp_path, embe
     assert parquet["sections"] == csv["sections"] == embedded.get(address)["sections"]
     assert (run.returncode, bad["status"]) == (1, "failed")
     assert "bad.csv: the file has no channel 'ax_45'" in run.stderr
+
+
+def test_the_table_says_when_the_yaw_is_assumed(tmp_path):
+    (tmp_path / "a.parquet").write_bytes(record_file())
+    (tmp_path / "turbine.json").write_text(json.dumps(TURBINE))
+    command = ["analyse", str(tmp_path / "a.parquet"), "--turbine", str(tmp_path / "turbine.json")]
+    assert "give --yaw" in CliRunner().invoke(build_app(), command).stdout
+    stated = CliRunner().invoke(build_app(), [*command, "--yaw", "0"]).stdout
+    assert "DEL FA" in stated
+    assert "give --yaw" not in stated
 
 
 def test_a_model_that_is_not_built_in_must_be_given(tmp_path):
