@@ -13,6 +13,7 @@ from service.keys import ApiKey, find_key, keys_were_created
 # "ingest" admits the keys that feed the path's turbine; on a GET, read keys too.
 Need = Literal["public", "ingest", "read", "admin"]
 
+API_PAGE = "/docs"
 _NEED = "x-access"
 _KEYLESS = ApiKey(name="local (no key)", role="admin")
 _bearer = HTTPBearer(auto_error=False, description="A key from `mudline keys create`")
@@ -67,8 +68,12 @@ Caller = Annotated[ApiKey, Depends(_caller)]
 
 
 def _need(request: Request) -> str:
+    route = request.scope["route"]
+    # A browser sends no key, and the page itself asks for one. Its library makes this route.
+    if route.path == API_PAGE:
+        return "public"
     default = "read" if request.method == "GET" else "admin"
-    return str((request.scope["route"].openapi_extra or {}).get(_NEED, default))
+    return str((route.openapi_extra or {}).get(_NEED, default))
 
 
 def _check_role(request: Request, key: ApiKey, need: str) -> None:

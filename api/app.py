@@ -8,7 +8,7 @@ from fastapi import Depends, FastAPI
 from fastapi_offline import FastAPIOffline
 
 from api import routers
-from api.access import authorise
+from api.access import API_PAGE, authorise
 from api.openapi import DESCRIPTION, complete_document
 from api.problems import answer_with_problems
 from api.strict_query import refuse_unknown_parameters
@@ -37,6 +37,7 @@ def create_app(
         version=SOFTWARE_VERSION,
         description=DESCRIPTION,
         openapi_tags=[{"name": name} for name in _FIRST_TAGS],
+        docs_url=API_PAGE,
         redoc_url=None,
         swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
         separate_input_output_schemas=False,

@@ -84,7 +84,7 @@ class Cluster:
 
 
 @contextmanager
-def local_cluster(nodes: int, workers: int, log_level: str = "INFO") -> Iterator[Cluster]:
+def local_cluster(nodes: int, workers: int) -> Iterator[Cluster]:
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="mudline-cluster-")))
         cluster = Cluster(Postgres(folder), Redis(folder), [], [])
@@ -94,7 +94,6 @@ def local_cluster(nodes: int, workers: int, log_level: str = "INFO") -> Iterator
             "MUDLINE_DATABASE_URL": cluster.postgres.url,
             "MUDLINE_REDIS_URL": cluster.redis.url,
             "MUDLINE_STORE_URL": (folder / "store").as_uri(),
-            "MUDLINE_LOG_LEVEL": log_level,
         }
         for _ in range(nodes):
             cluster.nodes.append(Server(folder, env=settings))

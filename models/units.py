@@ -9,6 +9,7 @@ from typing import NamedTuple
 from models.errors import InvalidInputError
 
 GRAVITY_M_S2 = 9.80665
+SEA_WATER_DENSITY_KG_M3 = 1027.0
 
 
 class Unit(NamedTuple):

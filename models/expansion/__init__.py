@@ -1,6 +1,6 @@
 """Virtual sensing: from a few sensors' readings to the section forces at every height."""
 
-from models.expansion.bands import FOUR_BAND, Band, BandConfig
+from models.expansion.bands import FOUR_BAND, BandConfig
 from models.expansion.estimator import EstimatorName, OperatorsView
 from models.expansion.expander import Expander, Expansion, build_expander
 from models.expansion.planning import expected_intervals
@@ -24,7 +24,6 @@ __all__ = [
     "LARGEST_READING_SI",
     "MAX_SENSORS",
     "PLANES",
-    "Band",
     "BandConfig",
     "EstimatorName",
     "Expander",

@@ -11,7 +11,7 @@ from models.arrays import FloatArray
 from models.expansion.sensors import Sensor, SensorKind
 from models.expansion.transfer import TOP_FORCE, TOP_MOMENT, WAVE
 from models.structure import NODE_DOFS, UX, Beam
-from models.units import GRAVITY_M_S2
+from models.units import GRAVITY_M_S2, SEA_WATER_DENSITY_KG_M3
 
 _TYPICAL_DRIFT = 1e-3  # of the top, over the free height
 _TYPICAL_LEVER = 0.2  # of the top force about the top, over the free height
@@ -60,7 +60,7 @@ class LoadPrior:
         )
         # Morison's inertia force in deep water is 2·rho·g·π·r² per metre of surface elevation.
         radius_m = np.interp(0.0, beam.z_m[1:], [each.outer_radius_m for each in model.elements])
-        self._wave_force_n_per_m = 2 * 1027 * GRAVITY_M_S2 * np.pi * radius_m**2
+        self._wave_force_n_per_m = 2 * SEA_WATER_DENSITY_KG_M3 * GRAVITY_M_S2 * np.pi * radius_m**2
         self._any_sea = _sea(frequencies_hz[:, None], _UNKNOWN_PEAK_PERIODS_S).mean(axis=1)
 
     def spectra(self, peak_period_s: float | None = None) -> FloatArray:

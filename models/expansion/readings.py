@@ -97,10 +97,8 @@ def plane_readings(sensors: Sequence[Sensor], response: Response, plane: Plane) 
     return np.asarray(readings * coupling(sensors, response.frequencies_hz)[:, :, None])
 
 
-def sensor_readings(
-    sensors: Sequence[Sensor], response: Response, yaw_deg: float = 0.0
-) -> ComplexArray:
-    """The calibrated readings, as the sensors are mounted: (frequencies, sensors, loads)."""
-    directions = sensor_directions(sensors, yaw_deg)
+def sensor_readings(sensors: Sequence[Sensor], response: Response) -> ComplexArray:
+    """The calibrated readings, as mounted and at yaw 0: (frequencies, sensors, loads)."""
+    directions = sensor_directions(sensors, 0.0)
     fore_aft, side_side = (plane_readings(sensors, response, plane) for plane in PLANES)
     return np.asarray(directions[:, :1] * fore_aft + directions[:, 1:] * side_side)

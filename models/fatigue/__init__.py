@@ -6,7 +6,7 @@ from models.fatigue.cycles import Cycles, count_cycles, equivalent_range
 from models.fatigue.histogram import HISTOGRAM_EDGES_MPA
 from models.fatigue.joining import in_layout_of, join_tallies
 from models.fatigue.plan import FatiguePlan, Spot, build_plan
-from models.fatigue.settings import FatigueSettings, Weld, Zone
+from models.fatigue.settings import FatigueSettings
 from models.fatigue.tally import Tally
 
 __all__ = [
@@ -18,8 +18,6 @@ __all__ = [
     "SnCurve",
     "Spot",
     "Tally",
-    "Weld",
-    "Zone",
     "build_plan",
     "count_cycles",
     "count_record",

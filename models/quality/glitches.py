@@ -105,20 +105,20 @@ def _blank(signal: FloatArray, roughness: FloatArray, cluster: IntArray, jumps: 
     after = roughness[last + 1 : last + 1 + NEIGHBOURS]
     # The neighbours may hold one lesser spike, which is rough over four samples.
     loud = np.count_nonzero(np.concatenate([before, after]) > QUIET_SHARE_OF_PEAK * peak)
-    if loud > 4 or (loud and not _stands_far_out(roughness, first, last, peak)):
+    if loud > 4 or (loud and not _stands_far_out(roughness, last, peak)):
         return False
     open_start, open_end = np.isnan(before[-1]), np.isnan(after[0])
     if last - first == 2 and not (open_start or open_end):
         return _blank_jump(signal, first + 1, jumps)
     start = first - 2 if open_start else first + 1
     stop = last + 2 if open_end else last - 1
-    if stop - start > BRIEF_SAMPLES and not _stands_far_out(roughness, first, last, peak):
+    if stop - start > BRIEF_SAMPLES and not _stands_far_out(roughness, last, peak):
         return False
     signal[start:stop] = np.nan
     return stop > start
 
 
-def _stands_far_out(roughness: FloatArray, first: int, last: int, peak: float) -> bool:
+def _stands_far_out(roughness: FloatArray, last: int, peak: float) -> bool:
     """Whether the signal soon after is a hundred times smoother, as no ringing structure is."""
     following = roughness[last + 1 : last + 1 + 4 * NEIGHBOURS]
     following = following[np.isfinite(following)]

@@ -136,7 +136,9 @@ def _static_shapes(
     weights = 1 / np.abs(readings[:, 0])
     shapes = sensor_directions(chosen, 0.0)[:, :, None] * (weights[:, None] * readings)[:, None]
     shapes = shapes.reshape(len(static), -1)
-    if np.linalg.matrix_rank(shapes, rtol=1e-9) < shapes.shape[1]:
+    if np.linalg.cond(shapes) > 1e9:
         return None
     gains, offsets = np.array([(each.gain, each.offset_si) for each in chosen]).T
-    return _StaticShapes(static, weights * gains, offsets, shapes, np.linalg.pinv(shapes))
+    return _StaticShapes(
+        static, weights * gains, offsets, shapes, np.asarray(np.linalg.pinv(shapes))
+    )

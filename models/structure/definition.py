@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from models.arrays import FloatArray
 from models.definition import Definition
 from models.structure.soil import lumped_springs_n_per_m
+from models.units import SEA_WATER_DENSITY_KG_M3
 
 _MOST_ELEMENTS = 200
 _SHORTEST_ELEMENT_M = 0.01
@@ -157,7 +158,7 @@ class SoilPoint(Definition):
 
 class Water(Definition):
     depth_m: float = Field(ge=0.1, le=500)
-    density_kg_m3: float = Field(1027, ge=0, le=2000)
+    density_kg_m3: float = Field(SEA_WATER_DENSITY_KG_M3, ge=0, le=2000)
     added_mass_coefficient: float = Field(1, ge=0, le=10)
 
 

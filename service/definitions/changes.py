@@ -1,5 +1,6 @@
 """Storing a new revision, and reprocessing the records that it affects."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
@@ -14,7 +15,7 @@ from service.audit import log_change
 from service.context import Service
 from service.definitions.built_in import BUILT_IN
 from service.definitions.kinds import MODEL, TURBINE, DefinitionT, Kind, validate
-from service.definitions.names import check_name
+from service.definitions.names import check_name, own_model_stem
 from service.definitions.periods import check_periods, derive_periods, save_periods
 from service.definitions.revisions import (
     Timeline,
@@ -25,6 +26,7 @@ from service.definitions.revisions import (
     revision_at,
     save_timeline,
 )
+from service.definitions.turbine import Turbine
 from service.errors import ConflictError
 from service.jobs.kinds import ANALYSIS_QUEUE
 from service.records.reprocessing import is_reprocessing, start_reprocessing
@@ -67,6 +69,8 @@ def put_definition(
         wanted = _wanted(current, definition, validity)
         if wanted == current:
             return Saved(revision_at(old, _last_moment(span)), created=False)
+        if current and validity != ALL_TIME:
+            _keep_adopted_soil(name, current[max(current)], wanted[max(wanted)])
         if (kind, name) in BUILT_IN:
             raise ConflictError(f"{name!r} is built in; store your version under another name")
         known = {current[at]: number for at, number in old.items()}
@@ -85,6 +89,18 @@ def put_definition(
         )
     service.wake(ANALYSIS_QUEUE)
     return Saved(revision, created=not old)
+
+
+def _keep_adopted_soil(name: str, old: Definition, new: Definition) -> None:
+    """The user's own file still names the model from before the soil was adopted."""
+    if not (isinstance(old, Turbine) and isinstance(new, Turbine)) or old.model == new.model:
+        return
+    stem = own_model_stem(name, new.model)
+    if re.fullmatch(rf"{re.escape(stem)}(\.[0-9]+)?", old.model) and not new.model.startswith(stem):
+        raise ConflictError(
+            f"model: this turbine has its own copy of {new.model!r}, which holds any adopted soil; "
+            f"name {old.model!r} to keep it, or give all_time=true to drop it"
+        )
 
 
 def _last_moment(validity: Span) -> datetime:

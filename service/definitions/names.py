@@ -5,6 +5,12 @@ import re
 from models.errors import InvalidInputError
 
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$"
+_LONGEST_STEM = 58
+
+
+def own_model_stem(turbine_id: str, model_name: str) -> str:
+    """How the name of a turbine's copy of a model begins; a number may follow."""
+    return f"{turbine_id}.{model_name}"[:_LONGEST_STEM]
 
 
 def check_name(name: str) -> None:

@@ -56,7 +56,10 @@ class Turbine(Definition):
         """One date from a clock that was reset would add decades of unmonitored life."""
         earliest = self.commissioned - _TRIALS if self.commissioned else _FIRST_OFFSHORE_YEARS
         if not earliest <= moment <= now() + _FURTHEST_AHEAD:
-            side = "long before the turbine was commissioned" if moment < earliest else "far ahead"
+            before = "long before the turbine was commissioned"
+            if not self.commissioned:
+                before = f"before {earliest.year}"
+            side = before if moment < earliest else "far ahead"
             raise InvalidInputError(f"{what}, {iso(moment)}, is {side}; check the logger's clock")
 
     @field_validator("commissioned", mode="before")

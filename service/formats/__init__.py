@@ -12,7 +12,6 @@ from service.formats.options import ReadOptions, TimeZoneName
 from service.formats.signals import Signals, select_signals
 from service.formats.summary import FileSummary, summarise
 from service.formats.table import Column, Table
-from service.formats.time_columns import find_time_columns
 
 __all__ = [
     "Column",
@@ -23,7 +22,6 @@ __all__ = [
     "TimeZoneName",
     "bundle_parts",
     "epoch_seconds",
-    "find_time_columns",
     "load_payload",
     "parse_document",
     "read_file",

@@ -46,7 +46,10 @@ def head_lines(text: bytes) -> list[str]:
         lines.pop()
     for number, line in enumerate(lines, 1):
         if len(line) > _MAX_LINE_BYTES:
-            raise TooLargeError(f"line {number} is longer than {_MAX_LINE_BYTES:,} bytes")
+            raise TooLargeError(
+                f"line {number} is longer than {_MAX_LINE_BYTES:,} bytes; if it was sent with "
+                "curl, use --data-binary, since -d drops the line ends"
+            )
     return [line.decode() for line in lines]
 
 

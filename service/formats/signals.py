@@ -63,8 +63,9 @@ def select_signals(
     values = np.empty((len(columns), grid.samples))
     for row, column, own, (_, unit) in zip(values, columns, grids, wanted, strict=True):
         factor = _unit_factor(column, unit, recording.options.ignore_units)
-        if own is grid and grid.rows is None and len(column.cells) == len(row) and column.is_plain:
-            row[:] = column.cells
+        plain = column.plain_cells() if own is grid and grid.rows is None else None
+        if plain is not None and len(plain) == len(row):
+            row[:] = plain
             if factor != 1:
                 row *= factor
         else:

@@ -62,11 +62,11 @@ class Column:
         cells = self.cells
         return cells.dtype.kind in "fiub" if isinstance(cells, np.ndarray) else cells.is_numeric
 
-    @property
-    def is_plain(self) -> bool:
-        """Whether the cells are numbers as they stand, with no gap and no likely fill value."""
+    def plain_cells(self) -> NDArray[Any] | None:
+        """The cells, if they are numbers as they stand, with no gap and no likely fill value."""
         cells = self.cells
-        return isinstance(cells, np.ndarray) and self.is_numeric and _are_small(cells)
+        is_plain = isinstance(cells, np.ndarray) and self.is_numeric and _are_small(cells)
+        return np.asarray(cells) if is_plain else None
 
     def numbers(self) -> FloatArray:
         """In the file's unit, with NaN for every spelling of a missing value."""

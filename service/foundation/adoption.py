@@ -15,14 +15,13 @@ from service.definitions.built_in import BUILT_IN
 from service.definitions.changes import put_definition
 from service.definitions.history import TurbineHistory
 from service.definitions.kinds import MODEL, TURBINE
+from service.definitions.names import own_model_stem
 from service.definitions.revisions import list_names
 from service.errors import ConflictError
 from service.foundation.view import foundation_in
 from service.rollups.scope import Scope, open_scope
 from service.storage.tables import turbine_periods
 from service.times import BEGINNING, Span
-
-_LONGEST_NAME_STEM = 58
 
 
 class Adoption(Definition):
@@ -128,6 +127,6 @@ def _with_stiffness(model: StructureModel, stiffness_n_per_m: float) -> Structur
 
 def _free_name(service: Service, model_name: str, turbine_id: str) -> str:
     taken = set(list_names(service.database, MODEL))
-    stem = f"{turbine_id}.{model_name}"[:_LONGEST_NAME_STEM]
+    stem = own_model_stem(turbine_id, model_name)
     names = (stem if number == 1 else f"{stem}.{number}" for number in count(1))
     return next(name for name in names if name not in taken)

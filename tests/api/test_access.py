@@ -30,6 +30,7 @@ def test_each_role_may_do_its_part_and_no_more(mudline):
     for method, path, body, expected in [
         ("GET", "/healthz", {}, [200, 200, 200, 200]),
         ("GET", "/readyz", {}, [200, 200, 200, 200]),
+        ("GET", "/docs", {}, [200, 200, 200, 200]),
         ("GET", "/metrics", {}, [401, 403, 200, 200]),
         ("GET", "/turbines/A01/damage", {}, [401, 403, 200, 200]),
         ("POST", POST_A01, {"content": record_file()}, [401, 202, 403, 200]),

@@ -90,6 +90,18 @@ def test_adopting_leaves_other_turbines_and_their_model_alone(embedded):
     assert embedded.get(FOUNDATION)["soil_factor"] == pytest.approx(0.25, rel=0.02)
 
 
+def test_the_turbines_old_file_does_not_undo_an_adoption_in_silence(embedded):
+    embedded.define()
+    own = adopt(embedded, {"soil_factor": 0.6})["model"]
+    for when in ({}, {"valid_from": "2026-02-01T00:00:00Z"}):
+        refusal = embedded.client.put("/turbines/A01", json=TURBINE, params=when)
+        assert refusal.status_code == 409 and repr(own) in refusal.json()["detail"]
+    embedded.put("/turbines/A01", TURBINE | {"model": own, "commissioned": "2021-06-01"})
+    assert embedded.get("/turbines/A01")["model"] == own
+    embedded.put("/turbines/A01", TURBINE, all_time=True)
+    assert embedded.get("/turbines/A01")["model"] == TURBINE["model"]
+
+
 def test_adopting_keeps_a_past_change_of_sensors(embedded):
     embedded.define()
     later = TURBINE | {"sensors": TURBINE["sensors"][2:]}

@@ -38,5 +38,5 @@ def del_errors(expansion, record):
     return np.abs(found / true - 1)
 
 
-def assert_same(found, expected, tolerance=1e-7):
-    assert np.abs(found - expected).max() <= tolerance * np.abs(expected).max()
+def assert_same(found, expected):
+    assert np.abs(found - expected).max() <= 1e-7 * np.abs(expected).max()

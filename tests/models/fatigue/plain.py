@@ -10,11 +10,11 @@ from models.structure import IEA_15MW
 SAMPLE_RATE_HZ = 20.0
 
 
-def random_moments(seed, samples=600, yaw_deg=0.0, model=IEA_15MW):
+def random_moments(seed, samples=600, yaw_deg=0.0):
     """Broad-band moments about a large mean, with ranges on both sides of the usual knees."""
-    noise = np.random.default_rng(seed).normal(size=(2, len(model.node_z_m), samples))
+    noise = np.random.default_rng(seed).normal(size=(2, len(IEA_15MW.node_z_m), samples))
     fa_nm, ss_nm = 2e7 * lfilter([1.0], [1.0, -1.5, 0.6], noise)
-    return SectionMoments(model.node_z_m, fa_nm + 3e8, ss_nm, SAMPLE_RATE_HZ, yaw_deg)
+    return SectionMoments(IEA_15MW.node_z_m, fa_nm + 3e8, ss_nm, SAMPLE_RATE_HZ, yaw_deg)
 
 
 def part_of(moments, start, stop):

@@ -23,7 +23,10 @@ def test_a_step_is_found_with_its_day():
 
 
 def test_a_slow_drift_is_found():
-    assert find_shift(days(np.linspace(1, 0.75, 700), 0.02), 0.1).first_day is not None
+    shift = find_shift(days(np.linspace(1, 0.75, 700), 0.02), 0.1)
+    # The level passes 1/1.1 of its start near day 270.
+    assert shift.first_day == pytest.approx(270, abs=50)
+    assert shift.ratio == pytest.approx(0.76, rel=0.05)
 
 
 @pytest.mark.parametrize(

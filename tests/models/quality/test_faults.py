@@ -115,7 +115,7 @@ def test_a_gap_in_every_channel_is_bridged_along_the_oscillation():
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("seed", range(40))
-def test_any_garbage_gives_finite_values_and_a_flag(seed):
+def test_any_garbage_beside_a_gap_gives_finite_values_and_a_flag(seed):
     random = np.random.default_rng(seed)
     expander, values = record("accelerometers")
     values = values[:, : random.choice([20, 70, 400, 2000])]
@@ -157,3 +157,11 @@ def test_a_record_of_the_wrong_shape_is_refused():
     expander, values = record("accelerometers")
     with pytest.raises(InvalidInputError, match="6 channels"):
         screen_record(expander, values[:5], 20)
+
+
+@pytest.mark.parametrize("yaw_deg", [45, 110])
+def test_the_mean_bending_exposes_a_yaw_that_is_a_quarter_turn_off(yaw_deg):
+    expander, values = record("displacements", yaw_deg=yaw_deg)
+    assert not screen_record(expander, values, 20, yaw_deg).flags
+    wrong = screen_record(expander, values, 20, yaw_deg + 90)
+    assert found(wrong) == {(None, "swapped_axes", "kept")}
