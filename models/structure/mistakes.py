@@ -16,11 +16,14 @@ _HIGHEST_SOIL_ABOVE_SEABED_M = 3.0
 # A diameter in place of the radius gives a quarter; a cone's widest radius gives about 0.9.
 _LEAST_SHARE_OF_TUBE_SECOND_MOMENT = 0.4
 _LEAST_DENSITY_KG_M3 = 100.0
+# Real ones weigh from a tenth of their support to as much again.
+_LEAST_RNA_SHARE_OF_SUPPORT = 0.005
 
 
 def refuse_mistakes(model: StructureModel) -> None:
     _refuse_soil_in_the_water(model)
     _refuse_weightless_structure(model)
+    _refuse_weightless_rotor(model)
     for index, element in enumerate(model.elements):
         share = element.second_moment_m4 / _tube_second_moment_m4(element)
         if share < _LEAST_SHARE_OF_TUBE_SECOND_MOMENT:
@@ -60,4 +63,13 @@ def _refuse_weightless_structure(model: StructureModel) -> None:
         raise InvalidInputError(
             f"{light_m:g} m of the structure weigh less than {_LEAST_DENSITY_KG_M3:g} kg per m³ of "
             "wall; check that mass_kg_per_m is not in tonnes"
+        )
+
+
+def _refuse_weightless_rotor(model: StructureModel) -> None:
+    support_kg = sum(element.mass_kg_per_m * element.length_m for element in model.elements)
+    if model.rna and 0 < model.rna.mass_kg < _LEAST_RNA_SHARE_OF_SUPPORT * support_kg:
+        raise InvalidInputError(
+            f"rna.mass_kg: {model.rna.mass_kg:g} kg is too light for a support of "
+            f"{support_kg:.3g} kg; check that it is not in tonnes, or make it a point mass"
         )

@@ -27,6 +27,7 @@ from service.times import ALL_TIME, Span
 # A record's row holds only its worst point's damage, so these many are ranked at every height.
 MOST_CANDIDATES = 1000
 MOST_REPROCESSED = 200
+_NOTABLE_SPANNING_SHARE = 0.25
 
 
 class SpotPreview(BaseModel):
@@ -78,6 +79,13 @@ def preview(
             f"{rejected}"
         )
     spots = _estimate(baseline, recounted)
+    critical = max(spots, key=lambda spot: spot.estimate)
+    spanning = _spanning_share(baseline.total, spots.index(critical))
+    if spanning > _NOTABLE_SPANNING_SHARE:
+        warnings.append(
+            f"Cycles that span records make {spanning:.0%} of the critical damage. They are scaled "
+            "and not counted again, so the estimate is rough"
+        )
     return Preview(
         turbine=turbine_id,
         change=change,
@@ -85,7 +93,7 @@ def preview(
         warnings=warnings,
         records=baseline.total.records,
         reprocessed=[record.id for record, _ in recounted],
-        critical=max(spots, key=lambda spot: spot.estimate),
+        critical=critical,
         sections=[spot for spot in spots if spot.name is None],
         welds=[spot for spot in spots if spot.name is not None],
     )
@@ -140,6 +148,15 @@ def _recount(
         if expanded.expansion is not None:
             plan = change.for_counting(period.setup).plan
             yield record, count_record(plan, expanded.expansion.moments).damage
+
+
+def _spanning_share(total: Tally, spot: int) -> float:
+    worst = spot, total.damage[spot].argmax()
+    return (
+        float(1 - total.damage_short_term[worst] / total.damage[worst])
+        if total.damage[worst]
+        else 0.0
+    )
 
 
 def _estimate(

@@ -34,6 +34,7 @@ def test_no_change_gives_the_stored_damage_and_a_change_leaves_it_alone(mudline)
     mudline.work()
     assert mudline.get("/turbines/A01/damage") == stored
     first = ask(mudline, {"to": start_time(1)})
+    assert not first["warnings"]
     assert (first["records"], first["reprocessed"]) == (1, ["20260101T000000Z"])
 
 
@@ -51,6 +52,7 @@ def test_the_preview_is_close_to_a_full_reprocessing(embedded):
     full = embedded.get("/turbines/A01/damage")["sections"]
     assert preview["sections"][MUDLINE]["ratio"] > 1.5
     # The jumps between these unrelated records do much of the damage, and are only scaled.
+    assert "span records" in preview["warnings"][0]
     estimates = [section["estimate"] for section in preview["sections"][MUDLINE:]]
     assert estimates == pytest.approx([section["damage"] for section in full[MUDLINE:]], 0.1, 0)
 

@@ -22,6 +22,7 @@ def scaled(field, factor, first=0):
         (with_soil({0: 0, -45: 3e10}), "not from the seabed"),
         (scaled("outer_radius_m", 2, first=18), r"elements\[18\].*not the diameter"),
         (scaled("mass_kg_per_m", 1e-3), "not in tonnes"),
+        ({"rna": {"mass_kg": 950}}, "rna.mass_kg.*not in tonnes"),
     ],
 )
 def test_a_slip_that_would_give_wrong_stresses_is_refused(changes, cause):
