@@ -39,13 +39,16 @@ class DemoClient:
         self._call("POST", f"/turbines/{year.turbine.id}/scada", content=year.scada_csv())
 
     def settled_fleet(self) -> list[dict[str, Any]]:
-        """The fleet's list with each turbine's forecast, once every record is counted."""
+        """The fleet's list with the forecasts, shortest life first, once all is counted."""
         while any(entry["pending"] or not entry["up_to_date"] for entry in self._fleet()):
             sleep(_PAUSE_S)
-        return [
+        fleet = [
             entry | {"lifetime": self._call("GET", f"/turbines/{entry['id']}/lifetime")}
             for entry in self._fleet()
         ]
+        return sorted(
+            fleet, key=lambda entry: entry["lifetime"]["critical"]["remaining_life_years"]["p50"]
+        )
 
     def order_reports(self, turbine_id: str) -> str:
         """Schedules the fleet's report, and waits for one turbine's; returns its path."""
@@ -74,7 +77,7 @@ class DemoClient:
         return now().replace(minute=0, second=0, microsecond=0)
 
     def _fleet(self) -> list[dict[str, Any]]:
-        return list(self._call("GET", "/turbines", params={"sort": "damage"})["turbines"])
+        return list(self._call("GET", "/turbines")["turbines"])
 
     def _call(self, method: str, path: str, **request: Any) -> Any:
         response = self._http.request(method, path, **request)
