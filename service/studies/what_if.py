@@ -27,7 +27,7 @@ from service.times import ALL_TIME, Span
 # A record's row holds only its worst point's damage, so these many are ranked at every height.
 MOST_CANDIDATES = 1000
 MOST_REPROCESSED = 200
-_NOTABLE_SPANNING_SHARE = 0.25
+_NOTABLE_SPANNING_SHARE = 0.2
 
 
 class SpotPreview(BaseModel):
@@ -79,12 +79,10 @@ def preview(
             f"{rejected}"
         )
     spots = _estimate(baseline, recounted)
-    critical = max(spots, key=lambda spot: spot.estimate)
-    spanning = _spanning_share(baseline.total, spots.index(critical))
-    if spanning > _NOTABLE_SPANNING_SHARE:
+    if (spanning := _spanning_share(baseline.total)) > _NOTABLE_SPANNING_SHARE:
         warnings.append(
-            f"Cycles that span records make {spanning:.0%} of the critical damage. They are scaled "
-            "and not counted again, so the estimate is rough"
+            f"Cycles that span records make up to {spanning:.0%} of a section's damage. They are "
+            "scaled and not counted again, so the estimate is rough there"
         )
     return Preview(
         turbine=turbine_id,
@@ -93,7 +91,7 @@ def preview(
         warnings=warnings,
         records=baseline.total.records,
         reprocessed=[record.id for record, _ in recounted],
-        critical=critical,
+        critical=max(spots, key=lambda spot: spot.estimate),
         sections=[spot for spot in spots if spot.name is None],
         welds=[spot for spot in spots if spot.name is not None],
     )
@@ -150,13 +148,11 @@ def _recount(
             yield record, count_record(plan, expanded.expansion.moments).damage
 
 
-def _spanning_share(total: Tally, spot: int) -> float:
-    worst = spot, total.damage[spot].argmax()
-    return (
-        float(1 - total.damage_short_term[worst] / total.damage[worst])
-        if total.damage[worst]
-        else 0.0
-    )
+def _spanning_share(total: Tally) -> float:
+    """The largest at any spot's worst point."""
+    worst = np.arange(len(total.damage)), total.damage.argmax(axis=1)
+    damage = total.damage[worst]
+    return float(share(damage - total.damage_short_term[worst], damage).max())
 
 
 def _estimate(
