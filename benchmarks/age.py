@@ -1,9 +1,4 @@
-"""Answers with ten years stored, over the same with one month; and a fleet's list.
-
-Real results for ten years would be 20 GB. So each day has one, from which its summaries are made,
-and then gets the other 143 rows without results, which gives the indexes their full size. The day
-that receives the late records is complete with real results.
-"""
+"""Answers with ten years stored, over the same with one month; and a fleet's list."""
 
 import statistics
 import tempfile
@@ -11,42 +6,63 @@ import time
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import ExitStack, closing
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 
-from sqlalchemy import event, insert, select
+from sqlalchemy import event
 
-from benchmarks.lifetime_years import SITE
+from benchmarks.lifetime_years import PER_DAY, SITE
 from benchmarks.local_cluster import Postgres
-from benchmarks.made_history import LAST_DAY, store_history
+from benchmarks.made_history import (
+    LAST_DAY,
+    MOST_DAYS,
+    SLOT,
+    slots_of,
+    store_hourly_scada,
+    store_lifetime_summaries,
+    store_results,
+    store_rows_without_results,
+)
+from service.analysis.results import Findings
 from service.context import open_service
 from service.settings import Settings
-from service.storage.tables import records
 from tests.support.harness import Harness
 from tests.support.records import record_file
 
-AGES_DAYS = {"month": 31, "decade": 3653}
-LATE_RECORDS = 15
+AGES_DAYS = {"month": 31, "decade": MOST_DAYS}
+REPEATS = 15
 FLEET_SIZES = (10, 1000)
 
-_LATE_DAY = LAST_DAY - timedelta(days=20)
-_SLOTS = [timedelta(minutes=10 * slot) for slot in range(144)]
+_READS = {"`/damage`": "damage", "`/lifetime`": "lifetime", "`/lifetime` again": "lifetime"}
 
 
-def _fill(mudline: Harness, days: int) -> None:
-    mudline.define(site=SITE.model_dump(mode="json"))
-    others = sorted({LAST_DAY - timedelta(days=day) for day in range(1, days)} - {_LATE_DAY})
-    real = [*others, LAST_DAY, *(_LATE_DAY + slot for slot in _SLOTS[LATE_RECORDS:])]
-    hours = [day + timedelta(hours=hour) for day in others for hour in range(24)]
-    store_history(mudline.service, "A01", real, hours)
+def _gaps(age_days: int) -> dict[str, datetime]:
+    """Where each kind of record is added. The new ones begin at noon, the average day's state."""
+    return {
+        "A new record": LAST_DAY + PER_DAY // 2 * SLOT,
+        "A record 20 days late": LAST_DAY - timedelta(days=20),
+        "A record in the middle of the history": LAST_DAY - timedelta(days=age_days // 2),
+    }
+
+
+def _fill(mudline: Harness, age_days: int) -> None:
+    """The days that receive records have real results throughout."""
+    for turbine_id in ("A01", "sample"):
+        mudline.define(turbine_id, site=SITE.model_dump(mode="json"))
+    sample = mudline.send(0, turbine_id="sample")
     mudline.work()
-    with mudline.service.database.write() as connection:
-        row = dict(connection.execute(select(records).limit(1)).mappings().one())
-        for day in others:
-            connection.execute(
-                insert(records), [row | {"start": day + slot} for slot in _SLOTS[1:]]
-            )
-        connection.exec_driver_sql("ANALYZE")
+    findings = Findings.model_validate(mudline.get(sample)).model_dump_json()
+
+    _, *late_days = _gaps(age_days).values()
+    past = [LAST_DAY - timedelta(days=back) for back in range(age_days - 1, 0, -1)]
+    made = [day for day in past if day not in late_days]
+    real = [start for day in late_days for start in slots_of(day)[REPEATS:]]
+    real += slots_of(LAST_DAY)[: PER_DAY // 2]
+    store_results(mudline.service, "A01", made + real, findings)
+    store_hourly_scada(mudline.service, "A01", past)
+    store_lifetime_summaries(mudline.service, "A01", made)
+    mudline.work()
+    store_rows_without_results(mudline.service, "A01", made)
 
 
 def _timed_ms(run: Callable[..., object], *arguments: object) -> float:
@@ -55,26 +71,26 @@ def _timed_ms(run: Callable[..., object], *arguments: object) -> float:
     return 1e3 * (time.perf_counter() - began)
 
 
-def _add_late(mudline: Harness, slot: timedelta) -> None:
-    mudline.post(record_file(), (_LATE_DAY + slot).isoformat()).raise_for_status()
+def _add(mudline: Harness, content: bytes, start: datetime) -> None:
+    """Until it is analysed and the workers have refreshed the summaries."""
+    mudline.post(content, start.isoformat(), wind_speed=6, state="production").raise_for_status()
     mudline.work()
 
 
 def _compare(database: str, installations: dict[str, Harness]) -> None:
-    times_ms = defaultdict(list)
-    for slot in _SLOTS[:LATE_RECORDS]:
-        for age, mudline in installations.items():
-            late_ms = _timed_ms(_add_late, mudline, slot)
-            times_ms["A late record, with every summary refreshed", age].append(late_ms)
-            for name, route in (
-                ("`/damage`", "damage"),
-                ("`/lifetime` after a change", "lifetime"),
-                ("`/lifetime` again", "lifetime"),
-            ):
-                times_ms[name, age].append(_timed_ms(mudline.get, f"/turbines/A01/{route}"))
-    for name in dict.fromkeys(name for name, _ in times_ms):
-        month, decade = (statistics.median(times_ms[name, age]) for age in AGES_DAYS)
-        print(f"| {name} | {database} | {month:.0f} | {decade:.0f} | {decade / month:.2f} |")
+    times_ms, content = defaultdict(list), record_file()
+    for change in _gaps(0):
+        for repeat in range(REPEATS):
+            for age, mudline in installations.items():
+                start = _gaps(AGES_DAYS[age])[change] + repeat * SLOT
+                times_ms[change, "", age].append(_timed_ms(_add, mudline, content, start))
+                for read, route in _READS.items():
+                    read_ms = _timed_ms(mudline.get, f"/turbines/A01/{route}")
+                    times_ms[change, read, age].append(read_ms)
+        for read in ("", *_READS):
+            month, decade = (statistics.median(times_ms[change, read, age]) for age in AGES_DAYS)
+            name = f"then {read}" if read else change
+            print(f"| {name} | {database} | {month:.0f} | {decade:.0f} | {decade / month:.2f} |")
 
 
 def _fleet(mudline: Harness) -> None:
@@ -85,7 +101,7 @@ def _fleet(mudline: Harness) -> None:
     for first, size in zip((0, *FLEET_SIZES), FLEET_SIZES, strict=False):
         for number in range(first, size):
             mudline.define(f"T{number}")
-            store_history(mudline.service, f"T{number}", [LAST_DAY], [])
+            store_results(mudline.service, f"T{number}", [LAST_DAY])
         mudline.work()
         statements.clear()
         elapsed_ms = _timed_ms(mudline.get, "/turbines?sort=damage")

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import partial
 
 import numpy as np
 from scipy import signal, special
@@ -51,11 +52,11 @@ class SimulatedYear:
         damage = self.damage[self.is_kept]
         records = CountedRecords(
             ids=[""] * len(damage),
-            intervals=self._part(self.is_kept),
+            intervals=self.intervals[self.is_kept],
             damage=damage,
             equivalents=np.ones((len(damage), 4, 1)),
         )
-        scada = self._part(np.full(len(self.is_kept), with_scada))
+        scada = self.intervals[np.full(len(self.is_kept), with_scada)]
         end = START + timedelta(seconds=RECORD_S * len(self.is_kept))
         basis = Basis(PLAN, today=end, commissioned=START, site=site)
         return forecast_life(summarise(records, scada, 5), damage.sum(axis=0), basis)
@@ -63,9 +64,6 @@ class SimulatedYear:
     def true_life_years(self) -> float:
         allowed = 1 / PLAN.spots[0].design_fatigue_factor
         return float(((allowed - self.damage.sum(axis=0)) / self.expected_annual_damage).min())
-
-    def _part(self, rows: BoolArray) -> Intervals:
-        return Intervals(**{name: column[rows] for name, column in vars(self.intervals).items()})
 
 
 def simulate(
@@ -77,16 +75,11 @@ def simulate(
     that of the sea state and the wind direction, which last days and which no bin describes.
     """
     random, count = np.random.default_rng(seed), days * PER_DAY
-
-    def slow_noise(memory_days: float) -> FloatArray:
-        memory = np.exp(-1 / (memory_days * PER_DAY))
-        noise = random.standard_normal(count) * np.sqrt(1 - memory**2)
-        return signal.lfilter([1], [1, -memory], noise, zi=[memory * random.standard_normal()])[0]
-
-    wind = _wind_at(special.ndtr(slow_noise(1.0)))
+    slow_noise = partial(_slow_noise, random, count)
+    wind = persistent_wind_m_s(random, count)
     is_locked = slow_noise(1.0) < special.ndtri(LOCKED_SHARE)
     states = np.where(is_locked, state_row("locked"), state_row("production"))
-    states = np.where(_is_operable(wind), states, state_row("idling"))
+    states = np.where(is_operable(wind), states, state_row("idling"))
     sea, direction = (
         (slow_noise(1.5), slow_noise(1.0)) if slow_scatter else random.standard_normal((2, count))
     )
@@ -112,17 +105,28 @@ def simulate(
     )
 
 
+def persistent_wind_m_s(random: np.random.Generator, count: int) -> FloatArray:
+    """The site's wind in consecutive records; it is remembered for about a day."""
+    return _wind_at(special.ndtr(_slow_noise(random, count, 1.0)))
+
+
+def _slow_noise(random: np.random.Generator, count: int, memory_days: float) -> FloatArray:
+    memory = np.exp(-1 / (memory_days * PER_DAY))
+    noise = random.standard_normal(count) * np.sqrt(1 - memory**2)
+    return signal.lfilter([1], [1, -memory], noise, zi=[memory * random.standard_normal()])[0]
+
+
 def _wind_at(level: FloatArray) -> FloatArray:
     return WIND.scale_m_s * (-np.log1p(-level)) ** (1 / WIND.shape)
 
 
-def _is_operable(wind_m_s: FloatArray) -> BoolArray:
+def is_operable(wind_m_s: FloatArray) -> BoolArray:
     return (wind_m_s >= SITE.cut_in_m_s) & (wind_m_s < SITE.cut_out_m_s)
 
 
 def _rate_per_s(wind_m_s: FloatArray, locked: BoolArray | float, smooth: bool) -> FloatArray:
     centres = WIND_CENTRE_M_S[np.searchsorted(WIND_FROM_M_S, wind_m_s, side="right") - 1]
-    undamped = np.where(_is_operable(wind_m_s), locked, 1.0)
+    undamped = np.where(is_operable(wind_m_s), locked, 1.0)
     return 3e-10 * (0.1 + ((wind_m_s if smooth else centres) / 10) ** 3) * (1 + undamped)
 
 

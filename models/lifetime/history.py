@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from models.arrays import FloatArray, IntArray
+from models.arrays import BoolArray, FloatArray, IntArray
 from models.lifetime.bins import BIN_COUNT, UNKNOWN_STATE, bin_of
 from models.lifetime.summary import (
     GROUP_COUNT,
@@ -30,6 +30,9 @@ class Intervals:
     duration_s: FloatArray
     wind_speed_m_s: FloatArray
     state_row: IntArray
+
+    def __getitem__(self, rows: BoolArray | IntArray) -> "Intervals":
+        return Intervals(**{name: column[rows] for name, column in vars(self).items()})
 
     @property
     def end_s(self) -> FloatArray:

@@ -18,13 +18,14 @@ from service.storage.tables import scada
 from service.times import ALL_TIME, Span
 
 
+def lifetime_rollup(scope: Scope) -> Rollup[Summary]:
+    """Named after the layout, because no reprocessing touches a day that holds only SCADA."""
+    name = f"lifetime-2-{_plan(scope).layout_key}"
+    return Rollup(name, _summarise, _merge, Summary.to_bytes, Summary.from_bytes)
+
+
 def lifetime_summary(scope: Scope, span: Span = ALL_TIME) -> tuple[FatiguePlan, Summary]:
-    plan = _plan(scope)
-    # Named after the layout, because no reprocessing touches a day that holds only SCADA.
-    rollup = Rollup(
-        f"lifetime-2-{plan.layout_key}", _summarise, _merge, Summary.to_bytes, Summary.from_bytes
-    )
-    return plan, scope.total(rollup, span)
+    return _plan(scope), scope.total(lifetime_rollup(scope), span)
 
 
 def warm_lifetime(scope: Scope) -> None:
