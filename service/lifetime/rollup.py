@@ -13,9 +13,9 @@ from models.lifetime.bins import state_row
 from models.lifetime.summary import EQUIVALENTS
 from service.records.stored import last_received, records_in, starting_in
 from service.rollups.scope import Rollup, Scope
-from service.rollups.tree import Node
+from service.rollups.tree import Level, Node
 from service.storage.tables import scada
-from service.times import ALL_TIME, Span
+from service.times import ALL_TIME, Span, now
 
 
 def lifetime_rollup(scope: Scope) -> Rollup[Summary]:
@@ -25,13 +25,20 @@ def lifetime_rollup(scope: Scope) -> Rollup[Summary]:
 
 
 def lifetime_summary(scope: Scope, span: Span = ALL_TIME) -> tuple[FatiguePlan, Summary]:
-    return _plan(scope), scope.total(lifetime_rollup(scope), span)
+    plan, rollup = _plan(scope), lifetime_rollup(scope)
+    if span != ALL_TIME:
+        return plan, scope.total(rollup, span)
+    return plan, scope.total_split_at(rollup, _newest(scope, "month"))
 
 
 def warm_lifetime(scope: Scope) -> None:
     """Refresh what lies before the newest record's day; that day will change again soon."""
-    newest = last_received(scope.connection, scope.history.id)
-    lifetime_summary(scope, Span(end=Node.containing(newest, "day").start) if newest else ALL_TIME)
+    scope.refresh_before(lifetime_rollup(scope), _newest(scope, "day"))
+
+
+def _newest(scope: Scope, level: Level) -> Node:
+    """The day or month of the newest record, or failing that the present one."""
+    return Node.containing(last_received(scope.connection, scope.history.id) or now(), level)
 
 
 def _plan(scope: Scope) -> FatiguePlan:

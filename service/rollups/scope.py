@@ -4,31 +4,27 @@ A reader never waits for a worker and never sees an old total: what is outdated 
 children on the spot, and saved for the next reader under the version that the snapshot saw.
 """
 
-import logging
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, Generic, TypeVar
 
 from pydantic import BaseModel
-from sqlalchemy import Connection, and_, bindparam, select
+from sqlalchemy import Connection
 
 from service.definitions.history import load_history
-from service.errors import UnavailableError
-from service.rollups.tree import LEVELS, LIFE, Level, Node
-from service.storage.database import Database, upsert
-from service.storage.tables import rollup_nodes, rollup_values
+from service.rollups.cache import Cache, Entry
+from service.rollups.tree import LEVELS, Level, Node
+from service.storage.database import Database
 from service.times import ALL_TIME, Span
 
 Summary = TypeVar("Summary")
 ModelT = TypeVar("ModelT", bound=BaseModel)
 
-_SAVE_BATCH = 32
-_READ_BATCH = 64
 # A scope saves through a second connection, so scopes must never hold the whole pool.
 _open_scopes = threading.BoundedSemaphore(10)
-_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -61,117 +57,82 @@ def json_rollup(
     )
 
 
-@dataclass(frozen=True)
-class _Stored:
-    node: Node
-    version: int
-    value: bytes | None
-
-
-_node, _value = rollup_nodes.c, rollup_values.c
-_NODES = (
-    select(_node.start, _node.version, _value.value)
-    .select_from(rollup_nodes)
-    .outerjoin(
-        rollup_values,
-        and_(
-            _value.kind == bindparam("kind"),
-            *(_value[name] == _node[name] for name in ("turbine_id", "level", "start", "version")),
-        ),
-    )
-    .where(
-        _node.turbine_id == bindparam("turbine_id"),
-        _node.level == bindparam("level"),
-        _node.start >= bindparam("first"),
-        _node.start < bindparam("end"),
-    )
-    .order_by(_node.start)
-    .limit(_READ_BATCH)
-)
-
-
 class Scope:
     """One turbine in one snapshot."""
 
     def __init__(self, database: Database, connection: Connection, turbine_id: str) -> None:
         self.connection = connection
         self.history = load_history(connection, turbine_id)
-        self._database = database
-        self._unsaved: list[dict[str, Any]] = []
+        self.cache = Cache(database, connection, turbine_id)
+        self._totals: dict[tuple[str, Span], Any] = {}
 
     def total(self, rollup: Rollup[Summary], span: Span = ALL_TIME) -> Summary:
         """The summary of everything that starts within `span`."""
-        for life in self._nodes(rollup.name, "life", ALL_TIME):
-            return self._summary(rollup, life, span)
-        return rollup.merge(self, [])
+        if (rollup.name, span) not in self._totals:
+            life = next(self.cache.entries(rollup.name, "life", ALL_TIME), None)
+            found = self._summary(rollup, life, span) if life else rollup.merge(self, [])
+            self._totals[rollup.name, span] = found
+        total: Summary = self._totals[rollup.name, span]
+        return total
 
     def series(
         self, rollup: Rollup[Summary], level: Level, span: Span = ALL_TIME
     ) -> Iterator[tuple[Span, Summary]]:
         """A summary for each day, month or year in `span` that has ever held data."""
-        for stored in self._nodes(rollup.name, level, span):
-            yield stored.node.span.within(span), self._summary(rollup, stored, span)
+        for entry in self.cache.entries(rollup.name, level, span):
+            yield entry.node.span.within(span), self._summary(rollup, entry, span)
+
+    def total_split_at(self, rollup: Rollup[Summary], month: Node) -> Summary:
+        """The total of all time, for summaries too large to rewrite with every record.
+
+        The months before `month` are stored as one, so a later change touches no year.
+        """
+        parts = [part for _, part in self.series(rollup, "month", Span(month.start))]
+        if before := self.cache.entry_before(rollup.name, month.start):
+            value = self.cache.value_of(before) or self._merge_before(rollup, before, month)
+            parts.insert(0, rollup.decode(value))
+        return rollup.merge(self, parts)
+
+    def refresh_before(self, rollup: Rollup[Summary], day: Node) -> None:
+        """What `total_split_at` needs from before this day. Nothing that holds is read."""
+        month = Node.containing(day.start, "month")
+        before = self.cache.entry_before(rollup.name, month.start)
+        if before and not self.cache.holds(before):
+            self._merge_before(rollup, before, month)
+        days = Span(month.start, day.start)
+        for entry in self.cache.entries(rollup.name, "day", days, only_outdated=True):
+            self._summary(rollup, entry, days)
 
     def derived(self, name: str, compute: Callable[[], bytes]) -> bytes:
         """A value that is kept until the turbine's records, SCADA or definitions change."""
-        for life in self._nodes(name, LIFE.level, ALL_TIME):
-            return life.value or self._remember(name, life, compute())
+        for life in self.cache.entries(name, "life", ALL_TIME):
+            return life.value or self.cache.remember(life, compute())
         return compute()
 
-    def save(self) -> None:
-        rows, self._unsaved = self._unsaved, []
-        if not rows:
-            return
-        # One order for all writers, or two readers saving at once could deadlock.
-        rows.sort(key=lambda row: (row["kind"], row["level"], row["start"]))
-        try:
-            with self._database.write() as connection:
-                insert = upsert(connection, rollup_values)
-                newer = insert.on_conflict_do_update(
-                    index_elements=["turbine_id", "kind", "level", "start"],
-                    set_={"version": insert.excluded.version, "value": insert.excluded.value},
-                    where=insert.excluded.version > _value.version,
-                )
-                connection.execute(newer, rows)
-        except UnavailableError as error:
-            _log.warning("summaries were computed but not saved: %s", error)
+    def _merge_before(self, rollup: Rollup[Summary], entry: Entry, month: Node) -> bytes:
+        year = Node.containing(month.start, "year")
+        parts = chain(
+            self.series(rollup, "year", Span(end=year.start)),
+            self.series(rollup, "month", Span(year.start, month.start)),
+        )
+        summary = rollup.merge(self, [part for _, part in parts])
+        return self.cache.remember(entry, rollup.encode(summary))
 
-    def _summary(self, rollup: Rollup[Summary], stored: _Stored, span: Span) -> Summary:
-        node = stored.node
+    def _summary(self, rollup: Rollup[Summary], entry: Entry, span: Span) -> Summary:
+        node = entry.node
         whole = span.covers(node.span)
-        if whole and stored.value is not None:
-            return rollup.decode(stored.value)
+        if whole and entry.value is not None:
+            return rollup.decode(entry.value)
         part = node.span.within(span)
         if node.level == "day":
             summary = rollup.summarise(self, part)
         else:
-            children = self._nodes(rollup.name, LEVELS[LEVELS.index(node.level) - 1], part)
-            summary = rollup.merge(self, [self._summary(rollup, child, span) for child in children])
+            children = self.series(rollup, LEVELS[LEVELS.index(node.level) - 1], part)
+            summary = rollup.merge(self, [child for _, child in children])
         if not whole:
             return summary
         # Through the encoding, so that the answer is the same whether or not it was cached.
-        return rollup.decode(self._remember(rollup.name, stored, rollup.encode(summary)))
-
-    def _nodes(self, kind: str, level: Level, span: Span) -> Iterator[_Stored]:
-        wanted = {"kind": kind, "turbine_id": self.history.id, "level": level, "end": span.end}
-        first = Node.containing(span.start, level).start
-        while True:
-            rows = self.connection.execute(_NODES, {"first": first, **wanted}).all()
-            yield from (_Stored(Node(level, row.start), row.version, row.value) for row in rows)
-            if len(rows) < _READ_BATCH:
-                return
-            first = Node(level, rows[-1].start).span.end
-
-    def _remember(self, kind: str, stored: _Stored, value: bytes) -> bytes:
-        place = {
-            "turbine_id": self.history.id,
-            "level": stored.node.level,
-            "start": stored.node.start,
-        }
-        self._unsaved.append({"kind": kind, "version": stored.version, "value": value, **place})
-        if len(self._unsaved) >= _SAVE_BATCH:
-            self.save()
-        return value
+        return rollup.decode(self.cache.remember(entry, rollup.encode(summary)))
 
 
 @contextmanager
@@ -179,4 +140,4 @@ def open_scope(database: Database, turbine_id: str) -> Iterator[Scope]:
     with _open_scopes, database.read() as connection:
         scope = Scope(database, connection, turbine_id)
         yield scope
-    scope.save()
+    scope.cache.save()
