@@ -9,7 +9,6 @@ from pydantic import BaseModel
 
 from models.fatigue import FatiguePlan, Tally, join_tallies
 from service.definitions.history import TurbineHistory
-from service.records.stored import records_in
 from service.rollups.scope import Rollup, Scope
 from service.times import Span
 
@@ -63,7 +62,7 @@ def merge(scope: Scope, parts: Sequence[Accumulated]) -> Accumulated:
 
 
 def _summarise(scope: Scope, span: Span) -> Accumulated:
-    records = records_in(scope.connection, scope.history.id, span, with_tally=True)
+    records = scope.records(span, with_tally=True)
     counted = [record for record in records if record.status == "done"]
     counts = Counts(
         degraded=sum(record.degraded for record in counted),

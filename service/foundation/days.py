@@ -9,7 +9,7 @@ from datetime import datetime
 from pydantic import BaseModel
 
 from models.foundation import FoundationReading, Level, level_of
-from service.records.stored import StoredRecord, records_in
+from service.records.stored import StoredRecord
 from service.rollups.scope import Scope, json_rollup
 from service.times import Span
 
@@ -59,8 +59,7 @@ def summarise_readings(start: datetime, readings: Sequence[FoundationReading]) -
 
 
 def _summarise(scope: Scope, span: Span) -> FoundationDays:
-    records = records_in(scope.connection, scope.history.id, span)
-    readings = [reading for record in records if (reading := trusted_reading(record))]
+    readings = [reading for record in scope.records(span) if (reading := trusted_reading(record))]
     return FoundationDays(days=[summarise_readings(span.start, readings)] if readings else [])
 
 

@@ -11,7 +11,7 @@ from models.fatigue import FatiguePlan, in_layout_of
 from models.lifetime import CountedRecords, Intervals, Summary, merge_summaries, summarise
 from models.lifetime.bins import state_row
 from models.lifetime.summary import EQUIVALENTS
-from service.records.stored import last_received, records_in, starting_in
+from service.records.stored import last_received, starting_in
 from service.rollups.scope import Rollup, Scope
 from service.rollups.tree import Level, Node
 from service.storage.tables import scada
@@ -52,8 +52,7 @@ def _merge(scope: Scope, parts: Sequence[Summary]) -> Summary:
 
 def _summarise(scope: Scope, span: Span) -> Summary:
     plan, turbine_id = _plan(scope), scope.history.id
-    stored = records_in(scope.connection, turbine_id, span, with_tally=True)
-    done = [record for record in stored if record.status == "done"]
+    done = [record for record in scope.records(span, with_tally=True) if record.status == "done"]
     tallies = [in_layout_of(plan, record.tally) for record in done]
     counted = CountedRecords(
         ids=[record.id for record in done],

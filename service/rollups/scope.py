@@ -11,10 +11,12 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any, Generic, TypeVar
 
+from psycopg.pq import Format
 from pydantic import BaseModel
-from sqlalchemy import Connection
+from sqlalchemy import Connection, event
 
 from service.definitions.history import load_history
+from service.records.stored import StoredRecord, records_in
 from service.rollups.cache import Cache, Entry
 from service.rollups.tree import LEVELS, Level, Node
 from service.storage.database import Database
@@ -65,6 +67,16 @@ class Scope:
         self.history = load_history(connection, turbine_id)
         self.cache = Cache(database, connection, turbine_id)
         self._totals: dict[tuple[str, Span], Any] = {}
+        self._last_read: dict[tuple[Span, bool], list[StoredRecord]] = {}
+
+    def records(self, span: Span, with_tally: bool = False) -> Sequence[StoredRecord]:
+        """Of any status, in time order. The last read is kept for the next kind of summary."""
+        for key in ((span, True), (span, with_tally)):
+            if key in self._last_read:
+                return self._last_read[key]
+        found = records_in(self.connection, self.history.id, span, with_tally)
+        self._last_read = {(span, with_tally): found}
+        return found
 
     def total(self, rollup: Rollup[Summary], span: Span = ALL_TIME) -> Summary:
         """The summary of everything that starts within `span`."""
@@ -138,6 +150,13 @@ class Scope:
 @contextmanager
 def open_scope(database: Database, turbine_id: str) -> Iterator[Scope]:
     with _open_scopes, database.read() as connection:
+        if not database.is_sqlite:
+            event.listen(connection, "before_cursor_execute", _ask_for_binary_rows)
         scope = Scope(database, connection, turbine_id)
         yield scope
     scope.cache.save()
+
+
+def _ask_for_binary_rows(_: Connection, cursor: Any, *__: object) -> None:
+    """PostgreSQL otherwise sends bytes as hexadecimal text, which takes four times as long."""
+    cursor.format = Format.BINARY

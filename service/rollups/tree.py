@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
+from functools import cached_property
 from typing import Literal
 
 from sqlalchemy import Connection, update
@@ -34,11 +35,14 @@ class Node:
 
     @classmethod
     def containing(cls, moment: datetime, level: Level) -> "Node":
-        day = moment.replace(hour=0, minute=0, second=0, microsecond=0)
-        starts = (day, day.replace(day=1), day.replace(month=1, day=1), BEGINNING)
-        return cls(level, starts[LEVELS.index(level)])
+        """`moment` is in UTC."""
+        if level == "life":
+            return LIFE
+        month = 1 if level == "year" else moment.month
+        day = moment.day if level == "day" else 1
+        return cls(level, datetime(moment.year, month, day, tzinfo=UTC))
 
-    @property
+    @cached_property
     def span(self) -> Span:
         if self.level == "life":
             return ALL_TIME
