@@ -11,7 +11,6 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any, Generic, TypeVar
 
-from psycopg.pq import Format
 from pydantic import BaseModel
 from sqlalchemy import Connection, event
 
@@ -157,6 +156,6 @@ def open_scope(database: Database, turbine_id: str) -> Iterator[Scope]:
     scope.cache.save()
 
 
-def _ask_for_binary_rows(_: Connection, cursor: Any, *__: object) -> None:
+def _ask_for_binary_rows(connection: Connection, cursor: Any, *_: object) -> None:
     """PostgreSQL otherwise sends bytes as hexadecimal text, which takes four times as long."""
-    cursor.format = Format.BINARY
+    cursor.format = connection.dialect.loaded_dbapi.pq.Format.BINARY

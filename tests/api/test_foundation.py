@@ -1,4 +1,5 @@
 import json
+from datetime import UTC, datetime, timedelta
 from functools import cache
 
 import numpy as np
@@ -7,10 +8,13 @@ import pytest
 
 from models.conditions import Conditions
 from models.fatigue import count_cycles, equivalent_range
+from models.foundation import level_of
 from models.simulation import simulate_record
 from models.structure import IEA_15MW
 from service.definitions.turbine import Turbine
-from service.foundation.changes import foundation_alarm
+from service.foundation.changes import find_changes, foundation_alarm
+from service.foundation.days import FOUNDATION as FOUNDATION_DAYS
+from service.foundation.days import FoundationDay, FoundationDays
 from service.rollups.scope import open_scope
 from tests.support.records import CHANNELS, TURBINE, as_parquet
 from tests.support.shared_data import shared_file
@@ -168,3 +172,27 @@ def test_adopting_soft_soil_restores_the_accuracy(embedded, turbine, up_to_120_m
                 equivalent_range(cycles, 5, 600), up_to_120_m if z_m <= 120 else above
             )
             assert section[field] == expected, (z_m, field)
+
+
+def test_a_planned_change_of_sensors_does_not_silence_the_alarm(embedded):
+    embedded.define()
+    send_days(embedded, [1, 1, 1, 0.5, 0.5, 0.5])
+    planned = TURBINE | {"sensors": TURBINE["sensors"][2:]}
+    embedded.put("/turbines/A01", planned, valid_from="2040-01-01T00:00:00Z")
+    assert embedded.get(FOUNDATION)["lasting_change"]
+    assert "soil stiffness -" in alarm(embedded)
+
+
+def test_the_alarm_finds_its_baseline_after_a_start_without_soil_readings():
+    def day(number, stiffness):
+        return FoundationDay(
+            start=datetime(2026, 1, 1, tzinfo=UTC) + timedelta(days=number),
+            stiffness_n_per_m=level_of([stiffness] if stiffness else []),
+            frequency_hz=level_of([0.16]),
+            reason=None,
+        )
+
+    days = [day(*each) for each in enumerate([None] * 40 + [1e9] * 40 + [5e8] * 40)]
+    kept = FOUNDATION_DAYS.merge(None, [FoundationDays(days=days)]).days
+    assert find_changes(kept) == find_changes(days)
+    assert find_changes(kept)[0].lasting and len(kept) < len(days)

@@ -3,7 +3,9 @@ import io
 
 import numpy as np
 from pytest import approx
+from sqlalchemy import event, select
 
+from service.storage.tables import rollup_values
 from tests.support.records import start_time
 
 LIFETIME = "/turbines/A01/lifetime"
@@ -116,3 +118,59 @@ def test_a_turbine_with_no_record_answers_without_a_forecast(embedded):
     assert embedded.client.get("/turbines/B02/lifetime").status_code == 404
     assert "none named" in embedded.client.get("/turbines/A01/histogram?weld=x").json()["detail"]
     assert embedded.client.get(LIFETIME, params={"log_n_std": "nan"}).status_code == 422
+
+
+def stored_kinds(mudline):
+    with mudline.service.database.read() as connection:
+        return set(connection.scalars(select(rollup_values.c.kind)))
+
+
+def test_the_stored_past_follows_late_and_withdrawn_records(mudline):
+    def check(steps):
+        whole = mudline.get("/turbines/A01/worst-records")["records"]
+        assert len(whole) == mudline.get(LIFETIME)["records"] == len(steps)
+        assert whole == mudline.get("/turbines/A01/worst-records", to="2100-01-01")["records"]
+
+    mudline.define()
+    addresses = {}
+    for step in (5000, 120_000, 0, 120_200, 110_000, 60_000):
+        addresses[step] = mudline.send(step)
+        mudline.work()
+        check(addresses)
+    for step in (0, 120_200, 120_000):
+        assert mudline.client.delete(addresses.pop(step)).is_success
+        check(addresses)
+
+
+def test_a_new_record_reads_its_day_once_and_no_year_of_the_lifetime(embedded):
+    embedded.define()
+    for step in (0, 60_000, 65_000):
+        embedded.send(step)
+    embedded.work()
+    embedded.send(65_001)
+    embedded.run(embedded.claim())
+    calls = []
+    engine = embedded.service.database.engine
+    event.listen(engine, "before_cursor_execute", lambda *call: calls.append(str(call[2:4])))
+    embedded.work()
+    assert sum("records.start >=" in call for call in calls) == 1
+    assert embedded.get(LIFETIME)["records"] == 4
+    assert not any("'lifetime-" in call and "'year'" in call for call in calls)
+
+
+def test_only_summaries_that_nothing_reads_any_more_are_deleted(mudline):
+    mudline.define()
+    for step in (0, 5000):
+        mudline.send(step)
+    mudline.work()
+    for route in ("lifetime", "damage", "foundation", "availability", "health", "references"):
+        mudline.get(f"/turbines/A01/{route}")
+    before = stored_kinds(mudline)
+    mudline.define(description="The same layout")
+    mudline.work()
+    assert stored_kinds(mudline) == before
+    mudline.define(fatigue={"points": 12})
+    mudline.work()
+    after = stored_kinds(mudline)
+    assert before - after == {kind for kind in before if kind.startswith("lifetime")} != set()
+    assert len(after) == len(before)

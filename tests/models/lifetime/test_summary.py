@@ -47,6 +47,13 @@ def test_a_logger_off_the_clock_leaves_no_time_counted_twice():
     assert summary_of(records[:50] + records[51:], scada).bins["scada_only_s"].sum() == approx(600)
 
 
+def test_scada_off_the_clock_leaves_no_time_counted_twice():
+    scada = [(slot + 0.5, "production", 8) for slot in range(144)]
+    records = [(slot, "production", 8, 1.0) for slot in range(144)]
+    assert summary_of(records, scada).bins["scada_only_s"].sum() == 0
+    assert summary_of(records[1:], scada).bins["scada_only_s"].sum() == approx(600)
+
+
 ROWS = [(0, "production", 8, 1.0), (1, "production", 12, 32.0), (2, "locked", 12.9, 243.0)]
 
 
