@@ -10,6 +10,7 @@ from pydantic import BeforeValidator
 
 from models.errors import InvalidInputError
 from service.context import Service
+from service.damage.place import Place
 from service.definitions.names import NAME_PATTERN
 from service.times import ALL_TIME, Span
 
@@ -100,3 +101,13 @@ async def _validity(
 
 TimeSpan = Annotated[Span, Depends(_time_span)]
 ValidSpan = Annotated[Span | None, Depends(_validity)]
+
+
+async def _place(
+    z_m: Annotated[float | None, height_query("The height of a section")] = None,
+    weld: Annotated[str | None, Query(max_length=80, description="In place of `z_m`")] = None,
+) -> Place:
+    return Place(z_m, weld)
+
+
+PlaceDep = Annotated[Place, Depends(_place)]

@@ -22,7 +22,7 @@ from benchmarks.lifetime_years import (
 )
 from models.conditions import STATES, Conditions, State
 from models.fatigue import Tally, count_record
-from models.lifetime import CountedRecords, Intervals, Summary, summarise
+from models.lifetime import CountedRecords, Intervals, LifetimeSummary, summarise
 from models.lifetime.bins import state_row
 from models.lifetime.summary import EQUIVALENTS
 from models.simulation import simulate_record
@@ -99,7 +99,7 @@ def store_lifetime_summaries(service: Service, turbine_id: str, days: Sequence[d
     with open_scope(service.database, turbine_id) as scope:
         real = lifetime_rollup(scope)
 
-        def summarise_day(scope: Scope, day: Span) -> Summary:
+        def summarise_day(scope: Scope, day: Span) -> LifetimeSummary:
             return (_complete_day if day.start in made else real.summarise)(scope, day)
 
         scope.total(replace(real, summarise=summarise_day))
@@ -161,7 +161,7 @@ def _simulated_tally(setup: Setup, state: State, wind_speed_m_s: float) -> Tally
     return count_record(setup.plan, moments)
 
 
-def _complete_day(scope: Scope, day: Span) -> Summary:
+def _complete_day(scope: Scope, day: Span) -> LifetimeSummary:
     """No two records are alike: each is scaled, section by section, and turned by the day's yaw."""
     setup, first = scope.history.latest.setup, _slot_at(day.start)
     random, slots = np.random.default_rng(first), first + np.arange(PER_DAY)

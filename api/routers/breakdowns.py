@@ -2,15 +2,14 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Query, Response
+from fastapi import APIRouter, Query, Response
 
-from api.parameters import ServiceDep, TimeSpan, TurbineId, height_query
+from api.parameters import PlaceDep, ServiceDep, TimeSpan, TurbineId
 from api.responses import ALSO_CSV, WantsCsv, csv_download
 from models.lifetime import Grouping, Weighting
 from service.lifetime.breakdowns import (
     Breakdown,
     Histogram,
-    Place,
     WorstRecords,
     get_breakdown,
     get_histogram,
@@ -18,16 +17,6 @@ from service.lifetime.breakdowns import (
 )
 
 router = APIRouter(prefix="/turbines/{turbine_id}", tags=["lifetime"], responses=ALSO_CSV)
-
-
-async def _place(
-    z_m: Annotated[float | None, height_query("The height of a section")] = None,
-    weld: Annotated[str | None, Query(max_length=80, description="In place of `z_m`")] = None,
-) -> Place:
-    return Place(z_m, weld)
-
-
-PlaceDep = Annotated[Place, Depends(_place)]
 
 
 @router.get("/breakdown", summary="Loads by state and wind speed", response_model=Breakdown)
@@ -41,7 +30,9 @@ def get_by_conditions(
 ) -> Breakdown | Response:
     """DEL, DES and relative damage at every height, as monitored or weighted for the long term."""
     breakdown = get_breakdown(service.database, turbine_id, by, weighting, span)
-    return csv_download(breakdown.table(), f"{turbine_id}-by-{by}") if as_csv else breakdown
+    if not as_csv:
+        return breakdown
+    return csv_download(breakdown.table(), f"{turbine_id}-by-{by}", breakdown.columns())
 
 
 @router.get("/histogram", summary="Stress ranges at a point", response_model=Histogram)
@@ -55,7 +46,9 @@ def get_ranges(
 ) -> Histogram | Response:
     """By default at the most damaged point of the most damaged section."""
     histogram = get_histogram(service.database, turbine_id, place, azimuth_deg, span)
-    return csv_download(histogram.table(), f"{turbine_id}-histogram") if as_csv else histogram
+    if not as_csv:
+        return histogram
+    return csv_download(histogram.table(), f"{turbine_id}-histogram", histogram.columns())
 
 
 @router.get("/worst-records", summary="The most damaging records", response_model=WorstRecords)
@@ -64,4 +57,6 @@ def get_most_damaging(
 ) -> WorstRecords | Response:
     """The 20 worst at one section; by default at the most damaged one."""
     worst = get_worst_records(service.database, turbine_id, place, span)
-    return csv_download(worst.table(), f"{turbine_id}-worst-records") if as_csv else worst
+    if not as_csv:
+        return worst
+    return csv_download(worst.table(), f"{turbine_id}-worst-records", worst.columns())

@@ -1,10 +1,8 @@
 """Accumulated damage."""
 
-from typing import Annotated
-
 from fastapi import APIRouter, Response
 
-from api.parameters import ServiceDep, TimeSpan, TurbineId, height_query
+from api.parameters import PlaceDep, ServiceDep, TimeSpan, TurbineId
 from api.responses import ALSO_CSV, WantsCsv, csv_download
 from service.damage.series import DamageSeries, DamageStep, Interval, get_series
 from service.damage.totals import Damage, get_damage
@@ -32,10 +30,11 @@ def get_damage_series(
     span: TimeSpan,
     service: ServiceDep,
     as_csv: WantsCsv,
+    place: PlaceDep,
     interval: Interval = "day",
-    z_m: Annotated[float | None, height_query("By default the critical point")] = None,
 ) -> DamageSeries | Response:
-    series = get_series(service.database, turbine_id, interval, span, z_m)
+    """By default at the most damaged point."""
+    series = get_series(service.database, turbine_id, interval, span, place)
     if not as_csv:
         return series
     return csv_download(series.series, f"{turbine_id}-{interval}", DamageStep.model_fields)

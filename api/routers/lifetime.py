@@ -44,4 +44,6 @@ def get_remaining_life(
 ) -> Lifetime | Response:
     """Measured, filled and forecast damage, and the probability of failure. Read `warnings`."""
     lifetime = get_lifetime(service.database, turbine_id, options)
-    return csv_download(lifetime.table(), f"{turbine_id}-lifetime") if as_csv else lifetime
+    if not as_csv:
+        return lifetime
+    return csv_download(lifetime.table(), f"{turbine_id}-lifetime", lifetime.columns())

@@ -5,16 +5,17 @@ from models.lifetime.breakdown import (
     ConditionShare,
     DamagingRecord,
     Grouping,
+    SectionShare,
     Weighting,
     break_down,
     most_damaging,
 )
 from models.lifetime.forecast import forecast_life
 from models.lifetime.history import CountedRecords, Intervals, summarise
-from models.lifetime.reliability import Scatter, failure_probability
+from models.lifetime.reliability import Scatter
 from models.lifetime.results import Forecast, SectionLife
 from models.lifetime.site import Site, StateShares, Weibull
-from models.lifetime.summary import Summary, merge_summaries
+from models.lifetime.summary import LifetimeSummary, merge_summaries
 
 __all__ = [
     "Basis",
@@ -24,15 +25,15 @@ __all__ = [
     "Forecast",
     "Grouping",
     "Intervals",
+    "LifetimeSummary",
     "Scatter",
     "SectionLife",
+    "SectionShare",
     "Site",
     "StateShares",
-    "Summary",
     "Weibull",
     "Weighting",
     "break_down",
-    "failure_probability",
     "forecast_life",
     "merge_summaries",
     "most_damaging",

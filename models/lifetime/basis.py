@@ -7,7 +7,7 @@ from models.fatigue import FatiguePlan
 from models.lifetime.reliability import Scatter
 from models.lifetime.results import Coverage
 from models.lifetime.site import Site
-from models.lifetime.summary import SECONDS_PER_YEAR, Summary
+from models.lifetime.summary import SECONDS_PER_YEAR, LifetimeSummary
 
 YEAR = timedelta(seconds=SECONDS_PER_YEAR)
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -30,11 +30,11 @@ def time_at(seconds: float) -> datetime:
     return _EPOCH + timedelta(seconds=float(seconds))
 
 
-def account_for_time(summary: Summary, basis: Basis) -> Coverage:
+def account_for_time(summary: LifetimeSummary, basis: Basis) -> Coverage:
     """From commissioning to today, stretched to hold all data. The summary must hold a record."""
-    first_data = time_at(summary.data_span.start_s)
+    first_data = time_at(summary.data_extent.start_s)
     start = min(first_data, basis.commissioned or first_data)
-    as_of = max(basis.today, time_at(summary.data_span.end_s))
+    as_of = max(basis.today, time_at(summary.data_extent.end_s))
     elapsed_s = (as_of - start).total_seconds()
     monitored_s = float(summary.bins["monitored_s"].sum())
     unmonitored_s = max(elapsed_s - monitored_s, 0.0)
@@ -44,8 +44,8 @@ def account_for_time(summary: Summary, basis: Basis) -> Coverage:
         as_of=as_of,
         design_life_end=min(basis.commissioned or start, as_of) + basis.design_life_years * YEAR,
         records=summary.records,
-        first_record_start=time_at(summary.record_span.start_s),
-        last_record_end=time_at(summary.record_span.end_s),
+        first_record_start=time_at(summary.record_extent.start_s),
+        last_record_end=time_at(summary.record_extent.end_s),
         monitored_s=monitored_s,
         filled_scada_s=scada_s,
         filled_long_term_s=round(unmonitored_s - scada_s, 3),

@@ -15,7 +15,7 @@ from models.lifetime.bins import BIN_COUNT
 from models.lifetime.mix import long_term_mix, place_incomplete
 from models.lifetime.rates import BinRates, ratio
 from models.lifetime.site import Site
-from models.lifetime.summary import GROUP_COUNT, SECONDS_PER_YEAR, Summary, sector_of
+from models.lifetime.summary import GROUP_COUNT, SECONDS_PER_YEAR, LifetimeSummary, sector_of
 
 REPLICATES = 1000
 LONGEST_BLOCK_DAYS = 6
@@ -36,7 +36,7 @@ class Deviations:
 
 
 def bootstrap(
-    summary: Summary, rates: BinRates, site: Site, azimuth_of_spot: IntArray, seed: int
+    summary: LifetimeSummary, rates: BinRates, site: Site, azimuth_of_spot: IntArray, seed: int
 ) -> Deviations:
     random = np.random.default_rng(seed)
     monitored_s = summary.per_group("monitored_s")
@@ -68,7 +68,7 @@ def bootstrap(
     long_term, scada = _centred(totals) ** widening
     if site.weibull is None:
         observed_s = float((rates.monitored_s + rates.scada_only_s).sum())
-        unseen = max(1 - min(summary.data_span.duration_s, 2 * observed_s) / SECONDS_PER_YEAR, 0)
+        unseen = max(1 - min(summary.data_extent.duration_s, 2 * observed_s) / SECONDS_PER_YEAR, 0)
         long_term = _centred(long_term * np.exp(SEASONAL_SCATTER * unseen * _normal(random)))
     return Deviations(long_term, scada)
 
@@ -103,7 +103,7 @@ def _unseen_scatter(
     return np.asarray(np.exp(thin * shared + borrowed * _normal(random)))
 
 
-def _group_damage(summary: Summary, azimuth_of_spot: IntArray) -> FloatArray:
+def _group_damage(summary: LifetimeSummary, azimuth_of_spot: IntArray) -> FloatArray:
     """Shaped (bins, groups, spots), in the sector of each spot's governing azimuth."""
     spots, azimuths = summary.bins["damage"].shape[1:]
     groups, bins = np.divmod(summary.groups["key"], BIN_COUNT)

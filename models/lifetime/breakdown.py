@@ -20,7 +20,7 @@ from models.lifetime.bins import (
 from models.lifetime.filling import plan_filling
 from models.lifetime.rates import bin_rates, ratio
 from models.lifetime.site import Site
-from models.lifetime.summary import EQUIVALENTS, RANKED_RECORDS, Summary
+from models.lifetime.summary import EQUIVALENTS, RANKED_RECORDS, LifetimeSummary
 
 Grouping = Literal["state", "wind", "state-wind"]
 Weighting = Literal["monitored", "long-term"]
@@ -63,7 +63,7 @@ class DamagingRecord(BaseModel):
 
 
 def break_down(
-    summary: Summary, plan: FatiguePlan, by: Grouping, weighting: Weighting, site: Site
+    summary: LifetimeSummary, plan: FatiguePlan, by: Grouping, weighting: Weighting, site: Site
 ) -> list[ConditionShare]:
     """The monitored time as it was, or the long term with its empty bins filled."""
     if summary.records == 0:
@@ -120,7 +120,7 @@ def break_down(
     return result
 
 
-def most_damaging(summary: Summary, plan: FatiguePlan, spot: int) -> list[DamagingRecord]:
+def most_damaging(summary: LifetimeSummary, plan: FatiguePlan, spot: int) -> list[DamagingRecord]:
     ranked = np.argsort(-summary.worst["damage"][:, spot], kind="stable")[:RANKED_RECORDS]
     return [
         DamagingRecord(

@@ -6,7 +6,7 @@ from models.lifetime.basis import YEAR, Basis
 from models.lifetime.bins import GRID, UNKNOWN_STATE, UNKNOWN_WIND
 from models.lifetime.bootstrap import LONGEST_BLOCK_DAYS, REPLICATES
 from models.lifetime.results import LONGEST_LIFE_YEARS, Coverage, LongTermMix, SectionLife
-from models.lifetime.summary import SECONDS_PER_DAY, Summary
+from models.lifetime.summary import SECONDS_PER_DAY, LifetimeSummary
 
 NO_RECORDS = "No record has been counted yet, so there is no forecast."
 ENOUGH_DAYS = 30
@@ -15,7 +15,11 @@ NOTABLE_SHARE = 0.05
 
 
 def list_warnings(
-    summary: Summary, basis: Basis, critical: SectionLife, coverage: Coverage, mix: LongTermMix
+    summary: LifetimeSummary,
+    basis: Basis,
+    critical: SectionLife,
+    coverage: Coverage,
+    mix: LongTermMix,
 ) -> list[str]:
     """The gravest first."""
     return [
@@ -59,7 +63,7 @@ def _about_the_result(critical: SectionLife, coverage: Coverage) -> Iterator[str
 
 
 def _about_the_amount_of_data(
-    summary: Summary, coverage: Coverage, mix: LongTermMix
+    summary: LifetimeSummary, coverage: Coverage, mix: LongTermMix
 ) -> Iterator[str]:
     days = coverage.monitored_s / SECONDS_PER_DAY
     if days < ENOUGH_DAYS:
@@ -70,7 +74,7 @@ def _about_the_amount_of_data(
         )
     elif coverage.last_record_end - coverage.first_record_start < NEARLY_A_YEAR:
         yield "The records span less than a year, so some seasons' waves and winds are not in them."
-    is_scattered = summary.record_span.duration_s > 3 * coverage.monitored_s
+    is_scattered = summary.record_extent.duration_s > 3 * coverage.monitored_s
     if is_scattered and mix.spanning_damage_share > NOTABLE_SHARE:
         yield (
             f"Cycles that span records make up {_percent(mix.spanning_damage_share)} of the annual "
@@ -84,7 +88,7 @@ def _about_the_amount_of_data(
         )
 
 
-def _about_the_bins(summary: Summary, mix: LongTermMix) -> Iterator[str]:
+def _about_the_bins(summary: LifetimeSummary, mix: LongTermMix) -> Iterator[str]:
     if max(mix.unmeasured_probability, mix.unmeasured_damage_share) > NOTABLE_SHARE:
         yield (
             f"{_percent(mix.unmeasured_probability)} of the long-term time and "

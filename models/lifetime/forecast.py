@@ -24,7 +24,7 @@ from models.lifetime.results import (
     ProjectedYear,
     SectionLife,
 )
-from models.lifetime.summary import SECONDS_PER_YEAR, Summary
+from models.lifetime.summary import SECONDS_PER_YEAR, LifetimeSummary
 
 YEARS_PAST_DESIGN_LIFE = 25
 _PERCENTILES = (5, 50, 95)
@@ -49,7 +49,7 @@ class _Damage:
         return margin / np.maximum(self.annual, 1e-100)
 
 
-def forecast_life(summary: Summary, measured_damage: FloatArray, basis: Basis) -> Forecast:
+def forecast_life(summary: LifetimeSummary, measured_damage: FloatArray, basis: Basis) -> Forecast:
     """`measured_damage` (spots, azimuths) is that of all the records joined in time order."""
     if summary.records == 0:
         return Forecast(warnings=[NO_RECORDS])
@@ -86,7 +86,7 @@ def forecast_life(summary: Summary, measured_damage: FloatArray, basis: Basis) -
 
 
 def _damage_per_point(
-    summary: Summary, rates: BinRates, measured: FloatArray, coverage: Coverage
+    summary: LifetimeSummary, rates: BinRates, measured: FloatArray, coverage: Coverage
 ) -> _Damage:
     # Cycles that span records belong to no bin. They go on at the rate at which they were seen,
     # and fill only the gaps that joining the records has not already bridged.
@@ -176,7 +176,11 @@ def _projection(
 
 
 def _mix(
-    summary: Summary, rates: BinRates, damage_per_s: FloatArray, critical: SectionLife, basis: Basis
+    summary: LifetimeSummary,
+    rates: BinRates,
+    damage_per_s: FloatArray,
+    critical: SectionLife,
+    basis: Basis,
 ) -> LongTermMix:
     records = summary.per_bin("records")
     annual = rates.probability * damage_per_s * SECONDS_PER_YEAR

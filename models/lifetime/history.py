@@ -13,7 +13,7 @@ from models.lifetime.summary import (
     SECONDS_PER_DAY,
     SECTOR_COUNT,
     Extent,
-    Summary,
+    LifetimeSummary,
     Table,
     bridged_part_s,
     keep_worst,
@@ -53,7 +53,7 @@ class CountedRecords:
     equivalents: FloatArray
 
 
-def summarise(records: CountedRecords, scada: Intervals, wohler_exponent: float) -> Summary:
+def summarise(records: CountedRecords, scada: Intervals, wohler_exponent: float) -> LifetimeSummary:
     """The summary of the records and SCADA intervals that start on the same UTC days."""
     monitored = records.intervals
     scada_only_s = _uncovered_s(scada, monitored)
@@ -72,7 +72,7 @@ def summarise(records: CountedRecords, scada: Intervals, wohler_exponent: float)
 
     _, spots, azimuths = records.damage.shape
     bin_row, group_row, worst_row = table_types(spots, azimuths)
-    return Summary(
+    return LifetimeSummary(
         bins=tabulate(
             bin_row,
             BIN_COUNT,
@@ -87,8 +87,8 @@ def summarise(records: CountedRecords, scada: Intervals, wohler_exponent: float)
             damage=records.damage @ np.eye(SECTOR_COUNT)[sector_of(azimuths)],
         ),
         worst=keep_worst(_record_table(records, worst_row)),
-        record_span=monitored.span,
-        data_span=Extent.around([monitored.span, scada.span]),
+        record_extent=monitored.span,
+        data_extent=Extent.around([monitored.span, scada.span]),
         bridged_s=bridged_part_s(monitored.start_s[1:] - monitored.end_s[:-1]),
     )
 
@@ -104,11 +104,12 @@ def _uncovered_s(scada: Intervals, records: Intervals) -> FloatArray:
         before = np.interp(scada.start_s + shift_s, edges_s, covered_s)
         return np.asarray(np.interp(scada.end_s + shift_s, edges_s, covered_s) - before)
 
-    # A day cannot see the record that runs into it from the day before. Its own last record's
-    # overhang stands in, which keeps the total time right for a logger that is off the clock.
+    # A day cannot see its neighbours' records. Its own last and first stand in for them, which
+    # keeps the total time right where records or SCADA intervals run past midnight.
     days = np.concatenate([records.start_s, scada.start_s]) // SECONDS_PER_DAY
     wrap_s = (np.ptp(days) + 1) * SECONDS_PER_DAY
-    return np.maximum(scada.duration_s - overlap_s(0) - overlap_s(wrap_s), 0).round(3)
+    shared_s = overlap_s(-wrap_s) + overlap_s(0) + overlap_s(wrap_s)
+    return np.maximum(scada.duration_s - shared_s, 0).round(3)
 
 
 def _group_keys(intervals: Intervals) -> IntArray:

@@ -8,7 +8,7 @@ from models.arrays import FloatArray
 from models.lifetime.filling import Filling, plan_filling
 from models.lifetime.mix import long_term_mix, place_incomplete
 from models.lifetime.site import Site
-from models.lifetime.summary import Summary
+from models.lifetime.summary import LifetimeSummary
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class BinRates:
         return np.tensordot(seconds_per_bin, self.damage_per_s, axes=1)
 
 
-def bin_rates(summary: Summary, site: Site, wohler_exponent: float) -> BinRates:
+def bin_rates(summary: LifetimeSummary, site: Site, wohler_exponent: float) -> BinRates:
     """The summary must hold a record."""
     monitored_s = summary.per_bin("monitored_s")
     scada_only_s = place_incomplete(summary.per_bin("scada_only_s"), monitored_s)

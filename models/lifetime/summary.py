@@ -48,7 +48,7 @@ class Extent:
 
 @cache
 def table_types(spots: int, azimuths: int) -> tuple[np.dtype[np.void], ...]:
-    """The rows of `Summary.bins`, `.groups` and `.worst`."""
+    """The rows of `LifetimeSummary.bins`, `.groups` and `.worst`."""
     times: list[Any] = [("key", "<i8"), ("monitored_s", "<f8"), ("scada_only_s", "<f8")]
     bins = [
         *times,
@@ -74,7 +74,7 @@ def sector_of(azimuths: int) -> IntArray:
 
 
 @dataclass(frozen=True, eq=False)
-class Summary:
+class LifetimeSummary:
     """Sums over records, each closed on its own, and over the SCADA time that no record covers.
 
     `bins` has a row per occupied bin, with Σ duration·DEL^m in `equivalent_powers`; `groups` a row
@@ -84,14 +84,14 @@ class Summary:
     bins: Table
     groups: Table
     worst: Table
-    record_span: Extent
-    data_span: Extent
+    record_extent: Extent
+    data_extent: Extent
     bridged_s: float
 
     @staticmethod
-    def empty(spots: int, azimuths: int) -> "Summary":
+    def empty(spots: int, azimuths: int) -> "LifetimeSummary":
         bins, groups, worst = (np.zeros(0, row) for row in table_types(spots, azimuths))
-        return Summary(bins, groups, worst, Extent(), Extent(), 0.0)
+        return LifetimeSummary(bins, groups, worst, Extent(), Extent(), 0.0)
 
     @property
     def records(self) -> int:
@@ -111,16 +111,16 @@ class Summary:
             _MAGIC,
             *self.bins["damage"].shape[1:],
             *map(len, tables),
-            self.record_span.start_s,
-            self.record_span.end_s,
-            self.data_span.start_s,
-            self.data_span.end_s,
+            self.record_extent.start_s,
+            self.record_extent.end_s,
+            self.data_extent.start_s,
+            self.data_extent.end_s,
             self.bridged_s,
         )
         return b"".join([header, *(table.tobytes() for table in tables)])
 
     @staticmethod
-    def from_bytes(data: bytes) -> "Summary":
+    def from_bytes(data: bytes) -> "LifetimeSummary":
         magic, spots, azimuths, *fields = _HEADER.unpack_from(data)
         if magic != _MAGIC:
             raise ValueError(f"not a lifetime summary of this version: it starts with {magic!r}")
@@ -129,23 +129,25 @@ class Summary:
             tables.append(np.frombuffer(data, row, count, offset))
             offset += count * row.itemsize
         bins, groups, worst = tables
-        return Summary(bins, groups, worst, Extent(*fields[3:5]), Extent(*fields[5:7]), fields[7])
+        return LifetimeSummary(
+            bins, groups, worst, Extent(*fields[3:5]), Extent(*fields[5:7]), fields[7]
+        )
 
 
-def merge_summaries(parts: Sequence[Summary]) -> Summary:
+def merge_summaries(parts: Sequence[LifetimeSummary]) -> LifetimeSummary:
     """One or more summaries of the same spots, in time order; grouping changes only rounding."""
     if len(parts) == 1:
         return parts[0]
-    spans = [part.record_span for part in parts if part.records]
+    spans = [part.record_extent for part in parts if part.records]
     gaps_s = np.array([later.start_s - earlier.end_s for earlier, later in pairwise(spans)])
-    return Summary(
+    return LifetimeSummary(
         bins=_add_by_key([part.bins for part in parts]),
         groups=_add_by_key([part.groups for part in parts]),
         worst=keep_worst(
             np.concatenate([part.worst for part in parts], dtype=parts[0].worst.dtype)
         ),
-        record_span=Extent.around([part.record_span for part in parts]),
-        data_span=Extent.around([part.data_span for part in parts]),
+        record_extent=Extent.around([part.record_extent for part in parts]),
+        data_extent=Extent.around([part.data_extent for part in parts]),
         bridged_s=sum(part.bridged_s for part in parts) + bridged_part_s(gaps_s),
     )
 

@@ -6,8 +6,9 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from models.errors import InvalidInputError
+from service.damage.place import Place
 from service.damage.rollup import DAMAGE, accumulated_damage, merge
-from service.damage.spots import Critical, point_at, spot_at
+from service.damage.spots import Critical, point_at
 from service.rollups.scope import Scope, open_scope
 from service.storage.database import Database
 from service.times import ALL_TIME, Span
@@ -38,16 +39,16 @@ class DamageSeries(BaseModel):
 
 
 def get_series(
-    database: Database, turbine_id: str, interval: Interval, span: Span, z_m: float | None
+    database: Database, turbine_id: str, interval: Interval, span: Span, place: Place
 ) -> DamageSeries:
     with open_scope(database, turbine_id) as scope:
-        return series_in(scope, interval, span, z_m)
+        return series_in(scope, interval, place, span)
 
 
 def series_in(
-    scope: Scope, interval: Interval, span: Span = ALL_TIME, z_m: float | None = None
+    scope: Scope, interval: Interval, place: Place, span: Span = ALL_TIME
 ) -> DamageSeries:
-    """At the critical point, or at the worst point of the section or weld at `z_m`."""
+    """At the most damaged point of the section or weld."""
     plan, total = accumulated_damage(scope, span)
     first, last = total.counts.first, total.counts.last
     if interval == "day" and first and last and (last - first).days > MAX_SERIES_DAYS:
@@ -55,7 +56,7 @@ def series_in(
             f"a daily series covers at most {MAX_SERIES_DAYS} days; narrow it with from and to"
         )
     damage = total.tally.damage
-    spot = int(damage.max(axis=1).argmax()) if z_m is None else spot_at(plan, z_m)
+    spot = place.spot_in(plan, damage)
     azimuth = int(damage[spot].argmax())
     steps, running = [], merge(scope, [])
     for period, part in scope.series(DAMAGE, interval, span):

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from models.errors import InvalidInputError
 from service.damage.series import MAX_SERIES_DAYS, Interval
-from service.records.stored import StoredRecord, records_in
+from service.records.stored import StoredRecord
 from service.rollups.scope import Scope, json_rollup, open_scope
 from service.rollups.tree import Node
 from service.storage.database import Database
@@ -112,7 +112,7 @@ def _of_record(record: StoredRecord) -> _TimeTotals:
 
 
 def _summarise(scope: Scope, span: Span) -> _TimeTotals:
-    records = records_in(scope.connection, scope.history.id, span)
+    records = scope.records(span)
     return _merge(scope, [_of_record(each) for each in records if each.status != "queued"])
 
 

@@ -9,7 +9,6 @@ from pydantic import BaseModel, Field
 
 from models.errors import InvalidInputError
 from service.analysis.results import ReferenceCheck
-from service.records.stored import records_in
 from service.rollups.scope import Scope, json_rollup, open_scope
 from service.storage.database import Database
 from service.times import Span
@@ -94,7 +93,7 @@ def _steps(
 
 
 def _record_steps(scope: Scope, span: Span) -> Iterable[tuple[Span, _GaugeTotals]]:
-    for record in records_in(scope.connection, scope.history.id, span):
+    for record in scope.records(span):
         if record.status == "done" and (exponent := record.findings.wohler_exponent):
             gauges = [
                 _sums(check, exponent, record.duration_s)

@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field
 from models.quality import FlagKind, QualityFlag
 from service.damage.series import Interval
 from service.definitions.history import Period
-from service.records.stored import StoredRecord, records_in
+from service.records.stored import StoredRecord
 from service.rollups.scope import Scope, json_rollup, open_scope
 from service.storage.database import Database
 from service.times import Span
@@ -165,7 +165,7 @@ def _of_record(scope: Scope, record: StoredRecord) -> _FaultTotals:
 
 
 def _summarise(scope: Scope, span: Span) -> _FaultTotals:
-    records = records_in(scope.connection, scope.history.id, span)
+    records = scope.records(span)
     checked = [record for record in records if record.status in ("done", "rejected")]
     return _merge(scope, [_of_record(scope, record) for record in checked])
 

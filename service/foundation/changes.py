@@ -8,8 +8,8 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from models.foundation import Level, find_shift
-from service.definitions.history import TurbineHistory
 from service.foundation.days import FOUNDATION, FoundationDay
+from service.records.stored import last_received
 from service.rollups.scope import Scope
 from service.times import ALL_TIME, Span
 
@@ -32,9 +32,17 @@ def levels_of(days: Sequence[FoundationDay], quantity: Quantity) -> dict[datetim
     return {start: level for start, level in levels.items() if level}
 
 
-def comparable_span(history: TurbineHistory, span: Span) -> Span:
-    """The last part of `span` with one model and one set of sensors."""
-    periods = [period for period in history.periods if period.span.start < span.end]
+def comparable_span(scope: Scope, span: Span) -> Span:
+    """The last part of `span` with one model and one set of sensors.
+
+    A change that no record has reached yet does not count, or planning one would end an alarm.
+    """
+    newest = last_received(scope.connection, scope.history.id) or span.end
+    periods = [
+        period
+        for period in scope.history.periods
+        if period.span.start < span.end and period.span.start <= newest
+    ]
     start = span.start
     for earlier, later in pairwise(periods):
         before, after = earlier.setup, later.setup
@@ -58,7 +66,7 @@ def find_changes(days: Sequence[FoundationDay]) -> list[Change]:
 
 def foundation_alarm(scope: Scope) -> str | None:
     """What to tell the operator, if the foundation has changed for good."""
-    days = scope.total(FOUNDATION, comparable_span(scope.history, ALL_TIME)).days
+    days = scope.total(FOUNDATION, comparable_span(scope, ALL_TIME)).days
     parts = [
         f"{change.quantity.replace('_', ' ')} {change.ratio - 1:+.0%}"
         for change in find_changes(days)

@@ -13,7 +13,7 @@ from service.records.stored import StoredRecord
 from service.rollups.scope import Scope, json_rollup
 from service.times import Span
 
-# A month stays whole. Of a longer time the ends are kept, which is all that the alarm needs.
+# A month stays whole. Of a longer time, the alarm needs only each quantity's first and last days.
 _DAYS_KEPT_AT_EACH_END = 31
 _DOUBTFUL = "the record is degraded or suspect, which would shift the reading"
 
@@ -66,11 +66,17 @@ def _summarise(scope: Scope, span: Span) -> FoundationDays:
 def _merge(_: Scope, parts: Sequence[FoundationDays]) -> FoundationDays:
     days = [day for part in parts for day in part.days]
     if len(days) > 2 * _DAYS_KEPT_AT_EACH_END:
-        days = days[:_DAYS_KEPT_AT_EACH_END] + days[-_DAYS_KEPT_AT_EACH_END:]
+        kept = _ends([day.start for day in days if day.stiffness_n_per_m])
+        kept |= _ends([day.start for day in days if day.frequency_hz])
+        days = [day for day in days if day.start in kept]
     return FoundationDays(days=days)
 
 
-FOUNDATION = json_rollup("foundation-1", FoundationDays, _summarise, _merge)
+def _ends(starts: Sequence[datetime]) -> set[datetime]:
+    return {*starts[:_DAYS_KEPT_AT_EACH_END], *starts[-_DAYS_KEPT_AT_EACH_END:]}
+
+
+FOUNDATION = json_rollup("foundation-2", FoundationDays, _summarise, _merge)
 
 
 def days_in(scope: Scope, span: Span) -> list[FoundationDay]:

@@ -67,7 +67,7 @@ def foundation_in(
     latest = scope.history.latest
     modelled_n_per_m = soil_stiffness_n_per_m(latest.setup.model)
     days = days_in(scope, span)
-    comparable = comparable_span(scope.history, span)
+    comparable = comparable_span(scope, span)
     recent = days if comparable == span else days_in(scope, comparable)
     changes = find_changes(recent)
     present = _levels(recent or days, modelled_n_per_m, last=RECENT_DAYS)

@@ -1,48 +1,25 @@
 """A turbine's damage by conditions, by stress range and by record."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from pydantic import BaseModel, Field
 
-from models.arrays import FloatArray
-from models.errors import InvalidInputError
-from models.fatigue import HISTOGRAM_EDGES_MPA, FatiguePlan, in_layout_of
+from models.fatigue import HISTOGRAM_EDGES_MPA
 from models.lifetime import (
     ConditionShare,
     DamagingRecord,
     Grouping,
+    SectionShare,
     Weighting,
     break_down,
     most_damaging,
 )
-from service.damage.rollup import DAMAGE, accumulated_damage
-from service.damage.spots import spot_at
+from service.damage.place import Place
+from service.damage.rollup import accumulated_damage
 from service.lifetime.forecast import resolved_site
 from service.lifetime.rollup import lifetime_summary
 from service.rollups.scope import Scope, open_scope
 from service.storage.database import Database
 from service.times import ALL_TIME, Span
-
-
-@dataclass(frozen=True)
-class Place:
-    """A weld by name, else the section at `z_m`, else the most damaged node or weld."""
-
-    z_m: float | None = None
-    weld: str | None = None
-
-    def spot_in(self, plan: FatiguePlan, damage: FloatArray) -> int:
-        if self.weld is not None:
-            if self.z_m is not None:
-                raise InvalidInputError("give z_m or weld, not both")
-            names = [spot.name for spot in plan.spots]
-            if self.weld not in names:
-                raise InvalidInputError(f"weld: the turbine has none named {self.weld!r}")
-            return names.index(self.weld)
-        if self.z_m is not None:
-            return spot_at(plan, self.z_m)
-        return int(damage.max(axis=1).argmax())
 
 
 class Breakdown(BaseModel):
@@ -51,6 +28,11 @@ class Breakdown(BaseModel):
     weighting: Weighting
     wohler_exponent: float
     groups: list[ConditionShare]
+
+    @staticmethod
+    def columns() -> list[str]:
+        conditions = [name for name in ConditionShare.model_fields if name != "sections"]
+        return ["turbine", "wohler_exponent", *conditions, *SectionShare.model_fields]
 
     def table(self) -> list[dict[str, object]]:
         common = self.model_dump(include={"turbine", "wohler_exponent"})
@@ -82,6 +64,10 @@ class Histogram(_AtSpot):
     damage: float
     bins: list[RangeBin]
 
+    @staticmethod
+    def columns() -> list[str]:
+        return [*_AtSpot.model_fields, "azimuth_deg", *RangeBin.model_fields]
+
     def table(self) -> list[dict[str, object]]:
         point = self.model_dump(include={*_AtSpot.model_fields, "azimuth_deg"})
         return [point | entry.model_dump() for entry in self.bins]
@@ -89,6 +75,10 @@ class Histogram(_AtSpot):
 
 class WorstRecords(_AtSpot):
     records: list[DamagingRecord]
+
+    @staticmethod
+    def columns() -> list[str]:
+        return [*_AtSpot.model_fields, *DamagingRecord.model_fields]
 
     def table(self) -> list[dict[str, object]]:
         spot = self.model_dump(exclude={"records"})
@@ -160,7 +150,7 @@ def histogram_in(
 
 def worst_records_in(scope: Scope, place: Place, span: Span = ALL_TIME) -> WorstRecords:
     plan, summary = lifetime_summary(scope, span)
-    spot = place.spot_in(plan, in_layout_of(plan, scope.total(DAMAGE, span).tally).damage)
+    spot = place.spot_in(plan, accumulated_damage(scope, span)[1].tally.damage)
     return WorstRecords(
         turbine=scope.history.id,
         z_m=plan.spots[spot].z_m,

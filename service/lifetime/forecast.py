@@ -4,6 +4,7 @@ from pydantic import Field
 
 from models.fatigue import in_layout_of
 from models.lifetime import Basis, Forecast, Scatter, SectionLife, Site, forecast_life
+from models.lifetime.results import Percentiles
 from service.damage.rollup import DAMAGE
 from service.damage.totals import damage_in
 from service.hindcasts.climate import hub_weibull, load_hindcast
@@ -24,6 +25,11 @@ class Lifetime(Forecast):
     pending: int = Field(description="Waiting to be analysed or reprocessed")
     design_life_years: float
     welds: list[SectionLife]
+
+    @staticmethod
+    def columns() -> list[str]:
+        plain = [name for name in SectionLife.model_fields if name != "remaining_life_years"]
+        return ["turbine", *plain, *(f"remaining_life_{p}_years" for p in Percentiles.model_fields)]
 
     def table(self) -> list[dict[str, object]]:
         """One flat row per section and weld."""

@@ -8,7 +8,7 @@ from sqlalchemy import select
 
 from models.conditions import State
 from models.fatigue import FatiguePlan, in_layout_of
-from models.lifetime import CountedRecords, Intervals, Summary, merge_summaries, summarise
+from models.lifetime import CountedRecords, Intervals, LifetimeSummary, merge_summaries, summarise
 from models.lifetime.bins import state_row
 from models.lifetime.summary import EQUIVALENTS
 from service.records.stored import last_received, starting_in
@@ -18,13 +18,13 @@ from service.storage.tables import scada
 from service.times import ALL_TIME, Span, now
 
 
-def lifetime_rollup(scope: Scope) -> Rollup[Summary]:
+def lifetime_rollup(scope: Scope) -> Rollup[LifetimeSummary]:
     """Named after the layout, because no reprocessing touches a day that holds only SCADA."""
-    name = f"lifetime-2-{_plan(scope).layout_key}"
-    return Rollup(name, _summarise, _merge, Summary.to_bytes, Summary.from_bytes)
+    name = f"lifetime-3-{_plan(scope).layout_key}"
+    return Rollup(name, _summarise, _merge, LifetimeSummary.to_bytes, LifetimeSummary.from_bytes)
 
 
-def lifetime_summary(scope: Scope, span: Span = ALL_TIME) -> tuple[FatiguePlan, Summary]:
+def lifetime_summary(scope: Scope, span: Span = ALL_TIME) -> tuple[FatiguePlan, LifetimeSummary]:
     plan, rollup = _plan(scope), lifetime_rollup(scope)
     if span != ALL_TIME:
         return plan, scope.total(rollup, span)
@@ -45,12 +45,14 @@ def _plan(scope: Scope) -> FatiguePlan:
     return scope.history.latest.setup.plan
 
 
-def _merge(scope: Scope, parts: Sequence[Summary]) -> Summary:
+def _merge(scope: Scope, parts: Sequence[LifetimeSummary]) -> LifetimeSummary:
     plan = _plan(scope)
-    return merge_summaries(parts or [Summary.empty(len(plan.spots), len(plan.azimuths_deg))])
+    return merge_summaries(
+        parts or [LifetimeSummary.empty(len(plan.spots), len(plan.azimuths_deg))]
+    )
 
 
-def _summarise(scope: Scope, span: Span) -> Summary:
+def _summarise(scope: Scope, span: Span) -> LifetimeSummary:
     plan, turbine_id = _plan(scope), scope.history.id
     done = [record for record in scope.records(span, with_tally=True) if record.status == "done"]
     tallies = [in_layout_of(plan, record.tally) for record in done]

@@ -8,6 +8,7 @@ from models.fatigue import SnCurve
 from models.lifetime import SectionLife
 from models.lifetime.results import Coverage
 from service.damage.fleet import fleet_entry
+from service.damage.place import Place
 from service.damage.series import DamageSeries, series_in
 from service.damage.totals import Damage, damage_in
 from service.definitions.kinds import TURBINE
@@ -18,7 +19,6 @@ from service.foundation.view import Foundation, foundation_in
 from service.lifetime.breakdowns import (
     Breakdown,
     Histogram,
-    Place,
     WorstRecords,
     breakdown_in,
     histogram_in,
@@ -102,7 +102,7 @@ def gather_turbine(database: Database, report_id: str, turbine_id: str) -> Turbi
             damage=damage_in(scope),
             lifetime=lifetime,
             foundation=foundation_in(scope, interval="month"),
-            monthly=series_in(scope, "month", z_m=place.z_m),
+            monthly=series_in(scope, "month", place),
             by_state=breakdown_in(scope, "state", "long-term"),
             histogram=histogram_in(scope, place, critical.azimuth_deg if critical else None),
             worst_records=worst_records_in(scope, place),

@@ -21,7 +21,7 @@ from service.rollups.tree import LEVELS, Level, Node
 from service.storage.database import Database
 from service.times import ALL_TIME, Span
 
-Summary = TypeVar("Summary")
+SummaryT = TypeVar("SummaryT")
 ModelT = TypeVar("ModelT", bound=BaseModel)
 
 # A scope saves through a second connection, so scopes must never hold the whole pool.
@@ -29,17 +29,17 @@ _open_scopes = threading.BoundedSemaphore(10)
 
 
 @dataclass(frozen=True)
-class Rollup(Generic[Summary]):
+class Rollup(Generic[SummaryT]):
     """A kind of summary. Change `name` with its format or meaning, and it is rebuilt on demand.
 
     `summarise` gets a span within one day; `merge` gets parts in time order, perhaps none.
     """
 
     name: str
-    summarise: Callable[["Scope", Span], Summary]
-    merge: Callable[["Scope", Sequence[Summary]], Summary]
-    encode: Callable[[Summary], bytes]
-    decode: Callable[[bytes], Summary]
+    summarise: Callable[["Scope", Span], SummaryT]
+    merge: Callable[["Scope", Sequence[SummaryT]], SummaryT]
+    encode: Callable[[SummaryT], bytes]
+    decode: Callable[[bytes], SummaryT]
 
 
 def json_rollup(
@@ -77,23 +77,23 @@ class Scope:
         self._last_read = {(span, with_tally): found}
         return found
 
-    def total(self, rollup: Rollup[Summary], span: Span = ALL_TIME) -> Summary:
+    def total(self, rollup: Rollup[SummaryT], span: Span = ALL_TIME) -> SummaryT:
         """The summary of everything that starts within `span`."""
         if (rollup.name, span) not in self._totals:
             life = next(self.cache.entries(rollup.name, "life", ALL_TIME), None)
             found = self._summary(rollup, life, span) if life else rollup.merge(self, [])
             self._totals[rollup.name, span] = found
-        total: Summary = self._totals[rollup.name, span]
+        total: SummaryT = self._totals[rollup.name, span]
         return total
 
     def series(
-        self, rollup: Rollup[Summary], level: Level, span: Span = ALL_TIME
-    ) -> Iterator[tuple[Span, Summary]]:
+        self, rollup: Rollup[SummaryT], level: Level, span: Span = ALL_TIME
+    ) -> Iterator[tuple[Span, SummaryT]]:
         """A summary for each day, month or year in `span` that has ever held data."""
         for entry in self.cache.entries(rollup.name, level, span):
             yield entry.node.span.within(span), self._summary(rollup, entry, span)
 
-    def total_split_at(self, rollup: Rollup[Summary], month: Node) -> Summary:
+    def total_split_at(self, rollup: Rollup[SummaryT], month: Node) -> SummaryT:
         """The total of all time, for summaries too large to rewrite with every record.
 
         The months before `month` are stored as one, so a later change touches no year.
@@ -104,7 +104,7 @@ class Scope:
             parts.insert(0, rollup.decode(value))
         return rollup.merge(self, parts)
 
-    def refresh_before(self, rollup: Rollup[Summary], day: Node) -> None:
+    def refresh_before(self, rollup: Rollup[SummaryT], day: Node) -> None:
         """What `total_split_at` needs from before this day. Nothing that holds is read."""
         month = Node.containing(day.start, "month")
         before = self.cache.entry_before(rollup.name, month.start)
@@ -120,7 +120,7 @@ class Scope:
             return life.value or self.cache.remember(life, compute())
         return compute()
 
-    def _merge_before(self, rollup: Rollup[Summary], entry: Entry, month: Node) -> bytes:
+    def _merge_before(self, rollup: Rollup[SummaryT], entry: Entry, month: Node) -> bytes:
         year = Node.containing(month.start, "year")
         parts = chain(
             self.series(rollup, "year", Span(end=year.start)),
@@ -129,7 +129,7 @@ class Scope:
         summary = rollup.merge(self, [part for _, part in parts])
         return self.cache.remember(entry, rollup.encode(summary))
 
-    def _summary(self, rollup: Rollup[Summary], entry: Entry, span: Span) -> Summary:
+    def _summary(self, rollup: Rollup[SummaryT], entry: Entry, span: Span) -> SummaryT:
         node = entry.node
         whole = span.covers(node.span)
         if whole and entry.value is not None:

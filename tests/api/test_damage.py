@@ -114,6 +114,15 @@ def test_welds_are_listed_apart_and_can_be_critical(embedded):
     assert (table[-1]["name"], table[-1]["z_m"]) == ("'=CW 7", "-32.5")
 
 
+def test_a_series_tells_a_weld_from_the_node_at_its_height(embedded):
+    embedded.define(fatigue={"welds": [{"name": "door", "z_m": 30}]})
+    embedded.send(0)
+    embedded.work()
+    for query, name in (({"weld": "door"}, "door"), ({"z_m": 30}, None)):
+        point = embedded.get("/turbines/A01/damage/series", **query)["point"]
+        assert (point["z_m"], point["name"]) == (30, name)
+
+
 def test_the_fleet_is_ranked_with_a_fixed_number_of_queries(mudline):
     statements = []
     event.listen(

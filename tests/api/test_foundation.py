@@ -194,5 +194,6 @@ def test_the_alarm_finds_its_baseline_after_a_start_without_soil_readings():
 
     days = [day(*each) for each in enumerate([None] * 40 + [1e9] * 40 + [5e8] * 40)]
     kept = FOUNDATION_DAYS.merge(None, [FoundationDays(days=days)]).days
-    assert find_changes(kept) == find_changes(days)
-    assert find_changes(kept)[0].lasting and len(kept) < len(days)
+    soil = find_changes(kept)[0]
+    assert (soil.lasting, soil.ratio) == (True, pytest.approx(0.5))
+    assert len(kept) < len(days)

@@ -115,6 +115,8 @@ def test_a_turbine_with_no_record_answers_without_a_forecast(embedded):
         ("worst-records", "records"),
     ):
         assert embedded.get(f"/turbines/A01/{route}")[listed] == []
+    for route in ("lifetime", "breakdown", "histogram", "worst-records"):
+        assert "z_m," in embedded.client.get(f"/turbines/A01/{route}?format=csv").text
     assert embedded.client.get("/turbines/B02/lifetime").status_code == 404
     assert "none named" in embedded.client.get("/turbines/A01/histogram?weld=x").json()["detail"]
     assert embedded.client.get(LIFETIME, params={"log_n_std": "nan"}).status_code == 422

@@ -222,9 +222,10 @@ async function resultCards(view, id, turbine, damage, lifetime) {
   const { coverage, critical } = lifetime;
   const recordsSpanMs = new Date(damage.last_record) - new Date(damage.first_record);
   const interval = recordsSpanMs > LONGEST_DAILY_SERIES_MS ? "month" : "day";
+  const place = critical.name ? { weld: critical.name } : { z_m: critical.z_m };
   const [model, history, availability, foundation] = await Promise.all([
     get(`models/${turbine.model}`),
-    get(`turbines/${id}/damage/series`, { z_m: critical.z_m, interval }),
+    get(`turbines/${id}/damage/series`, { ...place, interval }),
     get(`turbines/${id}/availability`, { interval }),
     get(`turbines/${id}/foundation`),
   ]);

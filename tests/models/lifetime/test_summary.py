@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from models.lifetime import Site, Summary, break_down, merge_summaries, most_damaging
+from models.lifetime import LifetimeSummary, Site, break_down, merge_summaries, most_damaging
 from tests.models.lifetime.history import plan, summary_of
 
 
@@ -18,13 +18,13 @@ def random_rows(days, per_day=6):
 def test_days_merged_in_any_grouping_through_bytes_equal_the_whole():
     rows = random_rows(60)
     days = [summary_of(rows[first : first + 6]) for first in range(0, len(rows), 6)]
-    halves = [merge_summaries(days[:17]), Summary.empty(2, 2), merge_summaries(days[17:])]
-    merged = merge_summaries([Summary.from_bytes(half.to_bytes()) for half in halves])
+    halves = [merge_summaries(days[:17]), LifetimeSummary.empty(2, 2), merge_summaries(days[17:])]
+    merged = merge_summaries([LifetimeSummary.from_bytes(half.to_bytes()) for half in halves])
     whole = summary_of(rows)
     for table in ("bins", "groups"):
         for column in getattr(whole, table).dtype.names:
             assert getattr(merged, table)[column] == approx(getattr(whole, table)[column], rel=1e-6)
-    assert (merged.record_span, merged.data_span) == (whole.record_span, whole.data_span)
+    assert (merged.record_extent, merged.data_extent) == (whole.record_extent, whole.data_extent)
     assert merged.bridged_s == whole.bridged_s == 59 * 600
     worst = sorted(rows, key=lambda row: -row[3])[:20]
     assert [record.id for record in most_damaging(merged, plan(), 1)] == [f"r{r[0]}" for r in worst]
@@ -37,7 +37,7 @@ def test_the_size_stops_growing():
 
 def test_other_bytes_are_refused():
     with pytest.raises(ValueError, match="not a lifetime summary"):
-        Summary.from_bytes(bytes(100))
+        LifetimeSummary.from_bytes(bytes(100))
 
 
 def test_a_logger_off_the_clock_leaves_no_time_counted_twice():
