@@ -80,21 +80,39 @@ def _prepare(server: Server) -> None:
     _send(server, range(_WARM_UP_RECORDS))
 
 
-def _sustained_rate(server: Server, count: int) -> float:
+def _reprocess(server: Server, count: int) -> float:
+    """Records per second, from a change of the turbine until the damage holds them all again."""
+    turbine = definition("turbine")
+    turbine["fatigue"]["stress_concentration_factor"] = 1.1
+    began = time.perf_counter()
+    server.client.put("/turbines/A01", json=turbine).raise_for_status()
+    server.client.get(f"/turbines/A01/records/{_id_of(count - 1)}", params={"wait": 190})
+    server.settled_damage()
+    return count / (time.perf_counter() - began)
+
+
+def _measure(name: str, server: Server, cores: int, count: int) -> None:
+    """The bare rate is taken just before and just after, as the machine's speed drifts."""
     _prepare(server)
-    return _send(server, range(_WARM_UP_RECORDS, _WARM_UP_RECORDS + count))
+    steps = range(_WARM_UP_RECORDS, _WARM_UP_RECORDS + count)
+    before = _bare_rate(cores)
+    rate, stolen = stolen_share(lambda: _send(server, steps))
+    reprocessing = _reprocess(server, steps.stop)
+    bare = (before + _bare_rate(cores)) / 2
+    print(
+        f"| {name} | {bare:.0f} | {rate:.0f} | {rate / bare:.2f} | {reprocessing:.0f} "
+        f"| {reprocessing / bare:.2f} | {stolen:.0%} |",
+        flush=True,
+    )
 
 
 def _rates(cores: int, count: int) -> None:
-    rates = {"Bare analysis": stolen_share(lambda: _bare_rate(cores))}
+    columns = "Bare | From HTTP | Over bare | Reprocessing | Over bare | Time taken by the host"
+    print(f"| Records per second on {cores} cores | {columns} |\n|---|" + "--:|" * 6)
     with tempfile.TemporaryDirectory() as folder, serving(Path(folder)) as server:
-        rates["Embedded"] = stolen_share(lambda: _sustained_rate(server, count))
+        _measure("Embedded", server, cores, count)
     with local_cluster(nodes=1, workers=cores) as cluster:
-        rates["Cluster"] = stolen_share(lambda: _sustained_rate(cluster.nodes[0], count))
-    print(f"| On {cores} cores | Records per second | Over bare | Time taken by the host |")
-    print("|---|--:|--:|--:|")
-    for name, (rate, stolen) in rates.items():
-        print(f"| {name} | {rate:.0f} | {rate / rates['Bare analysis'][0]:.2f} | {stolen:.0%} |")
+        _measure("Cluster", cluster.nodes[0], cores, count)
 
 
 def _largest_child_mb(server: Server) -> float:

@@ -8,8 +8,7 @@ import numpy as np
 from models.arrays import FloatArray, SingleArray
 from models.compiled import vectorised_with_nan
 
-_CHUNK = 1024
-_ROWS_AT_ONCE = 4
+_ROWS_AT_ONCE = 8
 
 
 @dataclass(frozen=True)
@@ -29,7 +28,7 @@ class Combination:
 
     def write(self, weights: FloatArray, history: FloatArray) -> None:
         """Fill `history` with the one that these weights make."""
-        _combine(np.ascontiguousarray(weights), self.motions, history[: self.samples])
+        _combine(weights, self.motions, history[: self.samples])
 
     def values(self) -> FloatArray:
         values = np.empty(self.shape)
@@ -70,22 +69,19 @@ class SectionMoments:
 
 @vectorised_with_nan
 def _combine(weights: FloatArray, motions: SingleArray, history: FloatArray) -> None:
-    rows = len(motions)
-    factors = np.zeros(rows + _ROWS_AT_ONCE, dtype=np.float32)
-    for row in range(rows):
+    """Eight motions a pass, since it waits for the cache and not for the arithmetic."""
+    last, constant = len(motions) - 1, weights[-1]
+    factors = np.zeros(len(motions) + _ROWS_AT_ONCE, dtype=np.float32)
+    for row in range(len(motions)):
         factors[row] = weights[row]
-    sums = np.empty(_CHUNK, dtype=np.float32)
-    for first in range(0, len(history), _CHUNK):
-        count = min(_CHUNK, len(history) - first)
-        for at in range(count):
-            sums[at] = 0
-        for row in range(0, rows, _ROWS_AT_ONCE):
-            # Beyond the last motion the factors are zero, so any motion may stand in.
-            a, b = motions[row, first:], motions[min(row + 1, rows - 1), first:]
-            c, d = motions[min(row + 2, rows - 1), first:], motions[min(row + 3, rows - 1), first:]
-            of_a, of_b, of_c, of_d = factors[row : row + _ROWS_AT_ONCE]
-            for at in range(count):
-                sums[at] += of_a * a[at] + of_b * b[at] + of_c * c[at] + of_d * d[at]
-        target, constant = history[first:], weights[rows]
-        for at in range(count):
-            target[at] = sums[at] + constant
+    for row in range(0, len(motions), _ROWS_AT_ONCE):
+        # Beyond the last motion the factors are zero, so that one may stand in.
+        a, b = motions[row], motions[min(row + 1, last)]
+        c, d = motions[min(row + 2, last)], motions[min(row + 3, last)]
+        e, f = motions[min(row + 4, last)], motions[min(row + 5, last)]
+        g, h = motions[min(row + 6, last)], motions[min(row + 7, last)]
+        of_a, of_b, of_c, of_d, of_e, of_f, of_g, of_h = factors[row : row + _ROWS_AT_ONCE]
+        for at in range(len(history)):
+            motion = of_a * a[at] + of_b * b[at] + of_c * c[at] + of_d * d[at]
+            motion += of_e * e[at] + of_f * f[at] + of_g * g[at] + of_h * h[at]
+            history[at] = (history[at] if row else constant) + motion

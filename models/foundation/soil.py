@@ -1,8 +1,11 @@
 """The soil stiffness that best explains the shapes in which the tower moves."""
 
+import math
+
 import numpy as np
 
 from models.arrays import FloatArray
+from models.compiled import compiled
 from models.expansion import Expander, Sensor
 from models.quality.shapes import (
     ABOVE_WAVES,
@@ -26,6 +29,7 @@ LEAST_CONTRAST = 1.05
 LEAST_STATIC_CONTRAST = 5.0
 # Three spare equations in each direction: one for the soil, and two that expose such a gain.
 FEWEST_STATIC_CHANNELS = 10
+_FACTORS_PER_LOGARITHM = 60
 _BAND = f"from {ABOVE_WAVES.low_hz} to {ABOVE_WAVES.high_hz} Hz"
 
 
@@ -67,7 +71,7 @@ def fit_soil(expander: Expander, rows: tuple[int, ...], spectrum: Spectrum) -> t
     shares = _unexplained(projectors, spectrum)
     if shares is None:
         raise CannotTellError(f"the record has no motion {_BAND}")
-    misfits = np.exp(np.log(np.maximum(shares, 0) + MODEL_ERROR**2).mean(axis=0) / 2)
+    misfits = _geometric_misfits(shares)
     best = int(misfits.argmin())
     if misfits[best] > LARGEST_MISFIT:
         raise CannotTellError(
@@ -83,6 +87,22 @@ def fit_soil(expander: Expander, rows: tuple[int, ...], spectrum: Spectrum) -> t
         raise CannotTellError("half or twice the soil stiffness fits these sensors about as well")
     factor = _static_factor(expander.model, sensors, spectrum)
     return factor or _factor_at_minimum(projectors, misfits, best), float(misfits[best])
+
+
+@compiled
+def _geometric_misfits(shares: FloatArray) -> FloatArray:
+    """The root of each column's geometric mean, above the floor that no model beats."""
+    bands, octaves = shares.shape
+    logs, products = np.zeros(octaves), np.ones(octaves)
+    for band in range(bands):
+        for octave in range(octaves):
+            products[octave] *= max(shares[band, octave], 0.0) + MODEL_ERROR**2
+        # Logarithms are slow, and this few factors cannot underflow.
+        if band % _FACTORS_PER_LOGARITHM == 0 or band == bands - 1:
+            for octave in range(octaves):
+                logs[octave] += math.log(products[octave])
+                products[octave] = 1.0
+    return np.exp(logs / (2 * bands))
 
 
 def _static_factor(

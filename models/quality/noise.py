@@ -39,8 +39,8 @@ def check_noise(
     report: ChannelReport,
 ) -> list[Finding]:
     first_mode = expectation.first_mode
-    edges_hz = np.linspace(first_mode.high_hz, min(spectrum.highest_hz, HIGHEST_HZ), BANDS + 1)
-    width_hz = edges_hz[1] - edges_hz[0]
+    width_hz = (min(spectrum.highest_hz, HIGHEST_HZ) - first_mode.high_hz) / BANDS
+    edges_hz = [first_mode.high_hz + edge * width_hz for edge in range(BANDS + 1)]
     if width_hz < FEWEST_LINES_PER_BAND * spectrum.step_hz:
         return []
     variances = spectrum.variances([0.0, *edges_hz])
@@ -89,7 +89,7 @@ def _louder_than_peers(
     rows: Rows,
     levels: FloatArray,
     harmless: FloatArray,
-    edges_hz: FloatArray,
+    edges_hz: Sequence[float],
 ) -> dict[int, str]:
     details = {}
     for kind in sorted({sensors[row].kind for row in rows}):

@@ -56,7 +56,7 @@ class Unexplained(NamedTuple):
     by_pair: FloatArray  # (tried soils, channels, channels); adds up to the mean over the bands
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Projectors:
     """`outside` (tried soils, pairs of channels, bands) projects on what no top load can cause.
 
@@ -72,6 +72,12 @@ class Projectors:
 
     def unexplained(self, spectrum: Spectrum) -> Unexplained | None:
         """None if a band has no motion."""
+        if self not in spectrum.derived:
+            spectrum.derived[self] = self._unexplained(spectrum)
+        found: Unexplained | None = spectrum.derived[self]
+        return found
+
+    def _unexplained(self, spectrum: Spectrum) -> Unexplained | None:
         edges = np.ceil(self.window.edges_hz / spectrum.step_hz - 1e-9).astype(np.int64)
         covariances, powers = _covariances(spectrum.flat_parts, edges, self.weights)
         if not powers.all():

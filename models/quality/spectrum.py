@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from scipy import fft
@@ -21,6 +22,8 @@ class Spectrum:
     parts: SingleArray
     means: FloatArray
     step_hz: float
+    # What the checks have worked out from it, for the foundation's reading to use again.
+    derived: dict[object, Any] = field(default_factory=dict, compare=False)
 
     @property
     def highest_hz(self) -> float:

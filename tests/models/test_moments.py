@@ -12,7 +12,7 @@ def combination(seed, motions, samples):
     return Combination(weights, rng.normal(size=(motions, samples + 5)).astype("f4"), samples)
 
 
-@pytest.mark.parametrize(("motions", "samples"), [(1, 2), (4, 1024), (5, 1025), (11, 3000)])
+@pytest.mark.parametrize(("motions", "samples"), [(1, 2), (8, 1024), (9, 1025), (19, 3000)])
 def test_a_combination_is_the_matrix_product(motions, samples):
     made = combination(0, motions, samples)
     expected = made.weights[:, :-1] @ made.motions[:, :samples] + made.weights[:, -1:]
