@@ -23,6 +23,7 @@ from benchmarks.made_history import (
     store_results,
     store_rows_without_results,
 )
+from service.allocator import keep_freed_memory
 from service.analysis.results import Findings
 from service.context import open_service
 from service.settings import Settings
@@ -109,6 +110,7 @@ def _fleet(mudline: Harness) -> None:
 
 
 def main() -> None:
+    keep_freed_memory()
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
 

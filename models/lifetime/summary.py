@@ -158,6 +158,10 @@ def bridged_part_s(gaps_s: FloatArray) -> float:
 
 def keep_worst(records: Table) -> Table:
     """Those among the most damaging at any spot, in time order; the earlier wins a tie."""
+    if len(records) > RANKED_RECORDS:
+        # Only those that reach some spot's last rank need sorting.
+        least = np.partition(records["damage"], -RANKED_RECORDS, axis=0)[-RANKED_RECORDS]
+        records = records[(records["damage"] >= least).any(axis=1)]
     in_time = np.argsort(records["start_s"], kind="stable")
     ranks = np.argsort(-records["damage"][in_time], axis=0, kind="stable")[:RANKED_RECORDS]
     return records[in_time[np.unique(ranks)]]
