@@ -6,6 +6,8 @@ from alembic import op
 revision = "0001"
 down_revision = None
 
+_BULKY_COLUMNS = (("results", "tally"), ("results", "sections"), ("rollup_values", "value"))
+
 
 def upgrade() -> None:
     op.create_table(
@@ -161,10 +163,6 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("turbine_id", "start"),
     )
-    if op.get_context().dialect.name == "postgresql":
-        # They hardly compress, and trying costs a millisecond a record.
-        for column in ("tally", "sections"):
-            op.execute(f"ALTER TABLE results ALTER COLUMN {column} SET STORAGE EXTERNAL")
     op.create_table(
         "rollup_nodes",
         sa.Column("turbine_id", sa.Text(), nullable=False),
@@ -224,3 +222,7 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("turbine_id", "valid_from"),
     )
+    if op.get_context().dialect.name == "postgresql":
+        # These hardly compress, and trying takes longer than writing them.
+        for table, column in _BULKY_COLUMNS:
+            op.execute(f"ALTER TABLE {table} ALTER COLUMN {column} SET STORAGE EXTERNAL")

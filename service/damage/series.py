@@ -38,6 +38,14 @@ class DamageSeries(BaseModel):
     series: list[DamageStep]
 
 
+def check_series_length(interval: Interval, span: Span) -> None:
+    if interval == "day" and (span.end - span.start).days > MAX_SERIES_DAYS:
+        raise InvalidInputError(
+            f"a daily series covers at most {MAX_SERIES_DAYS} days; narrow it with from and to, "
+            "or use interval=month"
+        )
+
+
 def get_series(
     database: Database, turbine_id: str, interval: Interval, span: Span, place: Place
 ) -> DamageSeries:
@@ -51,10 +59,8 @@ def series_in(
     """At the most damaged point of the section or weld."""
     plan, total = accumulated_damage(scope, span)
     first, last = total.counts.first, total.counts.last
-    if interval == "day" and first and last and (last - first).days > MAX_SERIES_DAYS:
-        raise InvalidInputError(
-            f"a daily series covers at most {MAX_SERIES_DAYS} days; narrow it with from and to"
-        )
+    if first and last:
+        check_series_length(interval, Span(first, last))
     damage = total.tally.damage
     spot = place.spot_in(plan, damage)
     azimuth = int(damage[spot].argmax())

@@ -5,8 +5,7 @@ from datetime import datetime
 
 from pydantic import BaseModel, Field
 
-from models.errors import InvalidInputError
-from service.damage.series import MAX_SERIES_DAYS, Interval
+from service.damage.series import Interval, check_series_length
 from service.records.stored import StoredRecord
 from service.rollups.scope import Scope, json_rollup, open_scope
 from service.rollups.tree import Node
@@ -56,11 +55,7 @@ def _availability(scope: Scope, span: Span, interval: Interval) -> Availability:
     expected = _expected_span(span, total)
     series = []
     if expected:
-        if interval == "day" and (expected.end - expected.start).days > MAX_SERIES_DAYS:
-            raise InvalidInputError(
-                f"a daily series covers at most {MAX_SERIES_DAYS} days; narrow it with from and "
-                "to, or use interval=month"
-            )
+        check_series_length(interval, expected)
         found = {
             Node.containing(period.start, interval): part
             for period, part in scope.series(AVAILABILITY, interval, span)
