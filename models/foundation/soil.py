@@ -102,7 +102,8 @@ def _geometric_misfits(shares: FloatArray) -> FloatArray:
             for octave in range(octaves):
                 logs[octave] += math.log(products[octave])
                 products[octave] = 1.0
-    return np.exp(logs / (2 * bands))
+    misfits: FloatArray = np.exp(logs / (2 * bands))
+    return misfits
 
 
 def _static_factor(

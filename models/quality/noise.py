@@ -98,7 +98,7 @@ def _louder_than_peers(
             continue
         calibrated = levels[:, peers] * np.abs([sensors[row].gain for row in peers])
         second, loudest = np.sort(calibrated, axis=1)[:, -2:].T
-        for band in np.flatnonzero(loudest > TIMES_LOUDER_THAN_PEERS * second):
+        for band in np.flatnonzero(loudest > TIMES_LOUDER_THAN_PEERS * second).tolist():
             row = peers[calibrated[band].argmax()]
             if levels[band, row] > harmless[row]:
                 details[row] = (
