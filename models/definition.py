@@ -1,6 +1,6 @@
 """The base of everything that a user defines in JSON or YAML."""
 
-from typing import Any, cast, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
@@ -9,12 +9,14 @@ class Definition(BaseModel):
     """Frozen and hashable (use tuples, not lists), so that a definition can key a cache."""
 
     __slots__ = ("_hash",)
+    if TYPE_CHECKING:
+        _hash: int
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     def __hash__(self) -> int:
         """Kept, as every record looks its operators up. Copies and pickles leave a slot behind."""
         try:
-            return cast(int, object.__getattribute__(self, "_hash"))
+            return self._hash
         except AttributeError:
             value = hash(tuple(self.__dict__[name] for name in type(self).model_fields))
             object.__setattr__(self, "_hash", value)

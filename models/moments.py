@@ -27,8 +27,8 @@ class Combination:
         return len(self.weights), self.samples
 
     def write(self, weights: FloatArray, history: FloatArray) -> None:
-        """Fill `history` with the one that these weights make."""
-        _combine(weights, self.motions, history[: self.samples])
+        """Fill `history`, of `samples` values, with the one that these weights make."""
+        _combine(weights, self.motions, history)
 
     def values(self) -> FloatArray:
         values = np.empty(self.shape)

@@ -102,9 +102,11 @@ def _count(
     work = kernels.new_workspace(samples)
     residues = np.empty(len(directions) * samples, np.int32)
     turn = None if yaw_deg is None else (cosdg(yaw_deg), sindg(yaw_deg))
-    for row, spot in enumerate(plan.spots):
-        _write_history(spot, moments.fa, work[FIRST, :samples])
-        _write_history(spot, moments.ss, work[SECOND, :samples])
+    first, second = work[FIRST, :samples], work[SECOND, :samples]
+    outputs = zip(counts.sums, counts.half_cycles, counts.residue_sizes, strict=True)
+    for spot, curve, output in zip(plan.spots, plan.curve_coefficients, outputs, strict=True):
+        _write_history(spot, moments.fa, first)
+        _write_history(spot, moments.ss, second)
         if not kernels.all_within(work, samples, _LARGEST_MOMENT_NM):
             raise InvalidInputError(
                 f"the moment at {spot.z_m:g} m is not a number or exceeds "
@@ -112,17 +114,9 @@ def _count(
             )
         if turn is not None:
             kernels.turn(work, *turn)
+        scale, exponent = spot.effective_mpa_per_nm, plan.wohler_exponent
         written = kernels.count_directions(
-            work,
-            samples,
-            directions,
-            spot.effective_mpa_per_nm,
-            plan.curve_coefficients[row],
-            plan.wohler_exponent,
-            counts.sums[row],
-            counts.half_cycles[row],
-            counts.residue_sizes[row],
-            residues,
+            work, samples, directions, scale, curve, exponent, *output, residues
         )
         counts.residues.append(residues[:written].copy())
     return counts
