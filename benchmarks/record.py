@@ -6,6 +6,7 @@ import tempfile
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -124,6 +125,20 @@ def _by_size(folder: Path) -> None:
         print(f"| {name} | {base[1]:.0f} MB beyond idle | {' | '.join(ratios)} |")
 
 
+def _first_of_a_turbine() -> None:
+    """With a structure that no cache has seen, so that its operators must be built."""
+    print("\n| The first record of a turbine | s |\n|---|--:|")
+    for number, (name, setup) in enumerate(reference_setups().items(), 1):
+        stiffer = {
+            "youngs_modulus_pa": (1 + number / 1000) * setup.model.elements[0].youngs_modulus_pa
+        }
+        elements = tuple(element.model_copy(update=stiffer) for element in setup.model.elements)
+        unseen = replace(setup, model=setup.model.model_copy(update={"elements": elements}))
+        stopwatch = Stopwatch()
+        analyse_file(RECORD, unseen, Submission(), stopwatch)
+        print(f"| {name} | {_total_s(stopwatch.times_s):.2f} |")
+
+
 def _stored_size(folder: Path) -> None:
     print("\n| Stored per record, raw file aside | Mean kB | Largest kB |\n|---|--:|--:|")
     with closing(open_service(Settings(data=folder, database_url=None, store_url=None))) as service:
@@ -151,6 +166,7 @@ def main() -> None:
     keep_freed_memory()
     with threadpool_limits(1), tempfile.TemporaryDirectory() as folder:
         _by_stage()
+        _first_of_a_turbine()
         _by_size(Path(folder))
         _stored_size(Path(folder))
 

@@ -153,7 +153,7 @@ def _weight_above_n(model: StructureModel, index: int) -> float:
 
 
 def _element_masses(model: StructureModel) -> list[FloatArray]:
-    masses = [mass_matrix(element) for element in model.elements]
+    masses = [mass_matrix(element).copy() for element in model.elements]
     if water := model.water:
         for element, mass in zip(model.elements, masses, strict=True):
             displaced_kg_per_m = water.density_kg_m3 * np.pi * element.outer_radius_m**2

@@ -4,6 +4,8 @@ Each node has the degrees of freedom UX, UY, UZ, RX, RY, RZ. Section forces use 
 shears, axial force, side-side moment (RX), fore-aft moment (RY) and torsion.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from models.arrays import FloatArray
@@ -20,6 +22,8 @@ _PLANES = (
     (UX, RY, [UX, RY, UX + NODE_DOFS, RY + NODE_DOFS], 1.0),
     (UY, RX, [UY, RX, UY + NODE_DOFS, RX + NODE_DOFS], -1.0),
 )
+# One structure is assembled on many soils. Callers must not change the matrices in place.
+_kept = lru_cache(maxsize=1024)
 
 
 def quadrature(low_m: float, high_m: float) -> tuple[FloatArray, FloatArray]:
@@ -65,6 +69,7 @@ def shape_functions(element: Element, z_m: FloatArray, *, slopes: bool = False) 
     return np.asarray(np.einsum("hp,dcp->hdc", powers, coefficients))
 
 
+@_kept
 def stiffness_matrix(element: Element, compression_n: float) -> FloatArray:
     """Bending, shear, axial and torsional stiffness, less the softening by a compressive force."""
     z_m, weights_m = quadrature(element.z_bottom_m, element.z_top_m)
@@ -79,6 +84,7 @@ def stiffness_matrix(element: Element, compression_n: float) -> FloatArray:
     return elastic - _integrate(slopes, weights_m, [compression_n, compression_n, 0, 0, 0, 0])
 
 
+@_kept
 def mass_matrix(element: Element) -> FloatArray:
     """The consistent mass, rotary inertia included."""
     z_m, weights_m = quadrature(element.z_bottom_m, element.z_top_m)
@@ -89,6 +95,7 @@ def mass_matrix(element: Element) -> FloatArray:
     return _integrate(shape_functions(element, z_m), weights_m, densities)
 
 
+@_kept
 def lateral_mass_matrix(
     element: Element, low_m: float, high_m: float, mass_kg_per_m: float
 ) -> FloatArray:
