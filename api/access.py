@@ -7,8 +7,8 @@ from urllib.parse import urlsplit
 from fastapi import Depends, HTTPException, Request
 from fastapi.security import APIKeyHeader, HTTPAuthorizationCredentials, HTTPBearer
 
-from api.parameters import ServiceDep
-from service.keys import ApiKey, find_key, keys_were_created
+from mudline.api.parameters import ServiceDep
+from mudline.service.runtime.keys import ApiKey, find_key, keys_were_created
 
 # "ingest" admits the keys that feed the path's turbine; on a GET, read keys too.
 Need = Literal["public", "ingest", "read", "admin"]

@@ -7,14 +7,14 @@ from importlib import import_module
 from fastapi import Depends, FastAPI
 from fastapi_offline import FastAPIOffline
 
-from api import routers
-from api.access import API_PAGE, authorise
-from api.openapi import DESCRIPTION, complete_document
-from api.problems import answer_with_problems
-from api.strict_query import refuse_unknown_parameters
-from api.tracing import Tracing
-from service.context import Service
-from service.version import SOFTWARE_VERSION
+from mudline.api import routers
+from mudline.api.access import API_PAGE, authorise
+from mudline.api.openapi import DESCRIPTION, complete_document
+from mudline.api.problems import answer_with_problems
+from mudline.api.strict_query import refuse_unknown_parameters
+from mudline.api.tracing import Tracing
+from mudline.service.runtime.context import Service
+from mudline.service.runtime.version import SOFTWARE_VERSION
 
 # The OpenAPI page lists these first, in the order in which a new user needs them.
 _FIRST_TAGS = (

@@ -9,11 +9,11 @@ from pydantic import BaseModel
 from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
-from models.errors import InvalidInputError
-from service.definitions.kinds import read_document
-from service.errors import TooLargeError
-from service.formats import bundle_parts
-from service.limits import MAX_BODY_BYTES, MAX_DOCUMENT_BYTES
+from mudline.models.errors import InvalidInputError
+from mudline.service.definitions.kinds import read_document
+from mudline.service.formats import bundle_parts
+from mudline.service.runtime.errors import TooLargeError
+from mudline.service.runtime.limits import MAX_BODY_BYTES, MAX_DOCUMENT_BYTES
 
 # FastAPI does not see bodies that are read by hand, so their schemas are added to the document.
 DOCUMENT_SCHEMAS: set[type[BaseModel]] = set()

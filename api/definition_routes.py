@@ -4,13 +4,13 @@ from typing import Annotated
 
 from fastapi import Query, Response
 
-from api.parameters import LARGEST_SQL_INTEGER
-from service.context import Service
-from service.definitions.changes import put_definition
-from service.definitions.kinds import DefinitionT, Kind
-from service.definitions.revisions import get_definition
-from service.keys import ApiKey
-from service.times import Span
+from mudline.api.parameters import LARGEST_SQL_INTEGER
+from mudline.service.definitions.kinds import DefinitionT, Kind
+from mudline.service.definitions.revisions import get_definition
+from mudline.service.intake.revising import put_definition
+from mudline.service.runtime.context import Service
+from mudline.service.runtime.keys import ApiKey
+from mudline.service.runtime.times import Span
 
 Revision = Annotated[
     int | None, Query(ge=1, le=LARGEST_SQL_INTEGER, description="By default the latest")

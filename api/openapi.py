@@ -5,9 +5,9 @@ from typing import Any
 from fastapi import FastAPI
 from pydantic.json_schema import models_json_schema
 
-from api.bodies import DOCUMENT_SCHEMAS
-from api.parameters import example
-from api.problems import PROBLEM_MEDIA_TYPE, Problem
+from mudline.api.bodies import DOCUMENT_SCHEMAS
+from mudline.api.parameters import example
+from mudline.api.problems import PROBLEM_MEDIA_TYPE, Problem
 
 DESCRIPTION = """\
 Virtual sensing and fatigue monitoring for offshore wind turbines.

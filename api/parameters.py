@@ -8,11 +8,11 @@ from typing import Annotated, Any
 from fastapi import Depends, Path, Query, Request
 from pydantic import BeforeValidator
 
-from models.errors import InvalidInputError
-from service.context import Service
-from service.damage.place import Place
-from service.definitions.names import NAME_PATTERN
-from service.times import ALL_TIME, Span
+from mudline.models.errors import InvalidInputError
+from mudline.service.loads.locations import Place
+from mudline.service.runtime.context import Service
+from mudline.service.runtime.names import NAME_PATTERN
+from mudline.service.runtime.times import ALL_TIME, Span
 
 EXAMPLE_TURBINE = "A01"
 EXAMPLE_RECORD = "20260101T000000Z"

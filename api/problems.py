@@ -10,17 +10,17 @@ from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from models.errors import InvalidInputError
-from service import logs
-from service.definitions.kinds import describe_problems
-from service.errors import (
+from mudline.models.errors import InvalidInputError
+from mudline.service.definitions.kinds import describe_problems
+from mudline.service.runtime import logs
+from mudline.service.runtime.errors import (
     BacklogFullError,
     ConflictError,
+    MissingObjectError,
     NotFoundError,
     TooLargeError,
     UnavailableError,
 )
-from service.storage.objects import MissingObjectError
 
 PROBLEM_MEDIA_TYPE = "application/problem+json"
 

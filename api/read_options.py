@@ -4,8 +4,8 @@ from typing import Annotated
 
 from fastapi import Depends, Query
 
-from service.definitions.kinds import validate
-from service.formats.options import DateOrder, DecimalMark, ReadOptions, RepeatedHour
+from mudline.service.definitions.kinds import validate
+from mudline.service.formats.read_options import DateOrder, DecimalMark, ReadOptions, RepeatedHour
 
 
 async def _read_options(

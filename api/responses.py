@@ -9,7 +9,7 @@ from fastapi import Depends, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel
 
-from service.spreadsheet import to_csv
+from mudline.service.formats.csv_export import to_csv
 
 Answer = TypeVar("Answer")
 

@@ -6,8 +6,8 @@ from fastapi import Request
 from fastapi.dependencies.models import Dependant
 from pydantic import BaseModel
 
-from api.access import is_public
-from models.errors import InvalidInputError
+from mudline.api.access import is_public
+from mudline.models.errors import InvalidInputError
 
 
 async def refuse_unknown_parameters(request: Request) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.accuracy_figure import error_over_height_figure
 from benchmarks.accuracy_records import (
     ACCELEROMETERS,
     DISPLACEMENTS_AND_ROTATIONS,
@@ -29,10 +30,9 @@ from benchmarks.accuracy_sensors import (
     slower_readings,
 )
 from benchmarks.tables import markdown
-from models.conditions import State
-from models.expansion import EstimatorName, Sensor
-from service.plots.accuracy import error_over_height_figure
-from service.plots.canvas import render
+from mudline.models.conditions import State
+from mudline.models.expansion import EstimatorName, Sensor
+from mudline.service.formats.figures import render
 
 Sensors = tuple[Sensor, ...]
 

@@ -10,10 +10,10 @@ import numpy as np
 import pyarrow.parquet
 
 from benchmarks.reference import VALIDATION, definition
-from models.arrays import BoolArray, FloatArray
-from models.expansion import EstimatorName, Sensor, build_expander
-from models.fatigue import count_cycles, equivalent_range
-from models.structure import StructureModel
+from mudline.models.arrays import BoolArray, FloatArray
+from mudline.models.expansion import EstimatorName, Sensor, build_expander
+from mudline.models.fatigue import count_cycles, equivalent_range
+from mudline.models.structure import StructureModel
 
 RATE_HZ = 20.0
 WOHLER_EXPONENT = 5

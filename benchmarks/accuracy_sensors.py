@@ -15,11 +15,11 @@ from benchmarks.accuracy_records import (
     node_at,
     validation_model,
 )
-from models.arrays import FloatArray
-from models.conditions import Conditions, State
-from models.expansion import Sensor, strain_per_moment
-from models.simulation import simulate_record
-from models.units import GRAVITY_M_S2
+from mudline.models.arrays import FloatArray
+from mudline.models.conditions import Conditions, State
+from mudline.models.expansion import Sensor, strain_per_moment
+from mudline.models.simulation import simulate_record
+from mudline.models.units import GRAVITY_M_S2
 
 _STRAIN_NOISE_PER_SQRT_HZ = 1e-7
 _NOISE_AFTER_HIGH_PASS_PER_SQRT_HZ = 1e-4

@@ -23,10 +23,10 @@ from benchmarks.made_history import (
     store_results,
     store_rows_without_results,
 )
-from service.allocator import keep_freed_memory
-from service.analysis.results import Findings
-from service.context import open_service
-from service.settings import Settings
+from mudline.service.loads.record_results import Findings
+from mudline.service.runtime.allocator import keep_freed_memory
+from mudline.service.runtime.settings import Settings
+from mudline.service.wiring import open_service
 from tests.support.harness import Harness
 from tests.support.records import record_file
 

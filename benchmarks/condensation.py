@@ -6,11 +6,10 @@ from pathlib import Path
 
 from benchmarks.accuracy_records import MUDLINE_Z_M
 from benchmarks.tables import markdown
-from models.metocean import CondensationSettings, ProofSettings, Study, study_hindcast
-from models.metocean.hindcast import SEA_TITLES
-from models.structure import IEA_15MW
-from service.hindcasts.layout import HindcastLayout
-from service.hindcasts.reading import read_hindcast
+from mudline.models.metocean import CondensationSettings, ProofSettings, Study, study_hindcast
+from mudline.models.metocean.hindcast import SEA_TITLES
+from mudline.models.structure import IEA_15MW
+from mudline.service.intake.hindcasts.hindcast_file import HindcastLayout, read_hindcast
 from tests.support.shared_data import SHARED
 
 FILES = {

@@ -8,8 +8,8 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.peers import best_time_s, counting, installed_peers, pipeline_damage
 from benchmarks.reference import RECORD, VALIDATION
-from models.conditions import Conditions
-from models.fatigue import (
+from mudline.models.conditions import Conditions
+from mudline.models.fatigue import (
     FatiguePlan,
     FatigueSettings,
     Tally,
@@ -17,12 +17,12 @@ from models.fatigue import (
     count_record,
     join_tallies,
 )
-from models.moments import SectionMoments
-from models.simulation import simulate_record
-from models.structure import IEA_15MW
-from service.analysis.files import load_setup
-from service.analysis.signals import turbine_signals
-from service.formats import ReadOptions, load_payload, read_file
+from mudline.models.moments import SectionMoments
+from mudline.models.simulation import simulate_record
+from mudline.models.structure import IEA_15MW
+from mudline.service.formats import ReadOptions, load_payload, read_file
+from mudline.service.intake.records.channels import turbine_signals
+from mudline.service.loads.offline import load_setup
 
 _RECORDS_PER_DAY = 144
 

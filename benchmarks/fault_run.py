@@ -14,8 +14,8 @@ from typing import Any
 import httpx
 import numpy as np
 
-from api.examples import TURBINE
 from benchmarks.local_cluster import Cluster, local_cluster
+from mudline.api.examples import TURBINE
 from tests.support.records import record_file, start_time
 from tests.support.running import Process, Server, serving, wait_until
 
@@ -133,7 +133,9 @@ def _stormy_run(seed: int) -> tuple[list[dict[str, Any]], list[float]]:
 
 
 def _damages(totals: list[dict[str, Any]]) -> np.ndarray:
-    return np.array([[spot["damage_around"] for spot in total["sections"]] for total in totals])
+    return np.array(
+        [[location["damage_around"] for location in total["sections"]] for total in totals]
+    )
 
 
 def main() -> None:

@@ -6,15 +6,15 @@ import numpy as np
 
 from benchmarks.accuracy_records import dels
 from benchmarks.tables import markdown
-from models.arrays import BoolArray, ComplexArray, FloatArray
-from models.expansion import Expander, reading_transfer, sensor_directions
-from models.expansion.priors import LoadPrior, noise_spectra
-from models.foundation import measure_foundation
-from models.quality import screen_record
-from models.structure import assemble, natural_modes
-from service.analysis.files import load_setup
-from service.analysis.signals import turbine_signals
-from service.formats import ReadOptions, load_payload, read_file
+from mudline.models.arrays import BoolArray, ComplexArray, FloatArray
+from mudline.models.expansion import Expander, reading_transfer, sensor_directions
+from mudline.models.expansion.priors import LoadPrior, noise_spectra
+from mudline.models.foundation import measure_foundation
+from mudline.models.quality import screen_record
+from mudline.models.structure import assemble, natural_modes
+from mudline.service.formats import ReadOptions, load_payload, read_file
+from mudline.service.intake.records.channels import turbine_signals
+from mudline.service.loads.offline import load_setup
 from tests.support.shared_data import SHARED
 
 RECORD = SHARED / "files" / "owt_BB-C01_20200409_220000.tdms"

@@ -17,10 +17,10 @@ from benchmarks.accuracy_records import (
     validation_records,
 )
 from benchmarks.tables import markdown
-from models.expansion import Sensor, build_expander
-from models.foundation import FoundationReading, measure_foundation
-from models.structure import StructureModel
-from models.structure.definition import PointMass
+from mudline.models.expansion import Sensor, build_expander
+from mudline.models.foundation import FoundationReading, measure_foundation
+from mudline.models.structure import StructureModel
+from mudline.models.structure.definition import PointMass
 
 _LAYOUTS = {
     "Displacements and rotations": sensors_at(DISPLACEMENTS_AND_ROTATIONS, THREE_LEVELS),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from benchmarks.lifetime_years import PLAN, SITE, simulate
-from models.lifetime import Site
+from mudline.models.lifetime import Site
 
 TRIALS = 200
 

@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 from scipy import signal, special
 
-from models.arrays import BoolArray, FloatArray
-from models.fatigue import FatiguePlan, FatigueSettings, build_plan
-from models.lifetime import (
+from mudline.models.arrays import BoolArray, FloatArray
+from mudline.models.fatigue import FatiguePlan, FatigueSettings, build_plan
+from mudline.models.lifetime import (
     Basis,
     CountedRecords,
     Forecast,
@@ -20,9 +20,9 @@ from models.lifetime import (
     forecast_life,
     summarise,
 )
-from models.lifetime.bins import WIND_CENTRE_M_S, WIND_FROM_M_S, state_row
-from models.lifetime.summary import SECONDS_PER_YEAR
-from models.structure import IEA_15MW
+from mudline.models.lifetime.bins import WIND_CENTRE_M_S, WIND_FROM_M_S, state_row
+from mudline.models.lifetime.summary import SECONDS_PER_YEAR
+from mudline.models.structure import IEA_15MW
 
 RECORD_S = 600.0
 PER_DAY = 144
@@ -36,7 +36,7 @@ RECORD_SCATTER, SEA_SCATTER = 0.5, 0.35
 PREVAILING_DEG, DIRECTION_SPREAD_DEG = 45.0, 45.0
 
 _WHOLE = build_plan(FatigueSettings(points=8, wohler_exponent=5), IEA_15MW)
-PLAN = FatiguePlan(_WHOLE.spots[9:10], _WHOLE.azimuths_deg, _WHOLE.wohler_exponent)
+PLAN = FatiguePlan(_WHOLE.locations[9:10], _WHOLE.azimuths_deg, _WHOLE.wohler_exponent)
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class SimulatedYear:
         return forecast_life(summarise(records, scada, 5), damage.sum(axis=0), basis)
 
     def true_life_years(self) -> float:
-        allowed = 1 / PLAN.spots[0].design_fatigue_factor
+        allowed = 1 / PLAN.locations[0].design_fatigue_factor
         return float(((allowed - self.damage.sum(axis=0)) / self.expected_annual_damage).min())
 
 

@@ -20,20 +20,20 @@ from benchmarks.lifetime_years import (
     is_operable,
     persistent_wind_m_s,
 )
-from models.conditions import STATES, Conditions, State
-from models.fatigue import Tally, count_record
-from models.lifetime import CountedRecords, Intervals, LifetimeSummary, summarise
-from models.lifetime.bins import state_row
-from models.lifetime.summary import EQUIVALENTS
-from models.simulation import simulate_record
-from service.context import Service
-from service.definitions.history import get_history
-from service.definitions.setup import Setup
-from service.lifetime.rollup import lifetime_rollup
-from service.rollups.scope import Scope, open_scope
-from service.rollups.tree import touch
-from service.storage.tables import records, results, scada
-from service.times import Span
+from mudline.models.conditions import STATES, Conditions, State
+from mudline.models.fatigue import Tally, count_record
+from mudline.models.lifetime import CountedRecords, Intervals, LifetimeSummary, summarise
+from mudline.models.lifetime.bins import state_row
+from mudline.models.lifetime.summary import EQUIVALENTS
+from mudline.models.simulation import simulate_record
+from mudline.service.assessment.lifetime.binned_damage import lifetime_rollup
+from mudline.service.definitions.setup import Setup
+from mudline.service.definitions.turbine_history import get_history
+from mudline.service.loads.snapshot import Snapshot, open_snapshot
+from mudline.service.runtime.context import Service
+from mudline.service.runtime.rollup_tree import touch
+from mudline.service.runtime.tables import records, results, scada
+from mudline.service.runtime.times import Span
 
 LAST_DAY = datetime(2025, 12, 31, tzinfo=UTC)
 MOST_DAYS = 3653
@@ -96,13 +96,13 @@ def store_hourly_scada(service: Service, turbine_id: str, days: Sequence[datetim
 def store_lifetime_summaries(service: Service, turbine_id: str, days: Sequence[datetime]) -> None:
     """As if these days were complete. Nothing may have summarised them yet."""
     made = set(days)
-    with open_scope(service.database, turbine_id) as scope:
-        real = lifetime_rollup(scope)
+    with open_snapshot(service.database, turbine_id) as snapshot:
+        real = lifetime_rollup(snapshot)
 
-        def summarise_day(scope: Scope, day: Span) -> LifetimeSummary:
-            return (_complete_day if day.start in made else real.summarise)(scope, day)
+        def summarise_day(snapshot: Snapshot, day: Span) -> LifetimeSummary:
+            return (_complete_day if day.start in made else real.summarise)(snapshot, day)
 
-        scope.total(replace(real, summarise=summarise_day))
+        snapshot.total(replace(real, summarise=summarise_day))
 
 
 def store_rows_without_results(service: Service, turbine_id: str, days: Sequence[datetime]) -> None:
@@ -161,9 +161,9 @@ def _simulated_tally(setup: Setup, state: State, wind_speed_m_s: float) -> Tally
     return count_record(setup.plan, moments)
 
 
-def _complete_day(scope: Scope, day: Span) -> LifetimeSummary:
+def _complete_day(snapshot: Snapshot, day: Span) -> LifetimeSummary:
     """No two records are alike: each is scaled, section by section, and turned by the day's yaw."""
-    setup, first = scope.history.latest.setup, _slot_at(day.start)
+    setup, first = snapshot.history.latest.setup, _slot_at(day.start)
     random, slots = np.random.default_rng(first), first + np.arange(PER_DAY)
     kept = slots[random.random(PER_DAY) > _SCADA_ONLY_SHARE]
     tallies = _tallies(setup, kept.tolist())

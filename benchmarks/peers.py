@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from models.arrays import FloatArray
-from models.fatigue import FatiguePlan
-from models.moments import SectionMoments
+from mudline.models.arrays import FloatArray
+from mudline.models.fatigue import FatiguePlan
+from mudline.models.moments import SectionMoments
 
 _LONGEST_TIMING_S = 1.0
 
@@ -42,17 +42,24 @@ def section_histories(plan: FatiguePlan, moments: SectionMoments) -> Iterator[Fl
     """Stress histories (azimuths, samples), one section at a time so that they stay in cache."""
     angles = np.radians(plan.azimuths_deg - moments.yaw_deg)
     directions = np.column_stack([np.cos(angles), np.sin(angles)])
-    for spot in plan.spots:
-        components = np.stack([spot.interpolate(moments.fa_nm), spot.interpolate(moments.ss_nm)])
-        yield spot.effective_mpa_per_nm * directions @ components
+    for location in plan.locations:
+        components = np.stack(
+            [location.interpolate(moments.fa_nm), location.interpolate(moments.ss_nm)]
+        )
+        yield location.effective_mpa_per_nm * directions @ components
 
 
 def pipeline_damage(peer: Peer, plan: FatiguePlan, moments: SectionMoments) -> FloatArray:
-    """Damage (spots, azimuths) on the first slope of each curve, with a peer's counter."""
+    """Damage (locations, azimuths) on the first slope of each curve, with a peer's counter."""
     return np.array(
         [
-            [peer.power_sum(history, spot.curve.m1) / 10**spot.curve.log_a1 for history in section]
-            for spot, section in zip(plan.spots, section_histories(plan, moments), strict=True)
+            [
+                peer.power_sum(history, location.curve.m1) / 10**location.curve.log_a1
+                for history in section
+            ]
+            for location, section in zip(
+                plan.locations, section_histories(plan, moments), strict=True
+            )
         ]
     )
 

@@ -11,10 +11,10 @@ from benchmarks.accuracy_records import RATE_HZ, dels, validation_records
 from benchmarks.quality_faults import FAULTS, Fault
 from benchmarks.reference import reference_setups
 from benchmarks.tables import markdown
-from models.arrays import FloatArray
-from models.expansion import Expander
-from models.foundation import measure_foundation
-from models.quality import Screening, screen_record
+from mudline.models.arrays import FloatArray
+from mudline.models.expansion import Expander
+from mudline.models.foundation import measure_foundation
+from mudline.models.quality import Screening, screen_record
 
 _OUTCOMES = ("rejected", "excluded", "repaired", "kept")
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from benchmarks.accuracy_records import RATE_HZ
-from models.arrays import FloatArray
+from mudline.models.arrays import FloatArray
 
 Fault = Callable[[FloatArray, list[int], int], None]
 

@@ -19,16 +19,16 @@ from benchmarks.counting import expanded_record
 from benchmarks.machine import reset_peak, status_mb
 from benchmarks.peers import best_time_s, fastest_counting
 from benchmarks.reference import RECORD, definition, reference_setups
-from models.conditions import Conditions
-from models.simulation import simulate_record
-from service.allocator import keep_freed_memory
-from service.analysis.files import analyse_file
-from service.analysis.signals import Submission
-from service.analysis.stopwatch import Stopwatch
-from service.context import open_service
-from service.definitions.setup import Setup
-from service.settings import Settings
-from service.storage.tables import records, results
+from mudline.models.conditions import Conditions
+from mudline.models.simulation import simulate_record
+from mudline.service.definitions.setup import Setup
+from mudline.service.intake.records.channels import Submission
+from mudline.service.loads.offline import analyse_file
+from mudline.service.loads.stopwatch import Stopwatch
+from mudline.service.runtime.allocator import keep_freed_memory
+from mudline.service.runtime.settings import Settings
+from mudline.service.runtime.tables import records, results
+from mudline.service.wiring import open_service
 from tests.support.harness import Harness
 from tests.support.records import as_parquet
 from tests.support.shared_data import MODELLED_SOIL_CASES

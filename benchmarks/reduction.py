@@ -12,15 +12,15 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.tables import markdown
-from models.arrays import FloatArray
-from models.conditions import Conditions
-from models.fatigue import FatigueSettings, build_plan, count_record
-from models.reduction import ErrorCurve, error_against_k, most_severe, scaled_total
-from models.simulation import simulate_record
-from models.simulation.weather import usual_hs_m, usual_tp_s
-from models.structure import IEA_15MW, StructureModel
-from service.plots.canvas import render
-from service.plots.reduction import error_figure
+from mudline.models.arrays import FloatArray
+from mudline.models.conditions import Conditions
+from mudline.models.fatigue import FatigueSettings, build_plan, count_record
+from mudline.models.reduction import ErrorCurve, error_against_k, most_severe, scaled_total
+from mudline.models.simulation import simulate_record
+from mudline.models.simulation.weather import usual_hs_m, usual_tp_s
+from mudline.models.structure import IEA_15MW, StructureModel
+from mudline.service.formats.figures import render
+from mudline.service.studies.load_case_figure import error_figure
 
 WIND = stats.weibull_min(2.2, scale=10.5)
 _HS_LOG_SCATTER, _TP_LOG_SCATTER = 0.3, 0.15

@@ -11,12 +11,12 @@ import numpy as np
 from benchmarks.accuracy_records import LOWEST_LOADED_Z_M, MUDLINE_Z_M
 from benchmarks.reduction import WIND, sea_state
 from benchmarks.tables import markdown
-from models.simulation import simulate_record
-from models.structure import IEA_15MW
-from service.context import open_service
-from service.definitions.history import get_history
-from service.settings import Settings
-from service.studies.what_if_change import WhatIfChange
+from mudline.models.simulation import simulate_record
+from mudline.models.structure import IEA_15MW
+from mudline.service.definitions.turbine_history import get_history
+from mudline.service.runtime.settings import Settings
+from mudline.service.studies.what_if_change import WhatIfChange
+from mudline.service.wiring import open_service
 from tests.support.harness import Harness
 from tests.support.records import CHANNELS, RATE_HZ, as_parquet
 

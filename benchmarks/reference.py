@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from service.analysis.files import load_setup
-from service.definitions.setup import Setup
+from mudline.service.definitions.setup import Setup
+from mudline.service.loads.offline import load_setup
 from tests.support.shared_data import SHARED
 
 VALIDATION = SHARED / "validation"

@@ -15,8 +15,8 @@ from benchmarks.accuracy_records import (
 )
 from benchmarks.reference import reference_setups
 from benchmarks.tables import markdown
-from models.conditions import Conditions
-from models.simulation import simulate_record
+from mudline.models.conditions import Conditions
+from mudline.models.simulation import simulate_record
 
 _SEEDS = range(8)
 _HEIGHTS_M = (MUDLINE_Z_M, 90, 144)

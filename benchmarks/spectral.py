@@ -15,13 +15,20 @@ from benchmarks.accuracy_records import (
 )
 from benchmarks.reference import VALIDATION
 from benchmarks.tables import markdown
-from models.errors import InvalidInputError
-from models.fatigue import SnCurve, count_cycles, resolve_curve
-from models.spectral import METHODS, Method, Spectrum, equivalent_range, sea_spectrum, synthesise
-from models.spectral.cross_check import SignalStudy
-from models.spectral.damage import damage_per_s
-from models.spectral.findings import CrossCheckSettings
-from models.spectral.winterstein import Moments, WintersteinTransform
+from mudline.models.errors import InvalidInputError
+from mudline.models.fatigue import SnCurve, count_cycles, resolve_curve
+from mudline.models.spectral import (
+    METHODS,
+    Method,
+    Spectrum,
+    equivalent_range,
+    sea_spectrum,
+    synthesise,
+)
+from mudline.models.spectral.cross_check import SignalStudy
+from mudline.models.spectral.damage import damage_per_s
+from mudline.models.spectral.findings import CrossCheckSettings
+from mudline.models.spectral.winterstein import Moments, WintersteinTransform
 
 _DURATION_S = 200_000
 _STRESS_STD_MPA = 20

@@ -15,13 +15,13 @@ from threadpoolctl import threadpool_limits
 from benchmarks.local_cluster import local_cluster
 from benchmarks.machine import status_mb, stolen_share
 from benchmarks.reference import RECORD, definition, reference_setups
-from service.allocator import keep_freed_memory
-from service.analysis.files import analyse_file
-from service.analysis.signals import Submission
-from service.records.stored import record_id
+from mudline.service.intake.records.channels import Submission
+from mudline.service.intake.records.stored import record_id
+from mudline.service.loads.offline import analyse_file
+from mudline.service.runtime.allocator import keep_freed_memory
+from mudline.workers.pool import default_size
 from tests.support.records import start_time
 from tests.support.running import Server, serving
-from workers.pool import default_size
 
 CLIENTS = 4
 _WARM_UP_RECORDS = 40

@@ -1,6 +1,6 @@
-"""`python -m cli` is the same as `mudline`."""
+"""`python -m mudline.cli` is the same as `mudline`."""
 
-from cli.main import main
+from mudline.cli.main import main
 
 if __name__ == "__main__":
     main()

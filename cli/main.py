@@ -7,10 +7,10 @@ from importlib import import_module
 
 import typer
 
-from cli import commands
-from models.errors import InvalidInputError
-from service.allocator import keep_freed_memory
-from service.errors import ConflictError, NotFoundError, UnavailableError
+from mudline.cli import commands
+from mudline.models.errors import InvalidInputError
+from mudline.service.runtime.allocator import keep_freed_memory
+from mudline.service.runtime.errors import ConflictError, NotFoundError, UnavailableError
 
 _THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 

@@ -5,16 +5,16 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from service.errors import NotFoundError
+from mudline.service.runtime.errors import NotFoundError
 
 if TYPE_CHECKING:
-    from service.context import Service
+    from mudline.service.runtime.context import Service
 
 
 @contextmanager
 def installation(data: Path | None, must_exist: bool = False) -> Iterator["Service"]:
-    from service.context import open_service
-    from service.settings import load_settings
+    from mudline.service.runtime.settings import load_settings
+    from mudline.service.wiring import open_service
 
     settings = load_settings(data=data)
     if must_exist and not settings.database_url and not settings.sqlite_file.exists():

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from models.errors import InvalidInputError
+from mudline.models.errors import InvalidInputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,6 +23,6 @@ PlotFile = Annotated[
 
 
 def write_plot(path: Path, figure: "Figure") -> None:
-    from service.plots.canvas import render
+    from mudline.service.formats.figures import render
 
     path.write_bytes(render(figure, "png" if path.suffix.lower() == ".png" else "svg"))

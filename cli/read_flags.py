@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from models.errors import InvalidInputError
+from mudline.models.errors import InvalidInputError
 
 if TYPE_CHECKING:
-    from service.formats import ReadOptions
+    from mudline.service.formats import ReadOptions
 
 
 def _flag(description: str) -> Any:
@@ -63,7 +63,7 @@ def with_read_flags(command: Callable[..., None]) -> Callable[..., None]:
 def read_options(**flags: str | bool | None) -> "ReadOptions":
     from pydantic import ValidationError
 
-    from service.formats import ReadOptions
+    from mudline.service.formats import ReadOptions
 
     try:
         return ReadOptions.model_validate({name: value for name, value in flags.items() if value})

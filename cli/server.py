@@ -9,14 +9,15 @@ from contextlib import ExitStack, closing
 
 import uvicorn
 
-from api.access import is_loopback
-from api.app import create_app
-from models.errors import InvalidInputError
-from service.context import Service, open_service
-from service.keys import keys_were_created
-from service.logs import configure_logs
-from service.settings import Settings
-from workers.pool import GRACE_S, WorkerPool, default_size
+from mudline.api.access import is_loopback
+from mudline.api.app import create_app
+from mudline.models.errors import InvalidInputError
+from mudline.service.runtime.context import Service
+from mudline.service.runtime.keys import keys_were_created
+from mudline.service.runtime.logs import configure_logs
+from mudline.service.runtime.settings import Settings
+from mudline.service.wiring import open_service
+from mudline.workers.pool import GRACE_S, WorkerPool, default_size
 
 
 def serve(
@@ -59,7 +60,7 @@ def serve(
 def _connect_doorbell(service: Service, pool: WorkerPool) -> None:
     service.wake = pool.wake
     if service.settings.redis_url:
-        from workers.broker import Announcer
+        from mudline.workers.broker import Announcer
 
         service.wake = Announcer(service.settings.redis_url).announce
 

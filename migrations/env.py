@@ -1,8 +1,8 @@
-"""Alembic's entry point; `service.storage.migrate` supplies the connection."""
+"""Alembic's entry point; `service.runtime.migrate` supplies the connection."""
 
 from alembic import context
 
-from service.storage.tables import metadata
+from mudline.service.runtime.tables import metadata
 
 context.configure(
     connection=context.config.attributes["connection"],

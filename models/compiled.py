@@ -5,18 +5,20 @@ from typing import TypeVar, cast
 
 import numba
 
+from mudline.models.kernel_cache import keep_on_disk
+
 Function = TypeVar("Function", bound=Callable[..., object])
 
 
 def compiled(function: Function) -> Function:
     """For entry points: compiled on first use and kept on disk."""
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return _entry_point(function, nogil=True)
 
 
 def vectorised(function: Function, finite: bool = True) -> Function:
     """An entry point whose arithmetic may be regrouped. Its input must be finite."""
     fastmath = True if finite else {"reassoc", "contract"}
-    return cast(Function, numba.njit(cache=True, fastmath=fastmath, error_model="numpy")(function))
+    return _entry_point(function, fastmath=fastmath)
 
 
 def vectorised_with_nan(function: Function) -> Function:
@@ -35,3 +37,9 @@ def compiled_step(function: Function, reorder_sums: bool = False) -> Function:
 def compiled_sum(function: Function) -> Function:
     """A step whose additions may be regrouped, in an order fixed at compile time."""
     return compiled_step(function, reorder_sums=True)
+
+
+def _entry_point(function: Function, **options: object) -> Function:
+    kernel = numba.njit(error_model="numpy", **options)(function)
+    keep_on_disk(kernel, function)
+    return cast(Function, kernel)

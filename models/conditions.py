@@ -4,7 +4,7 @@ from typing import Literal, get_args
 
 from pydantic import Field
 
-from models.definition import Definition
+from mudline.models.definition import Definition
 
 State = Literal["production", "idling", "locked", "startup", "shutdown", "fault"]
 STATES: tuple[State, ...] = get_args(State)

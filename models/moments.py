@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from models.arrays import FloatArray, SingleArray
-from models.compiled import vectorised_with_nan
+from mudline.models.arrays import FloatArray, SingleArray
+from mudline.models.compiled import vectorised_with_nan
 
 _ROWS_AT_ONCE = 8
 

@@ -6,7 +6,7 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from models.errors import InvalidInputError
+from mudline.models.errors import InvalidInputError
 
 GRAVITY_M_S2 = 9.80665
 SEA_WATER_DENSITY_KG_M3 = 1027.0

@@ -5,11 +5,19 @@ from pathlib import Path
 
 from sqlalchemy import Connection, Table, delete, func, insert, select
 
-from service.context import Service, open_service
-from service.errors import ConflictError, NotFoundError
-from service.settings import Settings
-from service.storage.objects import ObjectStore
-from service.storage.tables import api_keys, audit_log, hindcasts, metadata, records, turbines
+from mudline.service.runtime.context import Service
+from mudline.service.runtime.errors import ConflictError, NotFoundError
+from mudline.service.runtime.object_store import ObjectStore
+from mudline.service.runtime.settings import Settings
+from mudline.service.runtime.tables import (
+    api_keys,
+    audit_log,
+    hindcasts,
+    metadata,
+    records,
+    turbines,
+)
+from mudline.service.wiring import open_service
 
 _COMPLETE_MARK = "backup-complete"
 _UNFINISHED_MARK = "backup-unfinished"

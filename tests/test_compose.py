@@ -7,7 +7,7 @@ from contextlib import ExitStack
 import httpx
 import yaml
 
-from api.examples import TURBINE
+from mudline.api.examples import TURBINE
 from tests.support.records import record_file
 from tests.support.running import COMMAND, ROOT, Process, run_command, wait_until
 from tests.support.servers import free_port, redis_url, scratch_database

@@ -4,8 +4,8 @@ from contextlib import closing
 
 import pytest
 
-from service.context import open_service
-from service.settings import Settings
+from mudline.service.runtime.settings import Settings
+from mudline.service.wiring import open_service
 from tests.support.harness import Harness
 from tests.support.release_data import RELEASES
 

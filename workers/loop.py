@@ -6,11 +6,11 @@ import threading
 from collections.abc import Callable, Sequence
 from time import monotonic
 
-from service.context import Service
-from service.errors import UnavailableError
-from service.jobs.queue import Job, claim, renew
-from service.jobs.registry import HANDLERS, TICKS
-from service.jobs.runner import run_job
+from mudline.service.runtime.context import Service
+from mudline.service.runtime.errors import UnavailableError
+from mudline.service.runtime.job_queue import Job, claim, renew
+from mudline.service.runtime.job_runner import run_job
+from mudline.service.wiring import HANDLERS, TICKS
 
 _TICK_INTERVAL_S = 2.0
 _log = logging.getLogger(__name__)

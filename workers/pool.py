@@ -14,11 +14,11 @@ from multiprocessing.process import BaseProcess
 from time import monotonic
 from typing import Self
 
-from service.context import Service
-from service.errors import UnavailableError
-from service.jobs.kinds import QUEUES
-from service.jobs.queue import release_dead_worker
-from workers.process import work
+from mudline.service.runtime.context import Service
+from mudline.service.runtime.errors import UnavailableError
+from mudline.service.runtime.job_kinds import QUEUES
+from mudline.service.runtime.job_queue import release_dead_worker
+from mudline.workers.process import work
 
 _WATCH_INTERVAL_S = 0.25
 GRACE_S = 25

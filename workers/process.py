@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from multiprocessing.connection import Connection, wait
 
-from service.allocator import keep_freed_memory
-from service.context import connect
-from service.logs import configure_logs
-from service.settings import Settings
+from mudline.service.runtime.allocator import keep_freed_memory
+from mudline.service.runtime.context import connect
+from mudline.service.runtime.logs import configure_logs
+from mudline.service.runtime.settings import Settings
 
 # Wake-ups can be lost and leases run out, so an idle worker also looks for itself.
 _POLL_S = 1.0
@@ -27,7 +27,7 @@ def work(settings: Settings, name: str, queues: Sequence[str], doorbell: Connect
     def should_stop() -> bool:
         return bool(stop_signals) or not (parent and parent.is_alive())
 
-    from workers.loop import Worker
+    from mudline.workers.loop import Worker
 
     service = connect(settings)
     worker = Worker(service, name, queues, should_stop)
@@ -35,7 +35,7 @@ def work(settings: Settings, name: str, queues: Sequence[str], doorbell: Connect
         stack.callback(service.close)
         stack.callback(worker.close)
         if settings.redis_url:
-            from workers.broker import Announcer, listening
+            from mudline.workers.broker import Announcer, listening
 
             service.wake = Announcer(settings.redis_url).announce
             stack.enter_context(listening(settings.redis_url, queues, worker.drain))

@@ -4,14 +4,14 @@ from typing import Annotated
 
 from fastapi import APIRouter, Response
 
-from api.access import Caller
-from api.bodies import document, document_body
-from api.definition_routes import Revision, fetch, store
-from api.parameters import ServiceDep, ValidSpan, name_in_path
-from api.responses import CREATED
-from models.expansion import FOUR_BAND, BandConfig
-from service.definitions.kinds import BANDS
-from service.definitions.revisions import RevisionEntry, list_names, list_revisions
+from mudline.api.access import Caller
+from mudline.api.bodies import document, document_body
+from mudline.api.definition_routes import Revision, fetch, store
+from mudline.api.parameters import ServiceDep, ValidSpan, name_in_path
+from mudline.api.responses import CREATED
+from mudline.models.expansion import FOUR_BAND, BandConfig
+from mudline.service.definitions.kinds import BANDS
+from mudline.service.definitions.revisions import RevisionEntry, list_names, list_revisions
 
 router = APIRouter(prefix="/band-configs", tags=["band configurations"])
 

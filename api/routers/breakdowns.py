@@ -4,10 +4,10 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
-from api.parameters import PlaceDep, ServiceDep, TimeSpan, TurbineId
-from api.responses import ALSO_CSV, WantsCsv, csv_download
-from models.lifetime import Grouping, Weighting
-from service.lifetime.breakdowns import (
+from mudline.api.parameters import PlaceDep, ServiceDep, TimeSpan, TurbineId
+from mudline.api.responses import ALSO_CSV, WantsCsv, csv_download
+from mudline.models.lifetime import Grouping, Weighting
+from mudline.service.assessment.lifetime.breakdowns import (
     Breakdown,
     Histogram,
     WorstRecords,

@@ -2,10 +2,10 @@
 
 from fastapi import APIRouter, Response
 
-from api.parameters import PlaceDep, ServiceDep, TimeSpan, TurbineId
-from api.responses import ALSO_CSV, WantsCsv, csv_download
-from service.damage.series import DamageSeries, DamageStep, Interval, get_series
-from service.damage.totals import Damage, get_damage
+from mudline.api.parameters import PlaceDep, ServiceDep, TimeSpan, TurbineId
+from mudline.api.responses import ALSO_CSV, WantsCsv, csv_download
+from mudline.service.assessment.damage.series import DamageSeries, DamageStep, Interval, get_series
+from mudline.service.assessment.damage.totals import Damage, get_damage
 
 router = APIRouter(prefix="/turbines/{turbine_id}/damage", tags=["damage"])
 
@@ -18,7 +18,10 @@ def get_total(
     damage = get_damage(service.database, turbine_id, span)
     if not as_csv:
         return damage
-    rows = (spot.model_dump(exclude={"damage_around"}) for spot in damage.sections + damage.welds)
+    rows = (
+        location.model_dump(exclude={"damage_around"})
+        for location in damage.sections + damage.welds
+    )
     return csv_download(rows, f"{turbine_id}-damage")
 
 

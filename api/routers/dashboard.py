@@ -3,11 +3,11 @@
 from fastapi import APIRouter, Request, Response
 from pydantic import BaseModel
 
-from api.access import needs
-from api.dashboard.assets import CONTENT_SECURITY_POLICY, assets
-from api.parameters import ServiceDep
-from service.errors import NotFoundError
-from service.keys import keys_were_created
+from mudline.api.access import needs
+from mudline.api.dashboard.assets import CONTENT_SECURITY_POLICY, assets
+from mudline.api.parameters import ServiceDep
+from mudline.service.runtime.errors import NotFoundError
+from mudline.service.runtime.keys import keys_were_created
 
 router = APIRouter(include_in_schema=False)
 

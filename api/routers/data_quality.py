@@ -2,11 +2,15 @@
 
 from fastapi import APIRouter, Response
 
-from api.parameters import ServiceDep, TimeSpan, TurbineId
-from api.responses import ALSO_CSV, WantsCsv, csv_download
-from service.damage.series import Interval
-from service.data_quality.availability import Availability, AvailabilityStep, get_availability
-from service.data_quality.sensor_health import Health, HealthRow, get_health
+from mudline.api.parameters import ServiceDep, TimeSpan, TurbineId
+from mudline.api.responses import ALSO_CSV, WantsCsv, csv_download
+from mudline.service.assessment.damage.series import Interval
+from mudline.service.assessment.data_quality.availability import (
+    Availability,
+    AvailabilityStep,
+    get_availability,
+)
+from mudline.service.assessment.data_quality.sensor_health import Health, HealthRow, get_health
 
 router = APIRouter(prefix="/turbines/{turbine_id}", tags=["data quality"])
 

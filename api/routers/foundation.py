@@ -4,12 +4,12 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
-from api.access import Caller
-from api.bodies import document, document_body
-from api.parameters import Moment, ServiceDep, TimeSpan, TurbineId
-from api.responses import ALSO_CSV, WantsCsv, csv_download
-from service.foundation.adoption import Adopted, Adoption, adopt_soil
-from service.foundation.view import (
+from mudline.api.access import Caller
+from mudline.api.bodies import document, document_body
+from mudline.api.parameters import Moment, ServiceDep, TimeSpan, TurbineId
+from mudline.api.responses import ALSO_CSV, WantsCsv, csv_download
+from mudline.service.assessment.foundation.adoption import Adopted, Adoption, adopt_soil
+from mudline.service.assessment.foundation.measured import (
     MAX_RECORDS_LISTED,
     Foundation,
     FoundationInterval,

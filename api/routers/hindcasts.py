@@ -4,16 +4,24 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
-from api.access import Caller
-from api.bodies import Upload, upload_body
-from api.parameters import ServiceDep, name_in_path
-from api.responses import ALSO_CSV_AND_SVG, CREATED, SVG, download
-from models.metocean import Study
-from service.hindcasts.climate import StoredHindcast
-from service.hindcasts.export import sea_states_csv
-from service.hindcasts.layout import HindcastLayout
-from service.hindcasts.storing import get_hindcast, list_hindcasts, put_hindcast
-from service.hindcasts.studies import StudyRequest, draw_study, study_stored
+from mudline.api.access import Caller
+from mudline.api.bodies import Upload, upload_body
+from mudline.api.parameters import ServiceDep, name_in_path
+from mudline.api.responses import ALSO_CSV_AND_SVG, CREATED, SVG, download
+from mudline.models.metocean import Study
+from mudline.service.intake.hindcasts.climate import StoredHindcast
+from mudline.service.intake.hindcasts.hindcast_file import HindcastLayout
+from mudline.service.intake.hindcasts.hindcast_store import (
+    get_hindcast,
+    list_hindcasts,
+    put_hindcast,
+)
+from mudline.service.studies.sea_states import (
+    StudyRequest,
+    draw_study,
+    sea_states_csv,
+    study_stored,
+)
 
 router = APIRouter(prefix="/hindcasts", tags=["studies"])
 

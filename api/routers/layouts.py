@@ -4,10 +4,14 @@ from typing import Annotated
 
 from fastapi import APIRouter
 
-from api.access import needs
-from api.bodies import document, document_body
-from api.parameters import ModelName, ServiceDep
-from service.studies.layouts import LayoutComparison, LayoutStudy, compare_for_stored_model
+from mudline.api.access import needs
+from mudline.api.bodies import document, document_body
+from mudline.api.parameters import ModelName, ServiceDep
+from mudline.service.studies.sensor_layouts import (
+    LayoutComparison,
+    LayoutStudy,
+    compare_for_stored_model,
+)
 
 router = APIRouter(prefix="/models/{name}/layouts", tags=["models"])
 

@@ -4,9 +4,13 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Query, Response
 
-from api.parameters import ServiceDep, TurbineId
-from api.responses import ALSO_CSV, WantsCsv, csv_download
-from service.lifetime.forecast import ForecastOptions, Lifetime, get_lifetime
+from mudline.api.parameters import ServiceDep, TurbineId
+from mudline.api.responses import ALSO_CSV, WantsCsv, csv_download
+from mudline.service.assessment.lifetime.remaining_life import (
+    ForecastOptions,
+    Lifetime,
+    get_lifetime,
+)
 
 router = APIRouter(tags=["lifetime"])
 

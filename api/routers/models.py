@@ -4,15 +4,20 @@ from typing import Annotated
 
 from fastapi import APIRouter, Response
 
-from api import examples
-from api.access import Caller
-from api.bodies import document, document_body
-from api.definition_routes import Revision, fetch, store
-from api.parameters import ModelName, ServiceDep, ValidSpan, name_in_path
-from api.responses import CREATED
-from models.structure import ModesView, StructureModel, describe_modes
-from service.definitions.kinds import MODEL
-from service.definitions.revisions import RevisionEntry, get_definition, list_names, list_revisions
+from mudline.api import examples
+from mudline.api.access import Caller
+from mudline.api.bodies import document, document_body
+from mudline.api.definition_routes import Revision, fetch, store
+from mudline.api.parameters import ModelName, ServiceDep, ValidSpan, name_in_path
+from mudline.api.responses import CREATED
+from mudline.models.structure import ModesView, StructureModel, describe_modes
+from mudline.service.definitions.kinds import MODEL
+from mudline.service.definitions.revisions import (
+    RevisionEntry,
+    get_definition,
+    list_names,
+    list_revisions,
+)
 
 router = APIRouter(prefix="/models", tags=["models"])
 

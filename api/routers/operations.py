@@ -6,12 +6,12 @@ from fastapi import APIRouter, Query, Request
 from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel
 
-from api.access import needs
-from api.parameters import LARGEST_SQL_INTEGER, PAGE_SIZE, PageSize, ServiceDep
-from service.audit import AuditPage, read_log
-from service.errors import UnavailableError
-from service.monitoring import check_ready, render_metrics
-from service.version import SOFTWARE_VERSION
+from mudline.api.access import needs
+from mudline.api.parameters import LARGEST_SQL_INTEGER, PAGE_SIZE, PageSize, ServiceDep
+from mudline.service.publishing.monitoring import check_ready, render_metrics
+from mudline.service.runtime.audit import AuditPage, read_log
+from mudline.service.runtime.errors import UnavailableError
+from mudline.service.runtime.version import SOFTWARE_VERSION
 
 router = APIRouter(tags=["operations"])
 

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
-from api.parameters import RecordId, ServiceDep, TurbineId, height_query
-from service.records.preview import SectionPreview, preview_section
+from mudline.api.parameters import RecordId, ServiceDep, TurbineId, height_query
+from mudline.service.publishing.record_preview import SectionPreview, preview_section
 
 router = APIRouter(tags=["records"])
 

@@ -8,23 +8,23 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, Field
 
-from api import examples
-from api.access import Caller, needs
-from api.bodies import read_upload, upload_body
-from api.parameters import Moment, RecordId, ServiceDep, TimeSpan, TurbineId, Wait, example
-from api.read_options import ReadOptionsDep
-from api.responses import download, wait_for
-from models.conditions import Conditions, State
-from service.analysis.results import RecordResult, Status
-from service.analysis.signals import FASTEST_RATE_HZ, Submission
-from service.context import Service
-from service.keys import ApiKey
-from service.records.histories import Histories, HistoryFormat, export_histories
-from service.records.ingest import Receipt, admit_record, ingest_record
-from service.records.overlaps import Replacing
-from service.records.stored import start_of
-from service.records.views import RecordPage, get_record, get_record_file, list_records
-from service.records.withdrawal import retry_failed, withdraw_record
+from mudline.api import examples
+from mudline.api.access import Caller, needs
+from mudline.api.bodies import read_upload, upload_body
+from mudline.api.parameters import Moment, RecordId, ServiceDep, TimeSpan, TurbineId, Wait, example
+from mudline.api.read_options import ReadOptionsDep
+from mudline.api.responses import download, wait_for
+from mudline.models.conditions import Conditions, State
+from mudline.service.intake.records.channels import FASTEST_RATE_HZ, Submission
+from mudline.service.intake.records.ingest import Receipt, admit_record, ingest_record
+from mudline.service.intake.records.overlaps import Replacing
+from mudline.service.intake.records.stored import Status, start_of
+from mudline.service.intake.records.withdrawal import retry_failed, withdraw_record
+from mudline.service.loads.record_results import RecordResult
+from mudline.service.loads.record_views import RecordPage, get_record, get_record_file, list_records
+from mudline.service.publishing.moment_histories import Histories, HistoryFormat, export_histories
+from mudline.service.runtime.context import Service
+from mudline.service.runtime.keys import ApiKey
 
 router = APIRouter(prefix="/turbines/{turbine_id}/records", tags=["records"])
 

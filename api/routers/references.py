@@ -2,9 +2,9 @@
 
 from fastapi import APIRouter, Response
 
-from api.parameters import ServiceDep, TimeSpan, TurbineId
-from api.responses import ALSO_CSV, WantsCsv, csv_download
-from service.data_quality.reference_gauges import (
+from mudline.api.parameters import ServiceDep, TimeSpan, TurbineId
+from mudline.api.responses import ALSO_CSV, WantsCsv, csv_download
+from mudline.service.assessment.data_quality.reference_gauges import (
     AgreementStep,
     ReferenceInterval,
     References,

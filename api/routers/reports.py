@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 
-from api.access import Caller
-from api.parameters import (
+from mudline.api.access import Caller
+from mudline.api.parameters import (
     PAGE_SIZE,
     PageSize,
     ServiceDep,
@@ -14,9 +14,8 @@ from api.parameters import (
     Wait,
     name_in_path,
 )
-from api.responses import wait_for
-from service.definitions.names import NAME_PATTERN
-from service.reports.stored import (
+from mudline.api.responses import wait_for
+from mudline.service.publishing.reports.report_store import (
     LATEST,
     Form,
     Report,
@@ -26,6 +25,7 @@ from service.reports.stored import (
     read_report,
     request_report,
 )
+from mudline.service.runtime.names import NAME_PATTERN
 
 router = APIRouter(tags=["reports"])
 

@@ -4,21 +4,23 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Response
 
-from api.access import Caller, needs
-from api.bodies import Upload, upload_body
-from api.parameters import Moment, ServiceDep, TimeSpan, TurbineId, example
-from api.read_options import ReadOptionsDep
-from api.responses import ALSO_CSV, WantsCsv, csv_download
-from service.scada.mapping import ScadaMapping
-from service.scada.storing import (
+from mudline.api.access import Caller, needs
+from mudline.api.bodies import Upload, upload_body
+from mudline.api.parameters import Moment, ServiceDep, TimeSpan, TurbineId, example
+from mudline.api.read_options import ReadOptionsDep
+from mudline.api.responses import ALSO_CSV, WantsCsv, csv_download
+from mudline.service.intake.scada.columns import ScadaMapping
+from mudline.service.intake.scada.scada_store import (
     ScadaChange,
+    ScadaInterval,
+    ScadaPage,
     ScadaReceipt,
+    list_scada,
     prepare_scada,
     store_scada,
     withdraw_scada,
 )
-from service.scada.views import ScadaInterval, ScadaPage, list_scada
-from service.times import Span
+from mudline.service.runtime.times import Span
 
 router = APIRouter(tags=["scada"])
 

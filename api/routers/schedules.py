@@ -4,10 +4,11 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
-from api.access import Caller, needs
-from api.bodies import document, document_body
-from api.parameters import EXAMPLE_TURBINE, ServiceDep, name_in_path
-from service.reports.schedules import (
+from mudline.api.access import Caller, needs
+from mudline.api.bodies import document, document_body
+from mudline.api.parameters import EXAMPLE_TURBINE, ServiceDep, name_in_path
+from mudline.service.publishing.reports.report_store import Report
+from mudline.service.publishing.reports.schedules import (
     SavedSchedule,
     Schedule,
     Schedules,
@@ -18,7 +19,6 @@ from service.reports.schedules import (
     put_schedule,
     run_schedule,
 )
-from service.reports.stored import Report
 
 router = APIRouter(prefix="/schedules", tags=["reports"])
 

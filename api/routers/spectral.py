@@ -4,10 +4,10 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
 
-from api.parameters import RecordId, ServiceDep, TurbineId, height_query
-from api.responses import SVG
-from models.spectral.findings import LARGEST_EXPONENT, LONGEST_EXTREME_S
-from service.studies.spectral_records import (
+from mudline.api.parameters import RecordId, ServiceDep, TurbineId, height_query
+from mudline.api.responses import SVG
+from mudline.models.spectral.findings import LARGEST_EXPONENT, LONGEST_EXTREME_S
+from mudline.service.studies.spectral_records import (
     Direction,
     SectionCheck,
     SectionQuery,

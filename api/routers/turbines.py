@@ -4,19 +4,19 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
-from api import examples
-from api.access import Caller
-from api.bodies import document, document_body
-from api.definition_routes import Revision, fetch, store
-from api.parameters import ServiceDep, TurbineId, ValidSpan
-from api.responses import ALSO_CSV, CREATED, WantsCsv, csv_download
-from models.expansion import OperatorsView
-from service.damage.fleet import Fleet, FleetEntry, FleetOrder, list_fleet
-from service.definitions.history import get_history
-from service.definitions.kinds import TURBINE
-from service.definitions.revisions import RevisionEntry, list_revisions
-from service.definitions.turbine import Turbine
-from service.records.reprocessing import Progress, get_progress
+from mudline.api import examples
+from mudline.api.access import Caller
+from mudline.api.bodies import document, document_body
+from mudline.api.definition_routes import Revision, fetch, store
+from mudline.api.parameters import ServiceDep, TurbineId, ValidSpan
+from mudline.api.responses import ALSO_CSV, CREATED, WantsCsv, csv_download
+from mudline.models.expansion import OperatorsView
+from mudline.service.assessment.fleet import Fleet, FleetEntry, FleetOrder, list_fleet
+from mudline.service.definitions.kinds import TURBINE
+from mudline.service.definitions.revisions import RevisionEntry, list_revisions
+from mudline.service.definitions.turbine import Turbine
+from mudline.service.definitions.turbine_history import get_history
+from mudline.service.intake.outdating import Progress, get_progress, request_reprocessing
 
 router = APIRouter(prefix="/turbines", tags=["turbines"])
 
@@ -74,6 +74,18 @@ def get_operators(turbine_id: TurbineId, service: ServiceDep) -> OperatorsView:
 @router.get("/{turbine_id}/reprocessing", summary="How far reprocessing has come")
 def get_reprocessing(turbine_id: TurbineId, service: ServiceDep) -> Progress:
     return get_progress(service.database, turbine_id)
+
+
+@router.post(
+    "/{turbine_id}/reprocessing", summary="Analyse the stored records again", status_code=202
+)
+def post_reprocessing(
+    turbine_id: TurbineId, service: ServiceDep, caller: Caller, response: Response
+) -> Progress:
+    """They are analysed behind live records, and each keeps its result until then."""
+    progress = request_reprocessing(service, turbine_id, caller.name)
+    response.headers["Location"] = f"/turbines/{turbine_id}/reprocessing"
+    return progress
 
 
 def _flat(entry: FleetEntry) -> dict[str, object]:

@@ -4,12 +4,12 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Response
 
-from api.access import needs
-from api.bodies import document, document_body
-from api.parameters import ServiceDep, TimeSpan, TurbineId
-from api.responses import ALSO_CSV_AND_SVG, SVG, csv_download
-from service.studies.what_if import Preview, draw_preview, preview
-from service.studies.what_if_change import WhatIfChange
+from mudline.api.access import needs
+from mudline.api.bodies import document, document_body
+from mudline.api.parameters import ServiceDep, TimeSpan, TurbineId
+from mudline.api.responses import ALSO_CSV_AND_SVG, SVG, csv_download
+from mudline.service.studies.what_if import Preview, preview
+from mudline.service.studies.what_if_change import WhatIfChange
 
 router = APIRouter(tags=["studies"])
 
@@ -38,5 +38,8 @@ def post_what_if(
     if format == "csv":
         return csv_download(answer.sections + answer.welds, f"{turbine_id}-what-if")
     if format == "svg":
+        # Matplotlib is slow to import, and most nodes never draw.
+        from mudline.service.studies.what_if_figure import draw_preview
+
         return Response(draw_preview(answer), media_type=SVG)
     return answer

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli.options import AsJson, BandsFile, ModelFile, SampleRate, TurbineFile
-from cli.read_flags import with_read_flags
-from cli.terminal import plain_console
-from models.errors import InvalidInputError
+from mudline.cli.options import AsJson, BandsFile, ModelFile, SampleRate, TurbineFile
+from mudline.cli.read_flags import with_read_flags
+from mudline.cli.terminal import plain_console
+from mudline.models.errors import InvalidInputError
 
 if TYPE_CHECKING:
-    from service.analysis.results import RecordResult
-    from service.formats import ReadOptions
+    from mudline.service.formats import ReadOptions
+    from mudline.service.loads.record_results import RecordResult
 
 
 def register(app: typer.Typer) -> None:
@@ -36,9 +36,9 @@ def analyse(
 
     from rich.progress import Progress
 
-    from service.analysis.files import analyse_file, load_setup
-    from service.analysis.signals import Submission
-    from service.definitions.kinds import validate
+    from mudline.service.definitions.kinds import validate
+    from mudline.service.intake.records.channels import Submission
+    from mudline.service.loads.offline import analyse_file, load_setup
 
     stated = {"conditions": {"yaw_deg": yaw, "tp_s": tp}, "sample_rate_hz": sample_rate}
     setup = load_setup(turbine, model, bands)
@@ -80,10 +80,11 @@ def _as_text(result: "RecordResult") -> str:
     if result.sections:
         lines.append(f"1 Hz equivalent ranges for m = {result.wohler_exponent:g}")
         lines.append("    z m  DEL FA MNm  DEL SS MNm  DES FA MPa  DES SS MPa     damage")
-    for spot in (*result.sections, *result.welds):
-        remark = spot.name or ("not seen by the sensors" if spot.observed is False else "")
+    for location in (*result.sections, *result.welds):
+        remark = location.name or ("not seen by the sensors" if location.observed is False else "")
+        damage = f"{location.damage:11.2e}  {remark}".rstrip()
         lines.append(
-            f"{spot.z_m:7.1f}{spot.del_fa_nm / 1e6:12.3f}{spot.del_ss_nm / 1e6:12.3f}"
-            f"{spot.des_fa_mpa:12.3f}{spot.des_ss_mpa:12.3f}{spot.damage:11.2e}  {remark}".rstrip()
+            f"{location.z_m:7.1f}{location.del_fa_nm / 1e6:12.3f}{location.del_ss_nm / 1e6:12.3f}"
+            f"{location.des_fa_mpa:12.3f}{location.des_ss_mpa:12.3f}{damage}"
         )
     return "\n".join(lines) + "\n"

@@ -5,18 +5,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cli import read_flags
-from cli.options import AsJson
-from cli.plot_file import PlotFile, write_plot
-from cli.terminal import plain_console
-from models.errors import InvalidInputError
+from mudline.cli import read_flags
+from mudline.cli.options import AsJson
+from mudline.cli.plot_file import PlotFile, write_plot
+from mudline.cli.terminal import plain_console
+from mudline.models.errors import InvalidInputError
 
 if TYPE_CHECKING:
     from rich.table import Table
 
-    from models.metocean import Study
-    from models.metocean.study import StudiedSea
-    from models.structure import StructureModel
+    from mudline.models.metocean import Study
+    from mudline.models.metocean.study import StudiedSea
+    from mudline.models.structure import StructureModel
 
 
 def register(app: typer.Typer) -> None:
@@ -100,11 +100,10 @@ def condense(
     plot: PlotFile = None,
 ) -> None:
     """Condense a hindcast to one sea state per wind speed, and prove it on a structure."""
-    from models.metocean import CondensationSettings, ProofSettings, study_hindcast
-    from service.definitions.kinds import ModelT, validate
-    from service.formats import load_payload
-    from service.hindcasts.layout import HindcastLayout
-    from service.hindcasts.reading import read_hindcast
+    from mudline.models.metocean import CondensationSettings, ProofSettings, study_hindcast
+    from mudline.service.definitions.kinds import ModelT, validate
+    from mudline.service.formats import load_payload
+    from mudline.service.intake.hindcasts.hindcast_file import HindcastLayout, read_hindcast
 
     # The options are named after the definitions' fields, which hold their limits and defaults.
     given = {name: value for name, value in context.params.items() if value is not None}
@@ -129,10 +128,10 @@ def condense(
 
 
 def _load_model(name: str | None) -> "StructureModel | None":
-    from models.structure import StructureModel
-    from service.analysis.files import read_definition
-    from service.definitions.built_in import BUILT_IN
-    from service.definitions.kinds import MODEL
+    from mudline.models.structure import StructureModel
+    from mudline.service.definitions.built_in import BUILT_IN
+    from mudline.service.definitions.kinds import MODEL
+    from mudline.service.loads.offline import read_definition
 
     if name is None:
         return None
@@ -142,11 +141,11 @@ def _load_model(name: str | None) -> "StructureModel | None":
 
 def _write_files(study: "Study", csv: Path | None, plot: Path | None) -> None:
     if csv:
-        from service.hindcasts.export import sea_states_csv
+        from mudline.service.studies.sea_states import sea_states_csv
 
         csv.write_bytes(sea_states_csv(study).encode())
     if plot:
-        from service.plots.metocean import condensation_figure
+        from mudline.service.studies.sea_state_figure import condensation_figure
 
         for name in study.seas:
             path = plot if name == "total" else plot.with_stem(f"{plot.stem}-{name}")
@@ -154,7 +153,7 @@ def _write_files(study: "Study", csv: Path | None, plot: Path | None) -> None:
 
 
 def _print_study(study: "Study") -> None:
-    from models.metocean.hindcast import SEA_TITLES
+    from mudline.models.metocean.hindcast import SEA_TITLES
 
     console = plain_console()
     for name, sea in study.seas.items():

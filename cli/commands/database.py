@@ -4,8 +4,8 @@ from pathlib import Path
 
 import typer
 
-from cli.opening import installation
-from cli.options import DataFolder
+from mudline.cli.opening import installation
+from mudline.cli.options import DataFolder
 
 
 def register(app: typer.Typer) -> None:
@@ -21,7 +21,7 @@ def migrate(data: DataFolder = None) -> None:
 
 def backup(folder: Path, data: DataFolder = None) -> None:
     """Copy the database and the store into FOLDER; the service may keep running."""
-    from service.backup import back_up
+    from mudline.service.backup import back_up
 
     with installation(data, must_exist=True) as service:
         typer.echo(f"Backed up {back_up(service, folder)} records to {folder}.")
@@ -29,7 +29,7 @@ def backup(folder: Path, data: DataFolder = None) -> None:
 
 def restore(folder: Path, data: DataFolder = None) -> None:
     """Fill an empty installation from the backup in FOLDER."""
-    from service import backup
+    from mudline.service import backup
 
     with installation(data) as service:
         typer.echo(f"Restored {backup.restore(folder, service)} records.")

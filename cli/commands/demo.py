@@ -12,7 +12,7 @@ from typing import Annotated
 
 import typer
 
-from cli.options import Port
+from mudline.cli.options import Port
 
 
 def register(app: typer.Typer) -> None:
@@ -53,15 +53,15 @@ def demo(
 
     with ExitStack() as stack:
         # One process compiles the kernels while this one simulates; else every worker would.
-        warm_up = [sys.executable, "-P", "-m", "cli", "warm-up"]
+        warm_up = [sys.executable, "-P", "-m", "mudline.cli", "warm-up"]
         quiet = subprocess.DEVNULL
         compiler = stack.enter_context(subprocess.Popen(warm_up, stdout=quiet, stderr=quiet))
         stack.callback(compiler.terminate)
         folder = data or stack.enter_context(TemporaryDirectory(prefix="mudline-demo-"))
 
-        from cli import server
-        from cli.demo.run import fill_service
-        from service.settings import load_settings
+        from mudline.cli import server
+        from mudline.cli.demo.run import fill_service
+        from mudline.service.runtime.settings import load_settings
 
         # Simulated records must never reach an installation that the environment points to.
         embedded = {"database_url": None, "store_url": None, "redis_url": None}

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli.options import AsJson
-from cli.read_flags import with_read_flags
-from cli.terminal import plain_console, printable
+from mudline.cli.options import AsJson
+from mudline.cli.read_flags import with_read_flags
+from mudline.cli.terminal import plain_console, printable
 
 if TYPE_CHECKING:
-    from service.formats import FileSummary, ReadOptions
+    from mudline.service.formats import FileSummary, ReadOptions
 
 
 def register(app: typer.Typer) -> None:
@@ -24,7 +24,7 @@ def inspect(
     options: "ReadOptions",
 ) -> None:
     """Show a file's sample rate, start and channels, in its own units."""
-    from service.formats import load_payload, read_file, summarise
+    from mudline.service.formats import load_payload, read_file, summarise
 
     summary = summarise(read_file(load_payload(file), options))
     if as_json:

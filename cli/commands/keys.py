@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from cli.opening import installation
-from cli.options import DataFolder
+from mudline.cli.opening import installation
+from mudline.cli.options import DataFolder
 
 
 def register(app: typer.Typer) -> None:
@@ -26,7 +26,7 @@ def create(
     data: DataFolder = None,
 ) -> None:
     """Print a new key. From then on the service answers only to keys."""
-    from service.keys import create_key
+    from mudline.service.runtime.keys import create_key
 
     with installation(data) as service:
         typer.echo(create_key(service.database, name, role, turbine or [], _actor()))
@@ -34,7 +34,7 @@ def create(
 
 def list_(data: DataFolder = None) -> None:
     """List the keys, without their secrets."""
-    from service.keys import list_keys
+    from mudline.service.runtime.keys import list_keys
 
     with installation(data, must_exist=True) as service:
         for key in list_keys(service.database):
@@ -44,7 +44,7 @@ def list_(data: DataFolder = None) -> None:
 
 def revoke(name: str, data: DataFolder = None) -> None:
     """Refuse a key from now on, on every node."""
-    from service.keys import revoke_key
+    from mudline.service.runtime.keys import revoke_key
 
     with installation(data, must_exist=True) as service:
         revoke_key(service.database, name, _actor())

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli.options import AsJson
+from mudline.cli.options import AsJson
 
 if TYPE_CHECKING:
-    from service.studies.layouts import LayoutComparison
+    from mudline.service.studies.sensor_layouts import LayoutComparison
 
 
 def register(app: typer.Typer) -> None:
@@ -23,7 +23,7 @@ def layouts(
     as_json: AsJson = False,
 ) -> None:
     """Compare candidate sensor layouts by the uncertainty that they leave at each section."""
-    from service.studies.layouts import compare_files
+    from mudline.service.studies.sensor_layouts import compare_files
 
     comparison = compare_files(file, model)
     print(comparison.model_dump_json(ensure_ascii=True) if as_json else _as_text(comparison))

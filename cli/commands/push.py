@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli.options import SampleRate
-from cli.read_flags import with_read_flags
-from models.errors import InvalidInputError
+from mudline.cli.options import SampleRate
+from mudline.cli.read_flags import with_read_flags
+from mudline.models.errors import InvalidInputError
 
 if TYPE_CHECKING:
-    from service.formats import ReadOptions
+    from mudline.service.formats import ReadOptions
 
 _JOURNAL_NAME = ".mudline-push"
 
@@ -46,8 +46,8 @@ def push(
     options: "ReadOptions",
 ) -> None:
     """Upload a folder of records, with retries. Run it again to resume."""
-    from cli.pushing.run import Push, push_folder
-    from service.definitions.names import check_name
+    from mudline.cli.pushing.run import Push, push_folder
+    from mudline.service.runtime.names import check_name
 
     check_name(turbine)
     if not url.startswith(("http://", "https://")):

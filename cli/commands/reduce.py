@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli.options import AsJson
-from cli.plot_file import PlotFile, write_plot
-from cli.read_flags import Decimal, Encoding, read_options
-from cli.terminal import plain_console
-from models.errors import InvalidInputError
+from mudline.cli.options import AsJson
+from mudline.cli.plot_file import PlotFile, write_plot
+from mudline.cli.read_flags import Decimal, Encoding, read_options
+from mudline.cli.terminal import plain_console
+from mudline.models.errors import InvalidInputError
 
 if TYPE_CHECKING:
-    from service.formats import ReadOptions
-    from service.studies.load_cases import LoadCases, Reduction, Severities
+    from mudline.service.formats import ReadOptions
+    from mudline.service.studies.load_cases import LoadCases, Reduction, Severities
 
 
 def register(app: typer.Typer) -> None:
@@ -32,13 +32,13 @@ def reduce(
     encoding: Encoding = None,
 ) -> None:
     """Pick the most severe load cases, and estimate a new design's damage from them."""
-    from service.studies.load_cases import reduce_cases, severities
+    from mudline.service.studies.load_cases import reduce_cases, severities
 
     options = read_options(decimal=decimal, encoding=encoding)
     severity = severities(_read(base, options), _read(new, options) if new else None)
     reduction = reduce_cases(severity, k)
     if plot:
-        from service.plots.reduction import reduction_figure
+        from mudline.service.studies.load_case_figure import reduction_figure
 
         write_plot(plot, reduction_figure(severity, k))
     if as_json:
@@ -48,8 +48,8 @@ def reduce(
 
 
 def _read(path: Path, options: "ReadOptions") -> "LoadCases":
-    from service.formats import load_payload, read_file
-    from service.studies.load_cases import read_load_cases
+    from mudline.service.formats import load_payload, read_file
+    from mudline.service.studies.load_cases import read_load_cases
 
     try:
         return read_load_cases(read_file(load_payload(path), options))

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from cli.options import DataFolder, Port
+from mudline.cli.options import DataFolder, Port
 
 
 def register(app: typer.Typer) -> None:
@@ -25,8 +25,8 @@ def serve(
     ] = None,
 ) -> None:
     """Run the service."""
-    from cli import server
-    from service.settings import load_settings
+    from mudline.cli import server
+    from mudline.service.runtime.settings import load_settings
 
     def announce(address: str) -> None:
         typer.echo(f"Mudline is at {address} (API pages at {address}/docs)")

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from cli.options import BandsFile, ModelFile, OutputFile, Seed, TurbineFile
-from models.errors import InvalidInputError
+from mudline.cli.options import BandsFile, ModelFile, OutputFile, Seed, TurbineFile
+from mudline.models.errors import InvalidInputError
 
 
 def register(app: typer.Typer) -> None:
@@ -38,11 +38,16 @@ def simulate(
     ] = None,
 ) -> None:
     """Write a simulated record of a turbine's sensors in wind and waves."""
-    from models.conditions import Conditions
-    from models.simulation import simulate_record
-    from service.analysis.files import load_setup
-    from service.definitions.kinds import validate
-    from service.simulation.files import encode, format_of, moment_channels, sensor_channels
+    from mudline.models.conditions import Conditions
+    from mudline.models.simulation import simulate_record
+    from mudline.service.definitions.kinds import validate
+    from mudline.service.loads.offline import load_setup
+    from mudline.service.studies.simulated_files import (
+        encode,
+        format_of,
+        moment_channels,
+        sensor_channels,
+    )
 
     if not 0.01 <= soil_factor <= 100:
         raise InvalidInputError(f"--soil-factor must be 0.01 to 100, not {soil_factor:g}")

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli.options import AsJson, SampleRate
-from cli.plot_file import PlotFile, write_plot
-from cli.read_flags import with_read_flags
-from models.errors import InvalidInputError
+from mudline.cli.options import AsJson, SampleRate
+from mudline.cli.plot_file import PlotFile, write_plot
+from mudline.cli.read_flags import with_read_flags
+from mudline.models.errors import InvalidInputError
 
 if TYPE_CHECKING:
-    from service.formats import ReadOptions
-    from service.studies.spectral_files import ChannelCheck
+    from mudline.service.formats import ReadOptions
+    from mudline.service.studies.spectral_files import ChannelCheck
 
 
 def register(app: typer.Typer) -> None:
@@ -42,10 +42,10 @@ def spectral(
     options: "ReadOptions",
 ) -> None:
     """Compare seven spectral fatigue methods with rainflow counting, and predict the extremes."""
-    from models.spectral.findings import CrossCheckSettings
-    from service.definitions.kinds import validate
-    from service.formats import parse_document
-    from service.studies.spectral_files import check_channels
+    from mudline.models.spectral.findings import CrossCheckSettings
+    from mudline.service.definitions.kinds import validate
+    from mudline.service.formats import parse_document
+    from mudline.service.studies.spectral_files import check_channels
 
     if mpa_per_unit is not None and curve is None:
         raise InvalidInputError("--mpa-per-unit needs --curve")
@@ -59,7 +59,7 @@ def spectral(
     settings = validate(CrossCheckSettings, {k: v for k, v in stated.items() if v is not None})
     check, study = check_channels(file, [channel, *(add or [])], settings, options, sample_rate)
     if plot:
-        from service.plots.spectral import cross_check_figure
+        from mudline.service.studies.spectral_figure import cross_check_figure
 
         figure = cross_check_figure(study, f"{file.name}, {check.channel}", check.unit)
         write_plot(plot, figure)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from cli.options import OutputFile, Seed
+from mudline.cli.options import OutputFile, Seed
 
 
 def register(app: typer.Typer) -> None:
@@ -38,9 +38,9 @@ def synthesise(
     seed: Seed = 0,
 ) -> None:
     """Write a sea surface elevation with a JONSWAP spectrum."""
-    from service.definitions.kinds import validate
-    from service.simulation.files import encode, format_of
-    from service.simulation.sea import SeaRequest
+    from mudline.service.definitions.kinds import validate
+    from mudline.service.studies.sea_surface import SeaRequest
+    from mudline.service.studies.simulated_files import encode, format_of
 
     # The options are named after the request's fields, which hold their limits and defaults.
     given = {name: context.params[name] for name in SeaRequest.model_fields}

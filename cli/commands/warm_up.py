@@ -9,7 +9,7 @@ def register(app: typer.Typer) -> None:
 
 def warm_up() -> None:
     """Compile the numerical kernels now, so that the first record need not wait for it."""
-    from service.analysis.warm_up import compile_kernels
+    from mudline.service.loads.warm_up import compile_kernels
 
     compile_kernels()
     typer.echo("The kernels are compiled and cached.")

@@ -8,9 +8,9 @@ from typing import Annotated
 
 import typer
 
-from cli.options import DataFolder
-from models.errors import InvalidInputError
-from service.jobs.kinds import QUEUES
+from mudline.cli.options import DataFolder
+from mudline.models.errors import InvalidInputError
+from mudline.service.runtime.job_kinds import QUEUES
 
 
 def register(app: typer.Typer) -> None:
@@ -30,10 +30,10 @@ def worker(
     ] = None,
 ) -> None:
     """Run a cluster worker, set up by the MUDLINE_*_URL settings."""
-    from service.context import open_service
-    from service.logs import configure_logs
-    from service.settings import load_settings
-    from workers.pool import WorkerPool, default_size
+    from mudline.service.runtime.logs import configure_logs
+    from mudline.service.runtime.settings import load_settings
+    from mudline.service.wiring import open_service
+    from mudline.workers.pool import WorkerPool, default_size
 
     if unknown := set(queue or ()) - set(QUEUES):
         raise InvalidInputError(f"--queue {unknown.pop()} is not one of {', '.join(QUEUES)}")

@@ -6,10 +6,10 @@ from typing import Any
 
 import httpx
 
-from service.demo.farm import AGE, FARM
-from service.demo.year import DemoRecord, DemoYear
-from service.errors import ConflictError
-from service.times import iso, now
+from mudline.service.runtime.errors import ConflictError
+from mudline.service.runtime.times import iso, now
+from mudline.service.studies.demo.farm import AGE, FARM
+from mudline.service.studies.demo.year import DemoRecord, DemoYear
 
 _SCHEDULE = {"cron": "0 6 1 * *", "time_zone": "Europe/Copenhagen"}
 _PAUSE_S = 1.0

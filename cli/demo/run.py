@@ -5,8 +5,8 @@ from collections.abc import Callable
 import httpx
 import typer
 
-from cli.demo.client import DemoClient
-from cli.demo.summary import summary_lines
+from mudline.cli.demo.client import DemoClient
+from mudline.cli.demo.damage_table import summary_lines
 
 
 def fill_service(address: str, record_count: int, wait_for_kernels: Callable[[], object]) -> None:

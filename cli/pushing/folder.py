@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from models.errors import InvalidInputError
-from service.formats.archives import companion_of
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats.archives import companion_of
 
 _NOT_RECORDS = (".tdms_index", ".tmp", ".part", ".partial", ".lock")
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from service.formats.archives import companion_of
+from mudline.service.formats.archives import companion_of
 
 
 class Journal:

@@ -9,13 +9,13 @@ import httpx
 import typer
 from rich.progress import MofNCompleteColumn, Progress
 
-from cli.pushing.folder import record_files
-from cli.pushing.journal import Journal
-from cli.pushing.sender import RefusedError, Sender
-from cli.pushing.starts import start_in_name, states_its_start
-from cli.terminal import plain_console
-from models.errors import InvalidInputError
-from service.formats import ReadOptions, load_payload
+from mudline.cli.pushing.folder import record_files
+from mudline.cli.pushing.journal import Journal
+from mudline.cli.pushing.sender import RefusedError, Sender
+from mudline.cli.pushing.starts import start_in_name, states_its_start
+from mudline.cli.terminal import plain_console
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats import ReadOptions, load_payload
 
 _TIMEOUT = httpx.Timeout(120, connect=10)
 _ACKNOWLEDGED = ("sent", "already stored")

@@ -11,8 +11,8 @@ from typing import Any
 
 import httpx
 
-from models.errors import InvalidInputError
-from service.errors import UnavailableError
+from mudline.models.errors import InvalidInputError
+from mudline.service.runtime.errors import UnavailableError
 
 _LONGEST_BACKOFF_S = 30
 _LONGEST_RETRY_AFTER_S = 900

@@ -5,8 +5,8 @@ from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
-from models.errors import InvalidInputError
-from service.formats import ReadOptions, read_file, summarise
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats import ReadOptions, read_file, summarise
 
 _TIME = re.compile(
     r"(?<!\d)((?:19|20)\d\d)[-_./]?([01]\d)[-_./]?([0-3]\d)([-_T /]?)([0-2]\d)[-_.:h]?([0-5]\d)"

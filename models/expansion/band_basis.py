@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import ComplexArray, FloatArray
-from models.errors import InvalidInputError
-from models.expansion.bands import Band
-from models.expansion.readings import PLANES, Plane, coupling, sensor_rows
-from models.expansion.sensors import Sensor
-from models.expansion.transfer import LOAD_NAMES, unit_loads
-from models.structure import NODE_DOFS, Beam, natural_modes
-from models.units import GRAVITY_M_S2
+from mudline.models.arrays import ComplexArray, FloatArray
+from mudline.models.errors import InvalidInputError
+from mudline.models.expansion.bands import Band
+from mudline.models.expansion.readings import PLANES, Plane, coupling, sensor_rows
+from mudline.models.expansion.sensors import Sensor
+from mudline.models.expansion.transfer import LOAD_NAMES, unit_loads
+from mudline.models.structure import NODE_DOFS, Beam, natural_modes
+from mudline.models.units import GRAVITY_M_S2
 
 _SEARCHED_MODES = 60
 

@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from models.definition import Definition
-from models.expansion.sensors import MAX_SENSORS, Channel, SensorKind
+from mudline.models.definition import Definition
+from mudline.models.expansion.sensors import MAX_SENSORS, Channel, SensorKind
 
 RitzVector = Literal["top-force", "top-moment", "wave"]
 

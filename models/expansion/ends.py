@@ -12,8 +12,8 @@ import scipy.fft
 import scipy.linalg
 from numpy.typing import NDArray
 
-from models.arrays import ComplexArray, FloatArray, IntArray, SingleArray
-from models.compiled import vectorised
+from mudline.models.arrays import ComplexArray, FloatArray, IntArray, SingleArray
+from mudline.models.compiled import vectorised
 
 _HORIZON_STEPS = 400
 _FADE = np.sin(np.pi / 2 * np.clip(np.linspace(1.5, 0, _HORIZON_STEPS), 0, 1)) ** 2

@@ -7,11 +7,11 @@ from typing import Literal, Protocol
 import numpy as np
 from pydantic import BaseModel, Field
 
-from models.arrays import ComplexArray, FloatArray
-from models.expansion.intervals import ErrorRatios
-from models.expansion.layout import Layout
-from models.expansion.samples import Histories
-from models.expansion.spectra import RecordSpectrum
+from mudline.models.arrays import ComplexArray, FloatArray
+from mudline.models.expansion.intervals import ErrorRatios
+from mudline.models.expansion.planes import Layout
+from mudline.models.expansion.samples import Histories
+from mudline.models.expansion.spectra import RecordSpectrum
 
 EstimatorName = Literal["multiband", "interface-load"]
 

@@ -8,27 +8,27 @@ import numpy as np
 import scipy.fft
 from cachetools import LRUCache, cached
 
-from models.arrays import FloatArray
-from models.errors import InvalidInputError
-from models.expansion.bands import FOUR_BAND, BandConfig
-from models.expansion.ends import LONG_MEMORY, SHORT_MEMORY, extend_ends, extended_length
-from models.expansion.estimator import Estimate, Estimator, EstimatorName, OperatorsView
-from models.expansion.interface_load import InterfaceLoadEstimator
-from models.expansion.intervals import DelIntervals, ErrorRatios, del_intervals
-from models.expansion.multiband import MultibandEstimator
-from models.expansion.priors import first_frequency_hz
-from models.expansion.readings import strain_weights
-from models.expansion.samples import mix, rows_within, tapered_means
-from models.expansion.sensors import (
+from mudline.models.arrays import FloatArray
+from mudline.models.errors import InvalidInputError
+from mudline.models.expansion.bands import FOUR_BAND, BandConfig
+from mudline.models.expansion.ends import LONG_MEMORY, SHORT_MEMORY, extend_ends, extended_length
+from mudline.models.expansion.estimator import Estimate, Estimator, EstimatorName, OperatorsView
+from mudline.models.expansion.interface_load import InterfaceLoadEstimator
+from mudline.models.expansion.intervals import DelIntervals, ErrorRatios, del_intervals
+from mudline.models.expansion.multiband import MultibandEstimator
+from mudline.models.expansion.priors import first_frequency_hz
+from mudline.models.expansion.readings import strain_weights
+from mudline.models.expansion.samples import mix, rows_within, tapered_means
+from mudline.models.expansion.sensors import (
     LARGEST_READING_SI,
     Sensor,
     calibrate,
     check_sensors,
     sensor_directions,
 )
-from models.expansion.spectra import RecordSpectrum
-from models.moments import Combination, SectionMoments
-from models.structure import StructureModel, assemble
+from mudline.models.expansion.spectra import RecordSpectrum
+from mudline.models.moments import Combination, SectionMoments
+from mudline.models.structure import StructureModel, assemble
 
 _SAMPLES_PER_FIRST_PERIOD = 50
 _CACHE_BYTES = 48 * 2**20

@@ -4,33 +4,33 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from models.arrays import ComplexArray, FloatArray
-from models.errors import InvalidInputError
-from models.expansion.estimator import (
+from mudline.models.arrays import ComplexArray, FloatArray
+from mudline.models.errors import InvalidInputError
+from mudline.models.expansion.estimator import (
     BandOperatorView,
     Estimate,
     moment_basis,
     sensor_matrix,
     singular_values,
 )
-from models.expansion.intervals import ErrorRatios, error_ratios, fatigue_weights
-from models.expansion.layout import Layout
-from models.expansion.posterior import LoadProblem, Posterior
-from models.expansion.priors import LoadPrior
-from models.expansion.readings import PLANES
-from models.expansion.samples import Histories
-from models.expansion.sensor_errors import SensorErrors
-from models.expansion.sensors import Sensor
-from models.expansion.spectra import RecordSpectrum, frequency_grid
-from models.expansion.stacks import diagonal, multiply, propagate, stacked
-from models.expansion.transfer import (
+from mudline.models.expansion.intervals import ErrorRatios, error_ratios, fatigue_weights
+from mudline.models.expansion.planes import Layout
+from mudline.models.expansion.posterior import LoadProblem, Posterior
+from mudline.models.expansion.priors import LoadPrior
+from mudline.models.expansion.readings import PLANES
+from mudline.models.expansion.samples import Histories
+from mudline.models.expansion.sensor_errors import SensorErrors
+from mudline.models.expansion.sensors import Sensor
+from mudline.models.expansion.spectra import RecordSpectrum, frequency_grid
+from mudline.models.expansion.stacks import diagonal, multiply, propagate, stacked
+from mudline.models.expansion.transfer import (
     LOAD_NAMES,
     load_transfer,
     plane_moments,
     plane_shears,
     reading_transfer,
 )
-from models.structure import StructureModel, assemble
+from mudline.models.structure import StructureModel, assemble
 
 _BASIS_TOLERANCE = 5e-3
 _BASIS_WOHLER_EXPONENT = 4

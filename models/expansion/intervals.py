@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import BoolArray, ComplexArray, FloatArray
-from models.expansion.posterior import Posterior
-from models.expansion.stacks import multiply, propagate
+from mudline.models.arrays import BoolArray, ComplexArray, FloatArray
+from mudline.models.expansion.posterior import Posterior
+from mudline.models.expansion.stacks import multiply, propagate
 
 # A section counts as observed while its interval's top is at most this many times its bottom.
 OBSERVED_SPREAD = 1.5

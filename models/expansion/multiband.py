@@ -9,24 +9,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import BoolArray, ComplexArray, FloatArray
-from models.errors import InvalidInputError
-from models.expansion.band_basis import BasisVectors, basis_vectors
-from models.expansion.bands import Band, BandConfig
-from models.expansion.estimator import (
+from mudline.models.arrays import BoolArray, ComplexArray, FloatArray
+from mudline.models.errors import InvalidInputError
+from mudline.models.expansion.band_basis import BasisVectors, basis_vectors
+from mudline.models.expansion.bands import Band, BandConfig
+from mudline.models.expansion.estimator import (
     BandOperatorView,
     Estimate,
     moment_basis,
     sensor_matrix,
     singular_values,
 )
-from models.expansion.layout import Layout
-from models.expansion.readings import PLANES
-from models.expansion.samples import Histories
-from models.expansion.sensors import Sensor
-from models.expansion.spectra import RecordSpectrum, frequency_grid
-from models.expansion.stacks import stacked
-from models.structure import RZ, UZ, Beam
+from mudline.models.expansion.planes import Layout
+from mudline.models.expansion.readings import PLANES
+from mudline.models.expansion.samples import Histories
+from mudline.models.expansion.sensors import Sensor
+from mudline.models.expansion.spectra import RecordSpectrum, frequency_grid
+from mudline.models.expansion.stacks import stacked
+from mudline.models.structure import RZ, UZ, Beam
 
 MAX_CONDITION_NUMBER = 1e5
 _BASIS_TOLERANCE = 1e-9

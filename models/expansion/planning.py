@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from models.expansion.interface_load import InterfaceLoadEstimator
-from models.expansion.intervals import DelIntervals, del_intervals
-from models.expansion.sensors import Sensor, check_sensors
-from models.structure import StructureModel
+from mudline.models.expansion.interface_load import InterfaceLoadEstimator
+from mudline.models.expansion.intervals import DelIntervals, del_intervals
+from mudline.models.expansion.sensors import Sensor, check_sensors
+from mudline.models.structure import StructureModel
 
 
 def expected_intervals(

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import ComplexArray, FloatArray
-from models.compiled import vectorised
-from models.expansion.stacks import adjoint, diagonal, invert_in_place, multiply
+from mudline.models.arrays import ComplexArray, FloatArray
+from mudline.models.compiled import vectorised
+from mudline.models.expansion.stacks import adjoint, diagonal, invert_in_place, multiply
 
 _OVERALL_ROUNDS = 2
 _LOCAL_ROUNDS = 4

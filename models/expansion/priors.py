@@ -7,11 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from models.arrays import FloatArray
-from models.expansion.sensors import Sensor, SensorKind
-from models.expansion.transfer import TOP_FORCE, TOP_MOMENT, WAVE
-from models.structure import NODE_DOFS, UX, Beam
-from models.units import GRAVITY_M_S2, SEA_WATER_DENSITY_KG_M3
+from mudline.models.arrays import FloatArray
+from mudline.models.expansion.sensors import Sensor, SensorKind
+from mudline.models.expansion.transfer import TOP_FORCE, TOP_MOMENT, WAVE
+from mudline.models.structure import NODE_DOFS, UX, Beam
+from mudline.models.units import GRAVITY_M_S2, SEA_WATER_DENSITY_KG_M3
 
 _TYPICAL_DRIFT = 1e-3  # of the top, over the free height
 _TYPICAL_LEVER = 0.2  # of the top force about the top, over the free height

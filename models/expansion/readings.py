@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import ComplexArray, FloatArray
-from models.expansion.sensors import Sensor, sensor_directions
-from models.structure import (
+from mudline.models.arrays import ComplexArray, FloatArray
+from mudline.models.expansion.sensors import Sensor, sensor_directions
+from mudline.models.structure import (
     RX,
     RY,
     UX,
@@ -22,7 +22,7 @@ from models.structure import (
     StructureModel,
     element_index,
 )
-from models.units import GRAVITY_M_S2
+from mudline.models.units import GRAVITY_M_S2
 
 
 class Plane(NamedTuple):

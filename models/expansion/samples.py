@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import BoolArray, FloatArray, SingleArray
-from models.compiled import compiled, vectorised
-from models.moments import Combination
+from mudline.models.arrays import BoolArray, FloatArray, SingleArray
+from mudline.models.compiled import compiled, vectorised
+from mudline.models.moments import Combination
 
 # Samples worked at once, so that what lies between two steps stays in the cache.
 _MIXING_CHUNK = 512

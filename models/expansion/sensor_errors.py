@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from models.arrays import ComplexArray, FloatArray
-from models.expansion.layout import Layout
-from models.expansion.posterior import neighbour_sum
-from models.expansion.priors import first_frequency_hz, noise_spectra
-from models.expansion.sensors import Sensor
-from models.expansion.stacks import diagonal
-from models.structure import Beam
+from mudline.models.arrays import ComplexArray, FloatArray
+from mudline.models.expansion.planes import Layout
+from mudline.models.expansion.posterior import neighbour_sum
+from mudline.models.expansion.priors import first_frequency_hz, noise_spectra
+from mudline.models.expansion.sensors import Sensor
+from mudline.models.expansion.stacks import diagonal
+from mudline.models.structure import Beam
 
 # The share of a reading that no beam model explains. It grows with frequency, as the shapes come
 # to depend on how mass and damping are spread.

@@ -8,11 +8,11 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from models.arrays import FloatArray
-from models.definition import Definition
-from models.errors import InvalidInputError
-from models.structure import Height, StructureModel
-from models.units import dimension_of, si_factor
+from mudline.models.arrays import FloatArray
+from mudline.models.definition import Definition
+from mudline.models.errors import InvalidInputError
+from mudline.models.structure import Height, StructureModel
+from mudline.models.units import dimension_of, si_factor
 
 MAX_SENSORS = 64
 # No sensor reads this much; loggers write such numbers for "no reading".

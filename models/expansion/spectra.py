@@ -9,11 +9,11 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from models.arrays import ComplexArray, FloatArray, IntArray, SingleArray
-from models.compiled import vectorised
-from models.expansion.priors import first_frequency_hz
-from models.expansion.samples import Histories
-from models.structure import Beam
+from mudline.models.arrays import ComplexArray, FloatArray, IntArray, SingleArray
+from mudline.models.compiled import vectorised
+from mudline.models.expansion.priors import first_frequency_hz
+from mudline.models.expansion.samples import Histories
+from mudline.models.structure import Beam
 
 _FINEST_STEP_HZ = 0.003
 _RELATIVE_STEP = 0.03

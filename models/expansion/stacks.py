@@ -5,8 +5,8 @@ NumPy spends its time between matrices this small; with the frequency innermost,
 
 import numpy as np
 
-from models.arrays import ComplexArray, FloatArray
-from models.compiled import vectorised
+from mudline.models.arrays import ComplexArray, FloatArray
+from mudline.models.compiled import vectorised
 
 
 def stacked(matrices: ComplexArray) -> ComplexArray:

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from models.arrays import ComplexArray, FloatArray
-from models.expansion.readings import PLANES, Plane, plane_readings
-from models.expansion.sensors import Sensor
-from models.structure import (
+from mudline.models.arrays import ComplexArray, FloatArray
+from mudline.models.expansion.readings import PLANES, Plane, plane_readings
+from mudline.models.expansion.sensors import Sensor
+from mudline.models.structure import (
     Beam,
     Damping,
     Load,

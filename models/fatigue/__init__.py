@@ -1,13 +1,13 @@
 """Rainflow counting, S-N curves and Miner damage around each section."""
 
-from models.fatigue.counting import count_record
-from models.fatigue.curves import CurveChoice, SnCurve, resolve_curve
-from models.fatigue.cycles import Cycles, count_cycles, equivalent_range
-from models.fatigue.histogram import HISTOGRAM_EDGES_MPA
-from models.fatigue.joining import in_layout_of, join_tallies
-from models.fatigue.plan import FatiguePlan, Spot, build_plan
-from models.fatigue.settings import FatigueSettings
-from models.fatigue.tally import Tally
+from mudline.models.fatigue.counting import count_record
+from mudline.models.fatigue.curves import CurveChoice, SnCurve, resolve_curve
+from mudline.models.fatigue.cycles import Cycles, count_cycles, equivalent_range
+from mudline.models.fatigue.histogram import HISTOGRAM_EDGES_MPA
+from mudline.models.fatigue.joining import in_layout_of, join_tallies
+from mudline.models.fatigue.plan import FatiguePlan, Location, build_plan
+from mudline.models.fatigue.settings import FatigueSettings
+from mudline.models.fatigue.tally import Tally
 
 __all__ = [
     "HISTOGRAM_EDGES_MPA",
@@ -15,8 +15,8 @@ __all__ = [
     "Cycles",
     "FatiguePlan",
     "FatigueSettings",
+    "Location",
     "SnCurve",
-    "Spot",
     "Tally",
     "build_plan",
     "count_cycles",

@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import cosdg, sindg
 
-from models.arrays import FloatArray, IntArray
-from models.errors import InvalidInputError
-from models.fatigue import kernels
-from models.fatigue.histogram import BIN_COUNT, pack
-from models.fatigue.kernels import CLOSED_DAMAGE, FIRST, OPEN_DAMAGE, RANGE_POWER, SECOND
-from models.fatigue.plan import FatiguePlan, Spot
-from models.fatigue.tally import Residues, Tally
-from models.moments import Combination, SectionMoments
+from mudline.models.arrays import FloatArray, IntArray
+from mudline.models.errors import InvalidInputError
+from mudline.models.fatigue import kernels
+from mudline.models.fatigue.histogram import BIN_COUNT, pack
+from mudline.models.fatigue.kernels import CLOSED_DAMAGE, FIRST, OPEN_DAMAGE, RANGE_POWER, SECOND
+from mudline.models.fatigue.plan import FatiguePlan, Location
+from mudline.models.fatigue.tally import Residues, Tally
+from mudline.models.moments import Combination, SectionMoments
 
 _NACELLE_AXES_DEG = (0.0, 90.0)
 # Far beyond any structure, and low enough for every permitted power of a range to stay finite.
@@ -22,7 +22,7 @@ _LARGEST_MOMENT_NM = 1e14
 
 @dataclass(frozen=True)
 class _Counts:
-    """Shaped (spots, directions, ...); `residues` holds one array per spot."""
+    """Shaped (locations, directions, ...); `residues` holds one array per location."""
 
     sums: FloatArray
     half_cycles: IntArray
@@ -54,7 +54,7 @@ def count_record(plan: FatiguePlan, moments: SectionMoments) -> Tally:
         layout_key=plan.layout_key,
         records=1,
         duration_s=moments.duration_s,
-        by_spot=np.vstack([*places, del_nm, del_nm * plan.nominal_mpa_per_nm]),
+        by_location=np.vstack([*places, del_nm, del_nm * plan.nominal_mpa_per_nm]),
         by_point=np.stack([closed, damage, damage]),
         residues=Residues(
             lengths.astype(np.uint32).ravel(),
@@ -92,7 +92,7 @@ def _count(
     """Count along angles from the nacelle's x axis or, given a yaw per sample, from north."""
     samples = moments.samples
     directions = np.column_stack([cosdg(angles_deg), sindg(angles_deg)])
-    shape = (len(plan.spots), len(directions))
+    shape = (len(plan.locations), len(directions))
     counts = _Counts(
         np.empty((*shape, RANGE_POWER + 1)),
         np.zeros((*shape, BIN_COUNT), np.int64),
@@ -104,17 +104,19 @@ def _count(
     turn = None if yaw_deg is None else (cosdg(yaw_deg), sindg(yaw_deg))
     first, second = work[FIRST, :samples], work[SECOND, :samples]
     outputs = zip(counts.sums, counts.half_cycles, counts.residue_sizes, strict=True)
-    for spot, curve, output in zip(plan.spots, plan.curve_coefficients, outputs, strict=True):
-        _write_history(spot, moments.fa, first)
-        _write_history(spot, moments.ss, second)
+    for location, curve, output in zip(
+        plan.locations, plan.curve_coefficients, outputs, strict=True
+    ):
+        _write_history(location, moments.fa, first)
+        _write_history(location, moments.ss, second)
         if not kernels.all_within(work, samples, _LARGEST_MOMENT_NM):
             raise InvalidInputError(
-                f"the moment at {spot.z_m:g} m is not a number or exceeds "
+                f"the moment at {location.z_m:g} m is not a number or exceeds "
                 f"{_LARGEST_MOMENT_NM:g} N·m; check the sensors' units and gains"
             )
         if turn is not None:
             kernels.turn(work, *turn)
-        scale, exponent = spot.effective_mpa_per_nm, plan.wohler_exponent
+        scale, exponent = location.effective_mpa_per_nm, plan.wohler_exponent
         written = kernels.count_directions(
             work, samples, directions, scale, curve, exponent, *output, residues
         )
@@ -122,8 +124,10 @@ def _count(
     return counts
 
 
-def _write_history(spot: Spot, at_nodes: FloatArray | Combination, history: FloatArray) -> None:
+def _write_history(
+    location: Location, at_nodes: FloatArray | Combination, history: FloatArray
+) -> None:
     if isinstance(at_nodes, Combination):
-        at_nodes.write(spot.interpolate(at_nodes.weights), history)
+        at_nodes.write(location.interpolate(at_nodes.weights), history)
     else:
-        history[:] = spot.interpolate(at_nodes)
+        history[:] = location.interpolate(at_nodes)

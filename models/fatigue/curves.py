@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
-from models.arrays import FloatArray
-from models.definition import Definition
-from models.errors import InvalidInputError
-from models.fatigue import dnv_2016, kernels
+from mudline.models.arrays import FloatArray
+from mudline.models.definition import Definition
+from mudline.models.errors import InvalidInputError
+from mudline.models.fatigue import dnv_2016, kernels
 
 # Published constants are rounded, but a step of more than this at the knee is a wrong constant.
 _LARGEST_LIFE_RATIO_AT_KNEE = 1.5

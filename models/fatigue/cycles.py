@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.arrays import FloatArray
-from models.errors import InvalidInputError
-from models.fatigue import kernels
+from mudline.models.arrays import FloatArray
+from mudline.models.errors import InvalidInputError
+from mudline.models.fatigue import kernels
 
 
 @dataclass(frozen=True)

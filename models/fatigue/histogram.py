@@ -7,8 +7,8 @@ Histograms are for display: damage never comes from them. There are four bins to
 import numpy as np
 from numpy.typing import NDArray
 
-from models.arrays import IntArray
-from models.compiled import compiled
+from mudline.models.arrays import IntArray
+from mudline.models.compiled import compiled
 
 LOWEST_EDGE_MPA = 1.0
 MANTISSA_BITS = 2

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from models.arrays import FloatArray, IntArray
-from models.fatigue import kernels
-from models.fatigue.histogram import BIN_COUNT, add_packed, pack
-from models.fatigue.kernels import CLOSED_DAMAGE, OPEN_DAMAGE
-from models.fatigue.plan import FatiguePlan
-from models.fatigue.tally import (
+from mudline.models.arrays import FloatArray, IntArray
+from mudline.models.fatigue import kernels
+from mudline.models.fatigue.histogram import BIN_COUNT, add_packed, pack
+from mudline.models.fatigue.kernels import CLOSED_DAMAGE, OPEN_DAMAGE
+from mudline.models.fatigue.plan import FatiguePlan
+from mudline.models.fatigue.tally import (
     CLOSED,
     EQUIVALENTS,
     NAME_CHECKSUM,
@@ -28,7 +28,7 @@ def join_tallies(plan: FatiguePlan, tallies: Iterable[Tally]) -> Tally:
     they were given; the cycles closed here, and the residue, take the plan's curves and factors.
     """
     parts = [in_layout_of(plan, tally) for tally in tallies]
-    shape = (len(plan.spots), len(plan.azimuths_deg))
+    shape = (len(plan.locations), len(plan.azimuths_deg))
     by_point = np.zeros((SHORT_TERM + 1, *shape))
     half_cycles = np.zeros((math.prod(shape), BIN_COUNT), np.int64)
     for part in parts:
@@ -41,7 +41,7 @@ def join_tallies(plan: FatiguePlan, tallies: Iterable[Tally]) -> Tally:
         layout_key=plan.layout_key,
         records=sum(part.records for part in parts),
         duration_s=math.fsum(part.duration_s for part in parts),
-        by_spot=_by_spot(plan, _power_mean(plan, parts)),
+        by_location=_by_location(plan, _power_mean(plan, parts)),
         by_point=by_point,
         residues=residues,
         closed_half_cycles=pack(half_cycles),
@@ -52,33 +52,33 @@ def in_layout_of(plan: FatiguePlan, tally: Tally) -> Tally:
     """The tally itself or, if its layout differs, closed and taken at the nearest points."""
     if tally.layout_key == plan.layout_key:
         return tally
-    spots = _nearest_spots(plan, tally)
+    locations = _nearest_locations(plan, tally)
     counted = tally.damage.shape[1]
     azimuths = np.rint(plan.azimuths_deg * counted / 180).astype(np.int64) % counted
-    points = (spots[:, None] * counted + azimuths).ravel()
-    by_point = tally.by_point[:, spots[:, None], azimuths]
+    points = (locations[:, None] * counted + azimuths).ravel()
+    by_point = tally.by_point[:, locations[:, None], azimuths]
     by_point[CLOSED] = by_point[WITH_RESIDUE]
     return Tally(
         layout_key=plan.layout_key,
         records=tally.records,
         duration_s=tally.duration_s,
-        by_spot=_by_spot(plan, tally.by_spot[EQUIVALENTS, spots]),
+        by_location=_by_location(plan, tally.by_location[EQUIVALENTS, locations]),
         by_point=by_point,
         residues=_float_residues(np.zeros(len(points), np.int64), np.empty(0)),
         closed_half_cycles=pack(tally.half_cycles()[points]),
     )
 
 
-def _nearest_spots(plan: FatiguePlan, tally: Tally) -> IntArray:
-    """For each of the plan's spots: the weld of the same name, or else the nearest node."""
-    names = tally.by_spot[NAME_CHECKSUM]
+def _nearest_locations(plan: FatiguePlan, tally: Tally) -> IntArray:
+    """For each of the plan's locations: the weld of the same name, or else the nearest node."""
+    names = tally.by_location[NAME_CHECKSUM]
     distance_m = np.where(names == 0, np.abs(plan.z_m[:, None] - tally.z_m), np.inf)
     distance_m[(names != 0) & (plan.name_checksums[:, None] == names)] = -1
     nearest: IntArray = distance_m.argmin(axis=1)
     return nearest
 
 
-def _by_spot(plan: FatiguePlan, equivalents: FloatArray) -> FloatArray:
+def _by_location(plan: FatiguePlan, equivalents: FloatArray) -> FloatArray:
     return np.vstack([plan.z_m, plan.name_checksums, plan.effective_mpa_per_nm, equivalents])
 
 
@@ -90,10 +90,10 @@ def _power_mean(plan: FatiguePlan, parts: list[Tally]) -> FloatArray:
     """(Σ T·DELᵐ / Σ T)^(1/m), for the DELs and DESs in both directions."""
     timed = [part for part in parts if part.duration_s > 0]
     if not timed:
-        return np.zeros((EQUIVALENTS.stop - EQUIVALENTS.start, len(plan.spots)))
+        return np.zeros((EQUIVALENTS.stop - EQUIVALENTS.start, len(plan.locations)))
     if len(timed) == 1:
-        return timed[0].by_spot[EQUIVALENTS]
-    powers = np.array([part.by_spot[EQUIVALENTS] for part in timed]) ** plan.wohler_exponent
+        return timed[0].by_location[EQUIVALENTS]
+    powers = np.array([part.by_location[EQUIVALENTS] for part in timed]) ** plan.wohler_exponent
     mean: FloatArray = np.average(powers, axis=0, weights=[part.duration_s for part in timed])
     return mean ** (1 / plan.wohler_exponent)
 

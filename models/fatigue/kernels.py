@@ -2,7 +2,7 @@
 
 The four-point rule gives the same cycles in whatever order it is applied. So most cycles are
 taken out in sweeps over all turning points, free of branches, and the usual stack sees only what
-is left. The steps share one file because Numba's cache watches only the caller's file.
+is left.
 """
 
 import math
@@ -10,10 +10,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from models.arrays import FloatArray, IntArray
-from models.compiled import compiled, compiled_step, compiled_sum
-from models.fatigue.histogram import BIN_COUNT, LOWEST_EDGE_MPA, MANTISSA_BITS
-from models.fatigue.lanes import (
+from mudline.models.arrays import FloatArray, IntArray
+from mudline.models.compiled import compiled, compiled_step, compiled_sum
+from mudline.models.fatigue.histogram import BIN_COUNT, LOWEST_EDGE_MPA, MANTISSA_BITS
+from mudline.models.fatigue.lanes import (
     ALL_LANES,
     LANES,
     add,
@@ -321,7 +321,7 @@ def count_joined_residues(
     `lengths` and `steps` are (tallies, points); `cursors` start at each tally's first residue.
     """
     signal, points = work[FIRST], work[POINTS]
-    points_per_spot = len(joined_lengths) // len(curves)
+    points_per_location = len(joined_lengths) // len(curves)
     written = 0
     for point in range(len(joined_lengths)):
         samples = 0
@@ -335,8 +335,8 @@ def count_joined_residues(
         if samples == 0:
             continue
         length, closed = _count_first_row(work, samples)
-        spot = point // points_per_spot
-        scale, curve = mpa_per_nm[spot], curves[spot]
+        location = point // points_per_location
+        scale, curve = mpa_per_nm[location], curves[location]
         _assess(work, length, closed, scale, curve, sums[point], half_cycles[point])
         joined_lengths[point] = length
         for index in range(length):

@@ -2,7 +2,6 @@
 
 These are plain LLVM vector operations, which it lowers for any processor, and they give the same
 bits on each. Nothing is bounds-checked: callers leave LANES spare elements after their data.
-Numba's cache does not notice an edit to this file: touch kernels.py after one.
 """
 
 from collections.abc import Callable

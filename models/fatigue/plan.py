@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from models.arrays import FloatArray
-from models.errors import InvalidInputError
-from models.fatigue.curves import SnCurve, resolve_curve
-from models.fatigue.settings import Detail, FatigueSettings, Weld
-from models.structure import StructureModel
+from mudline.models.arrays import FloatArray
+from mudline.models.errors import InvalidInputError
+from mudline.models.fatigue.curves import SnCurve, resolve_curve
+from mudline.models.fatigue.settings import Detail, FatigueSettings, Weld
+from mudline.models.structure import StructureModel
 
 _MPA_PER_PA = 1e-6
 
 
 @dataclass(frozen=True)
-class Spot:
+class Location:
     """A section whose damage is counted: a node (no name) or a named weld."""
 
     z_m: float
@@ -38,7 +38,7 @@ class Spot:
         return self.nominal_mpa_per_nm * self.stress_concentration_factor * self.thickness_factor
 
     def interpolate(self, at_nodes: FloatArray) -> FloatArray:
-        """This spot's row of an array with one row per node, linear in height."""
+        """This location's row of an array with one row per node, linear in height."""
         row: FloatArray = at_nodes[self.node]
         if self.share_of_next_node:
             row = row + self.share_of_next_node * (at_nodes[self.node + 1] - row)
@@ -47,47 +47,49 @@ class Spot:
 
 @dataclass(frozen=True, eq=False)
 class FatiguePlan:
-    """`spots` are the nodes from the toe up, then the welds in the order they were given.
+    """`locations` are the nodes from the toe up, then the welds in the order they were given.
 
     Opposite points have the same ranges, so `azimuths_deg` covers half the circle.
     """
 
-    spots: tuple[Spot, ...]
+    locations: tuple[Location, ...]
     azimuths_deg: FloatArray
     wohler_exponent: float
 
     @cached_property
     def layout_key(self) -> str:
         """Equal for plans whose tallies can be joined point by point."""
-        places = [(spot.z_m + 0.0, spot.name) for spot in self.spots]
+        places = [(location.z_m + 0.0, location.name) for location in self.locations]
         layout = ascii((places, len(self.azimuths_deg), self.wohler_exponent))
         return hashlib.blake2b(layout.encode(), digest_size=8).hexdigest()
 
     @cached_property
     def node_count(self) -> int:
-        return sum(spot.name is None for spot in self.spots)
+        return sum(location.name is None for location in self.locations)
 
     @cached_property
     def z_m(self) -> FloatArray:
-        return np.array([spot.z_m for spot in self.spots])
+        return np.array([location.z_m for location in self.locations])
 
     @cached_property
     def name_checksums(self) -> FloatArray:
-        """A number per spot, zero for nodes, by which a weld is found again in another layout."""
-        names = (ascii(spot.name).encode() if spot.name else b"" for spot in self.spots)
+        """A number per location, zero for nodes, that finds a weld again in another layout."""
+        names = (
+            ascii(location.name).encode() if location.name else b"" for location in self.locations
+        )
         return np.array([float(zlib.crc32(name)) for name in names])
 
     @cached_property
     def nominal_mpa_per_nm(self) -> FloatArray:
-        return np.array([spot.nominal_mpa_per_nm for spot in self.spots])
+        return np.array([location.nominal_mpa_per_nm for location in self.locations])
 
     @cached_property
     def effective_mpa_per_nm(self) -> FloatArray:
-        return np.array([spot.effective_mpa_per_nm for spot in self.spots])
+        return np.array([location.effective_mpa_per_nm for location in self.locations])
 
     @cached_property
     def curve_coefficients(self) -> FloatArray:
-        return np.array([spot.curve.coefficients for spot in self.spots])
+        return np.array([location.curve.coefficients for location in self.locations])
 
 
 @lru_cache(maxsize=256)
@@ -99,9 +101,9 @@ def build_plan(settings: FatigueSettings, model: StructureModel) -> FatiguePlan:
                 f"fatigue.welds: {weld.name!r} at {weld.z_m:g} m lies outside the structure, "
                 f"which reaches from {node_z_m[0]:g} to {node_z_m[-1]:g} m"
             )
-    spots = [_spot(settings, model, float(z_m), None) for z_m in node_z_m]
-    spots += [_spot(settings, model, weld.z_m, weld) for weld in settings.welds]
-    zones_in_use = {settings.zone_at(spot.z_m) for spot in spots}
+    locations = [_location(settings, model, float(z_m), None) for z_m in node_z_m]
+    locations += [_location(settings, model, weld.z_m, weld) for weld in settings.welds]
+    zones_in_use = {settings.zone_at(location.z_m) for location in locations}
     for zone in settings.zones:
         if zone not in zones_in_use:
             raise InvalidInputError(
@@ -109,10 +111,12 @@ def build_plan(settings: FatigueSettings, model: StructureModel) -> FatiguePlan:
                 "to no node and no weld, so it would have no effect; widen it or add a weld there"
             )
     azimuths_deg = np.arange(settings.points // 2) * 360.0 / settings.points
-    return FatiguePlan(tuple(spots), azimuths_deg, float(settings.wohler_exponent))
+    return FatiguePlan(tuple(locations), azimuths_deg, float(settings.wohler_exponent))
 
 
-def _spot(settings: FatigueSettings, model: StructureModel, z_m: float, weld: Weld | None) -> Spot:
+def _location(
+    settings: FatigueSettings, model: StructureModel, z_m: float, weld: Weld | None
+) -> Location:
     detail: dict[str, Any] = {
         field: value
         for source in (settings, settings.zone_at(z_m), weld)
@@ -126,7 +130,7 @@ def _spot(settings: FatigueSettings, model: StructureModel, z_m: float, weld: We
     element = max(touching, key=lambda each: each.outer_radius_m / each.second_moment_m4)
     curve = resolve_curve(detail["curve"])
     thickness_m = detail.get("effective_thickness_m", element.wall_thickness_m)
-    return Spot(
+    return Location(
         z_m=float(z_m),
         name=weld.name if weld else None,
         curve=curve,

@@ -6,9 +6,9 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from models.definition import Definition
-from models.fatigue.curves import CurveChoice
-from models.structure import Height
+from mudline.models.definition import Definition
+from mudline.models.fatigue.curves import CurveChoice
+from mudline.models.structure import Height
 
 _StressConcentration = Annotated[float, Field(ge=0.1, le=50)]
 _DesignFatigueFactor = Annotated[float, Field(ge=1, le=100)]

@@ -7,16 +7,17 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from models.arrays import FloatArray, IntArray
-from models.fatigue.histogram import BIN_COUNT, HISTOGRAM_EDGES_MPA, add_packed
+from mudline.models.arrays import FloatArray, IntArray
+from mudline.models.fatigue.histogram import BIN_COUNT, HISTOGRAM_EDGES_MPA, add_packed
 
-# Rows of Tally.by_spot and Tally.by_point.
+# Rows of Tally.by_location and Tally.by_point.
 Z_M, NAME_CHECKSUM, MPA_PER_NM, DEL_FA, DEL_SS, DES_FA, DES_SS = range(7)
 EQUIVALENTS = slice(DEL_FA, DES_SS + 1)
 CLOSED, WITH_RESIDUE, SHORT_TERM = range(3)
 
 _FORMAT = b"MLT1"
-# Format, layout key, records, duration, spots, azimuths, bytes per residue value, residue values.
+# Format, layout key, records, duration, locations, azimuths, bytes per residue value, and the
+# number of residue values.
 _HEADER = struct.Struct("<4s16sQdIIIQ")
 _RESIDUE_TYPES = {4: "<i4", 8: "<f8"}
 
@@ -39,44 +40,44 @@ class Tally:
     layout_key: str
     records: int
     duration_s: float
-    by_spot: FloatArray
+    by_location: FloatArray
     by_point: FloatArray
     residues: Residues
     closed_half_cycles: bytes
 
     @property
     def damage(self) -> FloatArray:
-        """Miner sums (spots, azimuths), with the cycles that span records."""
+        """Miner sums (locations, azimuths), with the cycles that span records."""
         return self.by_point[WITH_RESIDUE, ...]
 
     @property
     def damage_short_term(self) -> FloatArray:
-        """Miner sums (spots, azimuths), with each record closed on its own."""
+        """Miner sums (locations, azimuths), with each record closed on its own."""
         return self.by_point[SHORT_TERM, ...]
 
     @property
     def z_m(self) -> FloatArray:
-        return self.by_spot[Z_M, ...]
+        return self.by_location[Z_M, ...]
 
     @property
     def del_fa_nm(self) -> FloatArray:
-        return self.by_spot[DEL_FA, ...]
+        return self.by_location[DEL_FA, ...]
 
     @property
     def del_ss_nm(self) -> FloatArray:
-        return self.by_spot[DEL_SS, ...]
+        return self.by_location[DEL_SS, ...]
 
     @property
     def des_fa_mpa(self) -> FloatArray:
-        return self.by_spot[DES_FA, ...]
+        return self.by_location[DES_FA, ...]
 
     @property
     def des_ss_mpa(self) -> FloatArray:
-        return self.by_spot[DES_SS, ...]
+        return self.by_location[DES_SS, ...]
 
     @cached_property
     def histogram(self) -> FloatArray:
-        """Cycles (spots, azimuths, bins) between HISTOGRAM_EDGES_MPA, the residue's included.
+        """Cycles (locations, azimuths, bins) between HISTOGRAM_EDGES_MPA, the residue's included.
 
         The ranges are those that enter the S-N curve: after stress concentration and thickness.
         """
@@ -91,7 +92,7 @@ class Tally:
         moments_nm = np.ldexp(residues.values.astype(np.float64), residues.exponents[owner])
         within = owner[1:] == owner[:-1]
         owner = owner[1:][within]
-        mpa_per_nm = self.by_spot[MPA_PER_NM, owner // self.damage.shape[1]]
+        mpa_per_nm = self.by_location[MPA_PER_NM, owner // self.damage.shape[1]]
         ranges_mpa = np.abs(np.diff(moments_nm))[within] * mpa_per_nm
         np.add.at(counts, (owner, np.digitize(ranges_mpa, HISTOGRAM_EDGES_MPA[1:-1])), 1)
         return counts
@@ -102,7 +103,7 @@ class Tally:
         return b"".join(
             (
                 _HEADER.pack(_FORMAT, self.layout_key.encode(), *counts),
-                self.by_spot.astype("<f8").tobytes(),
+                self.by_location.astype("<f8").tobytes(),
                 self.by_point.astype("<f8").tobytes(),
                 values.astype(_RESIDUE_TYPES[values.itemsize]).tobytes(),
                 self.residues.lengths.astype("<u4").tobytes(),
@@ -116,12 +117,12 @@ class Tally:
         """The arrays are read-only views of `data`."""
         if len(data) < _HEADER.size or data[: len(_FORMAT)] != _FORMAT:
             raise ValueError("not a tally, or one written by a later version of Mudline")
-        _, key, records, duration_s, spots, azimuths, width, size = _HEADER.unpack_from(data)
-        points = spots * azimuths
+        _, key, records, duration_s, locations, azimuths, width, size = _HEADER.unpack_from(data)
+        points = locations * azimuths
         arrays, offset = [], _HEADER.size
         try:
             for kind, count in (
-                ("<f8", (DES_SS + 1) * spots),
+                ("<f8", (DES_SS + 1) * locations),
                 ("<f8", (SHORT_TERM + 1) * points),
                 (_RESIDUE_TYPES[width], size),
                 ("<u4", points),
@@ -131,7 +132,7 @@ class Tally:
                 offset += arrays[-1].nbytes
         except (KeyError, OverflowError, ValueError) as error:
             raise ValueError("the stored tally is damaged") from error
-        by_spot, by_point, values, lengths, exponents = arrays
+        by_location, by_point, values, lengths, exponents = arrays
         # The compiled join trusts these lengths.
         if lengths.sum() != size:
             raise ValueError("the stored tally is damaged")
@@ -139,8 +140,8 @@ class Tally:
             key.decode(),
             records,
             duration_s,
-            by_spot.reshape(-1, spots),
-            by_point.reshape(-1, spots, azimuths),
+            by_location.reshape(-1, locations),
+            by_point.reshape(-1, locations, azimuths),
             Residues(lengths, exponents, values),
             bytes(data[offset:]),
         )

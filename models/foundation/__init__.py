@@ -1,8 +1,12 @@
 """The soil's stiffness and the first natural frequency, measured from records."""
 
-from models.foundation.reading import FoundationReading, measure_foundation, soil_stiffness_n_per_m
-from models.foundation.soil import soil_blindness
-from models.foundation.trend import RECENT_DAYS, Level, find_shift, level_of, pool
+from mudline.models.foundation.measurement import (
+    FoundationReading,
+    measure_foundation,
+    soil_stiffness_n_per_m,
+)
+from mudline.models.foundation.soil import soil_blindness
+from mudline.models.foundation.trend import RECENT_DAYS, Level, find_shift, level_of, pool
 
 __all__ = [
     "RECENT_DAYS",

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from models.arrays import FloatArray
-from models.compiled import compiled
-from models.expansion import Expander, sensor_directions
-from models.quality.expectation import expectation_of
-from models.quality.spectrum import Spectrum
+from mudline.models.arrays import FloatArray
+from mudline.models.compiled import compiled
+from mudline.models.expansion import Expander, sensor_directions
+from mudline.models.quality.expectation import expectation_of
+from mudline.models.quality.spectrum import Spectrum
 
 FEWEST_LINES = 24
 # A resonance stands this far above the band's median power. White noise reaches about 4.

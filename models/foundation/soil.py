@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from models.arrays import FloatArray
-from models.compiled import compiled
-from models.expansion import Expander, Sensor
-from models.quality.shapes import (
+from mudline.models.arrays import FloatArray
+from mudline.models.compiled import compiled
+from mudline.models.expansion import Expander, Sensor
+from mudline.models.quality.shapes import (
     ABOVE_WAVES,
     BELOW_WAVES,
     SLOWEST_RESOLVING_RATE_HZ,
@@ -17,8 +17,8 @@ from models.quality.shapes import (
     projectors_of,
     resolves_shapes,
 )
-from models.quality.spectrum import Spectrum
-from models.structure import StructureModel
+from mudline.models.quality.spectrum import Spectrum
+from mudline.models.structure import StructureModel
 
 # Shares of the motion. No beam model fits better than the first; beyond the second none fits.
 MODEL_ERROR = 0.005

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import BaseModel
 
-from models.arrays import FloatArray
+from mudline.models.arrays import FloatArray
 
 BASELINE_DAYS = 14
 RECENT_DAYS = 5

@@ -1,7 +1,7 @@
 """From the damage measured so far to the life that remains."""
 
-from models.lifetime.basis import Basis
-from models.lifetime.breakdown import (
+from mudline.models.lifetime.basis import Basis
+from mudline.models.lifetime.breakdown import (
     ConditionShare,
     DamagingRecord,
     Grouping,
@@ -10,12 +10,12 @@ from models.lifetime.breakdown import (
     break_down,
     most_damaging,
 )
-from models.lifetime.forecast import forecast_life
-from models.lifetime.history import CountedRecords, Intervals, summarise
-from models.lifetime.reliability import Scatter
-from models.lifetime.results import Forecast, SectionLife
-from models.lifetime.site import Site, StateShares, Weibull
-from models.lifetime.summary import LifetimeSummary, merge_summaries
+from mudline.models.lifetime.forecast import forecast_life
+from mudline.models.lifetime.reliability import Scatter
+from mudline.models.lifetime.results import Forecast, SectionLife
+from mudline.models.lifetime.site import Site, StateShares, Weibull
+from mudline.models.lifetime.summarising import CountedRecords, Intervals, summarise
+from mudline.models.lifetime.summary import LifetimeSummary, merge_summaries
 
 __all__ = [
     "Basis",

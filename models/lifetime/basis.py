@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 
-from models.fatigue import FatiguePlan
-from models.lifetime.reliability import Scatter
-from models.lifetime.results import Coverage
-from models.lifetime.site import Site
-from models.lifetime.summary import SECONDS_PER_YEAR, LifetimeSummary
+from mudline.models.fatigue import FatiguePlan
+from mudline.models.lifetime.reliability import Scatter
+from mudline.models.lifetime.results import Coverage
+from mudline.models.lifetime.site import Site
+from mudline.models.lifetime.summary import SECONDS_PER_YEAR, LifetimeSummary
 
 YEAR = timedelta(seconds=SECONDS_PER_YEAR)
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)

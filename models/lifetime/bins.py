@@ -5,8 +5,8 @@ The last row holds time of unknown state, the last column time of unknown wind s
 
 import numpy as np
 
-from models.arrays import BoolArray, FloatArray, IntArray
-from models.conditions import STATES, State
+from mudline.models.arrays import BoolArray, FloatArray, IntArray
+from mudline.models.conditions import STATES, State
 
 # Centred on 4, 6, ... m/s like the design load cases of Pedersen et al. 2026, table A2.
 WIND_FROM_M_S: FloatArray = np.array([0.0, *range(3, 37, 2)])

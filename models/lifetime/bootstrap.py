@@ -10,12 +10,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from models.arrays import FloatArray, IntArray
-from models.lifetime.bins import BIN_COUNT
-from models.lifetime.mix import long_term_mix, place_incomplete
-from models.lifetime.rates import BinRates, ratio
-from models.lifetime.site import Site
-from models.lifetime.summary import GROUP_COUNT, SECONDS_PER_YEAR, LifetimeSummary, sector_of
+from mudline.models.arrays import FloatArray, IntArray
+from mudline.models.lifetime.bins import BIN_COUNT
+from mudline.models.lifetime.mix import long_term_mix, place_incomplete
+from mudline.models.lifetime.rates import BinRates, ratio
+from mudline.models.lifetime.site import Site
+from mudline.models.lifetime.summary import (
+    GROUP_COUNT,
+    SECONDS_PER_YEAR,
+    LifetimeSummary,
+    sector_of,
+)
 
 REPLICATES = 1000
 LONGEST_BLOCK_DAYS = 6
@@ -29,14 +34,14 @@ FEW_DAYS = 5
 
 @dataclass(frozen=True)
 class Deviations:
-    """Factors on the best estimates, shaped (replicates, spots), with median 1."""
+    """Factors on the best estimates, shaped (replicates, locations), with median 1."""
 
     long_term: FloatArray
     scada: FloatArray
 
 
 def bootstrap(
-    summary: LifetimeSummary, rates: BinRates, site: Site, azimuth_of_spot: IntArray, seed: int
+    summary: LifetimeSummary, rates: BinRates, site: Site, azimuth_of_location: IntArray, seed: int
 ) -> Deviations:
     random = np.random.default_rng(seed)
     monitored_s = summary.per_group("monitored_s")
@@ -54,9 +59,11 @@ def bootstrap(
         ]
     )
     exposures *= _unseen_scatter(random, monitored_s, rates)
-    group_damage = _group_damage(summary, azimuth_of_spot)
-    bin_damage_per_s = rates.damage_per_s[:, np.arange(len(azimuth_of_spot)), azimuth_of_spot]
-    totals = np.zeros((2, REPLICATES, len(azimuth_of_spot)))
+    group_damage = _group_damage(summary, azimuth_of_location)
+    bin_damage_per_s = rates.damage_per_s[
+        :, np.arange(len(azimuth_of_location)), azimuth_of_location
+    ]
+    totals = np.zeros((2, REPLICATES, len(azimuth_of_location)))
     for donor in np.flatnonzero(rates.monitored_s):
         users = np.flatnonzero(rates.filling.donor == donor)
         damage_share = ratio(group_damage[donor], group_damage[donor].sum(axis=0))
@@ -103,13 +110,13 @@ def _unseen_scatter(
     return np.asarray(np.exp(thin * shared + borrowed * _normal(random)))
 
 
-def _group_damage(summary: LifetimeSummary, azimuth_of_spot: IntArray) -> FloatArray:
-    """Shaped (bins, groups, spots), in the sector of each spot's governing azimuth."""
-    spots, azimuths = summary.bins["damage"].shape[1:]
+def _group_damage(summary: LifetimeSummary, azimuth_of_location: IntArray) -> FloatArray:
+    """Shaped (bins, groups, locations), in the sector of each location's governing azimuth."""
+    locations, azimuths = summary.bins["damage"].shape[1:]
     groups, bins = np.divmod(summary.groups["key"], BIN_COUNT)
-    sectors = sector_of(azimuths)[azimuth_of_spot]
-    damage = np.zeros((BIN_COUNT, GROUP_COUNT, spots))
-    damage[bins, groups] = summary.groups["damage"][:, np.arange(spots), sectors]
+    sectors = sector_of(azimuths)[azimuth_of_location]
+    damage = np.zeros((BIN_COUNT, GROUP_COUNT, locations))
+    damage[bins, groups] = summary.groups["damage"][:, np.arange(locations), sectors]
     return damage
 
 

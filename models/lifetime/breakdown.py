@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 from pydantic import BaseModel, Field
 
-from models.conditions import State
-from models.fatigue import FatiguePlan
-from models.lifetime.basis import time_at
-from models.lifetime.bins import (
+from mudline.models.conditions import State
+from mudline.models.fatigue import FatiguePlan
+from mudline.models.lifetime.basis import time_at
+from mudline.models.lifetime.bins import (
     BIN_COUNT,
     GRID,
     UNKNOWN_STATE,
@@ -17,10 +17,10 @@ from models.lifetime.bins import (
     row_state,
     wind_limits_m_s,
 )
-from models.lifetime.filling import plan_filling
-from models.lifetime.rates import bin_rates, ratio
-from models.lifetime.site import Site
-from models.lifetime.summary import EQUIVALENTS, RANKED_RECORDS, LifetimeSummary
+from mudline.models.lifetime.filling import plan_filling
+from mudline.models.lifetime.rates import bin_rates, ratio
+from mudline.models.lifetime.site import Site
+from mudline.models.lifetime.summary import EQUIVALENTS, RANKED_RECORDS, LifetimeSummary
 
 Grouping = Literal["state", "wind", "state-wind"]
 Weighting = Literal["monitored", "long-term"]
@@ -82,7 +82,7 @@ def break_down(
     )
     powers *= shares[:, None, None]
     worst_azimuths = rates.damage_in(shares).argmax(axis=1)
-    damage = rates.damage_per_s[:, np.arange(len(plan.spots)), worst_azimuths] * shares[:, None]
+    damage = rates.damage_per_s[:, np.arange(len(plan.locations)), worst_azimuths] * shares[:, None]
 
     rows, columns = np.divmod(np.arange(BIN_COUNT), GRID[1])
     rows = np.full_like(rows, UNKNOWN_STATE) if by == "wind" else rows
@@ -106,22 +106,24 @@ def break_down(
                 time_share=shares[members].sum(),
                 sections=[
                     SectionShare(
-                        z_m=spot.z_m,
-                        name=spot.name,
+                        z_m=location.z_m,
+                        name=location.name,
                         relative_damage_fa=relative_powers[index, 0],
                         relative_damage_ss=relative_powers[index, 1],
                         relative_damage=relative_damage[index],
                         **dict(zip(EQUIVALENTS, equivalents[index], strict=True)),
                     )
-                    for index, spot in enumerate(plan.spots)
+                    for index, location in enumerate(plan.locations)
                 ],
             )
         )
     return result
 
 
-def most_damaging(summary: LifetimeSummary, plan: FatiguePlan, spot: int) -> list[DamagingRecord]:
-    ranked = np.argsort(-summary.worst["damage"][:, spot], kind="stable")[:RANKED_RECORDS]
+def most_damaging(
+    summary: LifetimeSummary, plan: FatiguePlan, location: int
+) -> list[DamagingRecord]:
+    ranked = np.argsort(-summary.worst["damage"][:, location], kind="stable")[:RANKED_RECORDS]
     return [
         DamagingRecord(
             id=record["id"].decode(),
@@ -129,8 +131,8 @@ def most_damaging(summary: LifetimeSummary, plan: FatiguePlan, spot: int) -> lis
             duration_s=record["duration_s"],
             state=row_state(record["state_row"]),
             wind_speed_m_s=None if np.isnan(record["wind_speed_m_s"]) else record["wind_speed_m_s"],
-            azimuth_deg=plan.azimuths_deg[record["azimuth"][spot]],
-            damage=record["damage"][spot],
+            azimuth_deg=plan.azimuths_deg[record["azimuth"][location]],
+            damage=record["damage"][location],
         )
         for record in summary.worst[ranked]
     ]

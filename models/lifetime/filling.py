@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from models.arrays import FloatArray, IntArray
-from models.lifetime.bins import BIN_COUNT, GRID, UNKNOWN_WIND, WIND_CENTRE_M_S
+from mudline.models.arrays import FloatArray, IntArray
+from mudline.models.lifetime.bins import BIN_COUNT, GRID, UNKNOWN_WIND, WIND_CENTRE_M_S
 
 RateSource = Literal[
     "measured", "interpolated", "extrapolated", "held", "other-state", "any-wind-speed"
@@ -31,14 +31,14 @@ FILLING_RULES: dict[RateSource, str] = {
 
 @dataclass(frozen=True)
 class Filling:
-    """Bin b has the rate of the measured bin `donor[b]` times `factor[b]`, per spot."""
+    """Bin b has the rate of the measured bin `donor[b]` times `factor[b]`, per location."""
 
     donor: IntArray
     factor: FloatArray
     source: tuple[RateSource, ...]
 
     def apply(self, rates: FloatArray) -> FloatArray:
-        """Rates shaped (bins, spots, any), with the empty bins filled."""
+        """Rates shaped (bins, locations, any), with the empty bins filled."""
         return rates[self.donor] * self.factor[:, :, None]
 
 
@@ -51,7 +51,7 @@ class _Loan:
 
 
 def plan_filling(rates: FloatArray, monitored_s: FloatArray, wohler_exponent: float) -> Filling:
-    """`rates` is shaped (bins, spots); at least one bin must have monitored time."""
+    """`rates` is shaped (bins, locations); at least one bin must have monitored time."""
     rates_by_state, times_by_state = rates.reshape(*GRID, -1), monitored_s.reshape(GRID)
     offers = {
         int(row): _offers(int(row), rates_by_state[row], times_by_state[row], wohler_exponent)
@@ -107,7 +107,7 @@ def _offers(row: int, rates: FloatArray, monitored_s: FloatArray, steepest: floa
 def _growth_exponent(
     columns: IntArray, log_rates: FloatArray, monitored_s: FloatArray, steepest: float
 ) -> FloatArray:
-    """Per spot, held between no growth and stress in proportion to the wind speed."""
+    """Per location, held between no growth and stress in proportion to the wind speed."""
     if columns.size < 2:
         return np.full(log_rates.shape[1], min(DEFAULT_GROWTH_EXPONENT, steepest))
     weights = np.sqrt(monitored_s[columns])

@@ -1,19 +1,19 @@
-"""Measured, filled and forecast damage at every spot, and the life that remains."""
+"""Measured, filled and forecast damage at every location, and the life that remains."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import FloatArray, IntArray
-from models.lifetime.basis import YEAR, Basis, account_for_time
-from models.lifetime.bins import GRID, row_state, wind_limits_m_s
-from models.lifetime.bootstrap import bootstrap
-from models.lifetime.cautions import NO_RECORDS, list_assumptions, list_warnings
-from models.lifetime.filling import FILLING_RULES
-from models.lifetime.rates import BinRates, bin_rates, ratio
-from models.lifetime.reliability import failure_probability
-from models.lifetime.results import (
+from mudline.models.arrays import FloatArray, IntArray
+from mudline.models.lifetime.basis import YEAR, Basis, account_for_time
+from mudline.models.lifetime.bins import GRID, row_state, wind_limits_m_s
+from mudline.models.lifetime.bootstrap import bootstrap
+from mudline.models.lifetime.filling import FILLING_RULES
+from mudline.models.lifetime.forecast_warnings import NO_RECORDS, list_assumptions, list_warnings
+from mudline.models.lifetime.rates import BinRates, bin_rates, ratio
+from mudline.models.lifetime.reliability import failure_probability
+from mudline.models.lifetime.results import (
     LONGEST_LIFE_YEARS,
     BinLife,
     Coverage,
@@ -24,7 +24,7 @@ from models.lifetime.results import (
     ProjectedYear,
     SectionLife,
 )
-from models.lifetime.summary import SECONDS_PER_YEAR, LifetimeSummary
+from mudline.models.lifetime.summary import SECONDS_PER_YEAR, LifetimeSummary
 
 YEARS_PAST_DESIGN_LIFE = 25
 _PERCENTILES = (5, 50, 95)
@@ -33,7 +33,7 @@ _NEGLIGIBLE_PROBABILITY = 1e-9
 
 @dataclass(frozen=True)
 class _Damage:
-    """Miner sums of equal shape: per point, per spot, or per replicate and spot."""
+    """Miner sums of equal shape: per point, per location, or per replicate and location."""
 
     measured: FloatArray
     scada: FloatArray
@@ -50,7 +50,7 @@ class _Damage:
 
 
 def forecast_life(summary: LifetimeSummary, measured_damage: FloatArray, basis: Basis) -> Forecast:
-    """`measured_damage` (spots, azimuths) is that of all the records joined in time order."""
+    """`measured_damage` (locations, azimuths) is that of all the records joined in time order."""
     if summary.records == 0:
         return Forecast(warnings=[NO_RECORDS])
     plan = basis.plan
@@ -58,9 +58,9 @@ def forecast_life(summary: LifetimeSummary, measured_damage: FloatArray, basis: 
     rates = bin_rates(summary, basis.site, plan.wohler_exponent)
     points = _damage_per_point(summary, rates, measured_damage, coverage)
 
-    allowed = 1 / np.array([spot.design_fatigue_factor for spot in plan.spots])
+    allowed = 1 / np.array([location.design_fatigue_factor for location in plan.locations])
     azimuths = points.years_until(allowed[:, None]).argmin(axis=1)
-    at = (np.arange(len(plan.spots)), azimuths)
+    at = (np.arange(len(plan.locations)), azimuths)
     best = _Damage(points.measured[at], points.scada[at], points.long_term[at], points.annual[at])
     deviations = bootstrap(summary, rates, basis.site, azimuths, basis.seed)
     replicates = _Damage(
@@ -71,15 +71,15 @@ def forecast_life(summary: LifetimeSummary, measured_damage: FloatArray, basis: 
     )
 
     sections = _sections(best, replicates, allowed, azimuths, coverage, basis)
-    spot = int(best.years_until(allowed).argmin())
-    critical = sections[spot]
-    mix = _mix(summary, rates, rates.damage_per_s[:, spot, azimuths[spot]], critical, basis)
+    location = int(best.years_until(allowed).argmin())
+    critical = sections[location]
+    mix = _mix(summary, rates, rates.damage_per_s[:, location, azimuths[location]], critical, basis)
     return Forecast(
         critical=critical,
         sections=sections,
         coverage=coverage,
         mix=mix,
-        projection=_projection(replicates, spot, coverage, basis),
+        projection=_projection(replicates, location, coverage, basis),
         warnings=list_warnings(summary, basis, critical, coverage, mix),
         assumptions=list_assumptions(basis),
     )
@@ -130,10 +130,10 @@ def _sections(
     failed_at_end = _mean_failure_probability(replicates.after(years_left), basis)
     return [
         SectionLife(
-            z_m=spot.z_m,
-            name=spot.name,
+            z_m=location.z_m,
+            name=location.name,
             azimuth_deg=basis.plan.azimuths_deg[azimuths[row]],
-            design_fatigue_factor=spot.design_fatigue_factor,
+            design_fatigue_factor=location.design_fatigue_factor,
             allowed_damage=allowed[row],
             measured_damage=best.measured[row],
             filled_scada_damage=best.scada[row],
@@ -146,7 +146,7 @@ def _sections(
             failure_probability=failed_now[row],
             failure_probability_at_design_life=failed_at_end[row],
         )
-        for row, spot in enumerate(basis.plan.spots)
+        for row, location in enumerate(basis.plan.locations)
     ]
 
 
@@ -155,11 +155,11 @@ def _percentiles(values: FloatArray) -> Percentiles:
 
 
 def _projection(
-    replicates: _Damage, spot: int, coverage: Coverage, basis: Basis
+    replicates: _Damage, location: int, coverage: Coverage, basis: Basis
 ) -> list[ProjectedYear]:
     last_year = math.ceil(_design_years_left(coverage)) + YEARS_PAST_DESIGN_LIFE
     years = np.arange(last_year + 2)
-    damage = replicates.after(0)[:, [spot]] + replicates.annual[:, [spot]] * years
+    damage = replicates.after(0)[:, [location]] + replicates.annual[:, [location]] * years
     spread = np.percentile(damage, _PERCENTILES, axis=0)
     failed = _mean_failure_probability(damage, basis)
     hazard = ratio(np.diff(failed), 1 - failed[:-1], otherwise=1.0)

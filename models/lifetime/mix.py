@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from models.arrays import FloatArray
-from models.lifetime.bins import (
+from mudline.models.arrays import FloatArray
+from mudline.models.lifetime.bins import (
     BIN_COUNT,
     GRID,
     UNKNOWN_STATE,
@@ -13,7 +13,7 @@ from models.lifetime.bins import (
     nearest_columns,
     state_row,
 )
-from models.lifetime.site import Site
+from mudline.models.lifetime.site import Site
 
 
 def long_term_mix(observed_s: FloatArray, site: Site) -> FloatArray:

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import FloatArray
-from models.lifetime.filling import Filling, plan_filling
-from models.lifetime.mix import long_term_mix, place_incomplete
-from models.lifetime.site import Site
-from models.lifetime.summary import LifetimeSummary
+from mudline.models.arrays import FloatArray
+from mudline.models.lifetime.filling import Filling, plan_filling
+from mudline.models.lifetime.mix import long_term_mix, place_incomplete
+from mudline.models.lifetime.site import Site
+from mudline.models.lifetime.summary import LifetimeSummary
 
 
 @dataclass(frozen=True)
 class BinRates:
-    """Arrays over the flat grid; `damage_per_s` is shaped (bins, spots, azimuths)."""
+    """Arrays over the flat grid; `damage_per_s` is shaped (bins, locations, azimuths)."""
 
     monitored_s: FloatArray
     scada_only_s: FloatArray

@@ -4,8 +4,8 @@ import numpy as np
 from pydantic import Field
 from scipy import special
 
-from models.arrays import FloatArray
-from models.definition import Definition
+from mudline.models.arrays import FloatArray
+from mudline.models.definition import Definition
 
 CHARACTERISTIC_DEVIATIONS = 2
 

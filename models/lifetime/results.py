@@ -5,9 +5,9 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from models.conditions import State
-from models.lifetime.filling import RateSource
-from models.lifetime.site import Weibull
+from mudline.models.conditions import State
+from mudline.models.lifetime.filling import RateSource
+from mudline.models.lifetime.site import Weibull
 
 LONGEST_LIFE_YEARS = 1e6
 

@@ -5,9 +5,9 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from models.arrays import FloatArray
-from models.conditions import STATES
-from models.definition import Definition
+from mudline.models.arrays import FloatArray
+from mudline.models.conditions import STATES
+from mudline.models.definition import Definition
 
 SHARE_SUM_TOLERANCE = 0.01
 

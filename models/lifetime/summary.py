@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from models.arrays import FloatArray, IntArray
-from models.lifetime.bins import BIN_COUNT
+from mudline.models.arrays import FloatArray, IntArray
+from mudline.models.lifetime.bins import BIN_COUNT
 
 Table = NDArray[np.void]
 
@@ -47,24 +47,24 @@ class Extent:
 
 
 @cache
-def table_types(spots: int, azimuths: int) -> tuple[np.dtype[np.void], ...]:
+def table_types(locations: int, azimuths: int) -> tuple[np.dtype[np.void], ...]:
     """The rows of `LifetimeSummary.bins`, `.groups` and `.worst`."""
     times: list[Any] = [("key", "<i8"), ("monitored_s", "<f8"), ("scada_only_s", "<f8")]
     bins = [
         *times,
         ("records", "<f8"),
-        ("damage", "<f8", (spots, azimuths)),
-        ("equivalent_powers", "<f8", (len(EQUIVALENTS), spots)),
+        ("damage", "<f8", (locations, azimuths)),
+        ("equivalent_powers", "<f8", (len(EQUIVALENTS), locations)),
     ]
-    groups = [*times, ("damage", "<f4", (spots, SECTOR_COUNT))]
+    groups = [*times, ("damage", "<f4", (locations, SECTOR_COUNT))]
     worst: list[Any] = [
         ("id", "S64"),
         ("start_s", "<f8"),
         ("duration_s", "<f8"),
         ("wind_speed_m_s", "<f8"),
         ("state_row", "<i8"),
-        ("damage", "<f8", (spots,)),
-        ("azimuth", "<u2", (spots,)),
+        ("damage", "<f8", (locations,)),
+        ("azimuth", "<u2", (locations,)),
     ]
     return np.dtype(bins), np.dtype(groups), np.dtype(worst, align=True)
 
@@ -78,7 +78,7 @@ class LifetimeSummary:
     """Sums over records, each closed on its own, and over the SCADA time that no record covers.
 
     `bins` has a row per occupied bin, with Σ duration·DEL^m in `equivalent_powers`; `groups` a row
-    per occupied pair, keyed group·BIN_COUNT + bin; `worst` each spot's most damaging records.
+    per occupied pair, keyed group·BIN_COUNT + bin; `worst` each location's most damaging records.
     """
 
     bins: Table
@@ -89,8 +89,8 @@ class LifetimeSummary:
     bridged_s: float
 
     @staticmethod
-    def empty(spots: int, azimuths: int) -> "LifetimeSummary":
-        bins, groups, worst = (np.zeros(0, row) for row in table_types(spots, azimuths))
+    def empty(locations: int, azimuths: int) -> "LifetimeSummary":
+        bins, groups, worst = (np.zeros(0, row) for row in table_types(locations, azimuths))
         return LifetimeSummary(bins, groups, worst, Extent(), Extent(), 0.0)
 
     @property
@@ -121,11 +121,11 @@ class LifetimeSummary:
 
     @staticmethod
     def from_bytes(data: bytes) -> "LifetimeSummary":
-        magic, spots, azimuths, *fields = _HEADER.unpack_from(data)
+        magic, locations, azimuths, *fields = _HEADER.unpack_from(data)
         if magic != _MAGIC:
             raise ValueError(f"not a lifetime summary of this version: it starts with {magic!r}")
         tables, offset = [], _HEADER.size
-        for row, count in zip(table_types(spots, azimuths), fields[:3], strict=True):
+        for row, count in zip(table_types(locations, azimuths), fields[:3], strict=True):
             tables.append(np.frombuffer(data, row, count, offset))
             offset += count * row.itemsize
         bins, groups, worst = tables
@@ -135,7 +135,7 @@ class LifetimeSummary:
 
 
 def merge_summaries(parts: Sequence[LifetimeSummary]) -> LifetimeSummary:
-    """One or more summaries of the same spots, in time order; grouping changes only rounding."""
+    """Merge summaries of the same locations, in time order. Grouping changes only rounding."""
     if len(parts) == 1:
         return parts[0]
     spans = [part.record_extent for part in parts if part.records]
@@ -157,9 +157,9 @@ def bridged_part_s(gaps_s: FloatArray) -> float:
 
 
 def keep_worst(records: Table) -> Table:
-    """Those among the most damaging at any spot, in time order; the earlier wins a tie."""
+    """Those among the most damaging at any location, in time order; the earlier wins a tie."""
     if len(records) > RANKED_RECORDS:
-        # Only those that reach some spot's last rank need sorting.
+        # Only those that reach some location's last rank need sorting.
         least = np.partition(records["damage"], -RANKED_RECORDS, axis=0)[-RANKED_RECORDS]
         records = records[(records["damage"] >= least).any(axis=1)]
     in_time = np.argsort(records["start_s"], kind="stable")

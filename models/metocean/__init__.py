@@ -1,9 +1,9 @@
 """Wind and waves: wave loads, hindcasts and their condensation to a few sea states."""
 
-from models.metocean.hindcast import Hindcast, Sea, SeaName
-from models.metocean.proof import ProofSettings
-from models.metocean.settings import CondensationSettings
-from models.metocean.study import Study, study_hindcast
+from mudline.models.metocean.hindcast import Hindcast, Sea, SeaName
+from mudline.models.metocean.proof import ProofSettings
+from mudline.models.metocean.settings import CondensationSettings
+from mudline.models.metocean.study import Study, study_hindcast
 
 __all__ = [
     "CondensationSettings",

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import FloatArray, IntArray
+from mudline.models.arrays import FloatArray, IntArray
 
 
 def bin_index(values: FloatArray, width: float) -> IntArray:

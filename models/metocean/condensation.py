@@ -5,13 +5,13 @@ from typing import Literal
 import numpy as np
 from pydantic import BaseModel, Field
 
-from models.arrays import BoolArray, FloatArray
-from models.errors import InvalidInputError
-from models.metocean.bins import Bins, bin_index
-from models.metocean.curves import PeriodCurve, hs_over_wind, tp_over_hs
-from models.metocean.hindcast import SEA_TITLES, Hindcast, Sea, SeaName
-from models.metocean.scatter import ScatterTable, scatter_table
-from models.metocean.settings import CondensationSettings
+from mudline.models.arrays import BoolArray, FloatArray
+from mudline.models.errors import InvalidInputError
+from mudline.models.metocean.bins import Bins, bin_index
+from mudline.models.metocean.curves import PeriodCurve, hs_over_wind, tp_over_hs
+from mudline.models.metocean.hindcast import SEA_TITLES, Hindcast, Sea, SeaName
+from mudline.models.metocean.scatter import ScatterTable, scatter_table
+from mudline.models.metocean.settings import CondensationSettings
 
 _FEWEST_ROWS = 24
 _TP_BIN_S = 1.0

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from models.arrays import FloatArray, IntArray
-from models.metocean.bins import Bins
-from models.metocean.settings import CondensationSettings
+from mudline.models.arrays import FloatArray, IntArray
+from mudline.models.metocean.bins import Bins
+from mudline.models.metocean.settings import CondensationSettings
 
 
 def _regress_sparse_tail(

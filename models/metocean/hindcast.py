@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import ValidationError
 from scipy import optimize
 
-from models.arrays import BoolArray, FloatArray
-from models.errors import InvalidInputError
-from models.lifetime.site import Weibull
+from mudline.models.arrays import BoolArray, FloatArray
+from mudline.models.errors import InvalidInputError
+from mudline.models.lifetime.site import Weibull
 
 SeaName = Literal["total", "wind_sea", "swell"]
 SEA_TITLES: dict[SeaName, str] = {"total": "total sea", "wind_sea": "wind sea", "swell": "swell"}

@@ -10,11 +10,11 @@ import numpy as np
 from pydantic import Field
 from scipy import special
 
-from models.arrays import ComplexArray, FloatArray
-from models.definition import Definition
-from models.errors import InvalidInputError
-from models.structure import StructureModel, element_index, wave_number, wave_profile
-from models.structure.definition import Water
+from mudline.models.arrays import ComplexArray, FloatArray
+from mudline.models.definition import Definition
+from mudline.models.errors import InvalidInputError
+from mudline.models.structure import StructureModel, element_index, wave_number, wave_profile
+from mudline.models.structure.definition import Water
 
 _STRIP_LENGTH_M = 2.5
 _GAUSS_POINTS = 4

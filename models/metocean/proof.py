@@ -5,14 +5,14 @@ from typing import Literal
 import numpy as np
 from pydantic import BaseModel, Field
 
-from models.arrays import FloatArray
-from models.errors import InvalidInputError
-from models.metocean.bins import Bins
-from models.metocean.condensation import CondensedSea, SeaState, sector_rows
-from models.metocean.hindcast import Hindcast, SeaName
-from models.metocean.settings import CondensationSettings
-from models.metocean.wave_fatigue import WaveLoading, del_table
-from models.structure import Damping, Height, StructureModel
+from mudline.models.arrays import FloatArray
+from mudline.models.errors import InvalidInputError
+from mudline.models.metocean.bins import Bins
+from mudline.models.metocean.condensation import CondensedSea, SeaState, sector_rows
+from mudline.models.metocean.hindcast import Hindcast, SeaName
+from mudline.models.metocean.settings import CondensationSettings
+from mudline.models.metocean.wave_fatigue import WaveLoading, del_table
+from mudline.models.structure import Damping, Height, StructureModel
 
 Operation = Literal["idling", "production"]
 

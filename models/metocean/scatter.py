@@ -3,8 +3,8 @@
 import numpy as np
 from pydantic import BaseModel, Field
 
-from models.arrays import FloatArray
-from models.metocean.bins import bin_index
+from mudline.models.arrays import FloatArray
+from mudline.models.metocean.bins import bin_index
 
 
 class ScatterTable(BaseModel):

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from models.definition import Definition
+from mudline.models.definition import Definition
 
 
 class CondensationSettings(Definition):

@@ -2,19 +2,19 @@
 
 from pydantic import Field
 
-from models.errors import InvalidInputError
-from models.lifetime.site import Weibull
-from models.metocean.condensation import CondensedSea, condense_sea
-from models.metocean.hindcast import (
+from mudline.models.errors import InvalidInputError
+from mudline.models.lifetime.site import Weibull
+from mudline.models.metocean.condensation import CondensedSea, condense_sea
+from mudline.models.metocean.hindcast import (
     SEA_TITLES,
     Hindcast,
     SeaName,
     fit_weibull,
     strong_wind_misalignment_deg,
 )
-from models.metocean.proof import Proof, ProofSettings, prove
-from models.metocean.settings import CondensationSettings
-from models.structure import StructureModel, assemble, natural_modes
+from mudline.models.metocean.proof import Proof, ProofSettings, prove
+from mudline.models.metocean.settings import CondensationSettings
+from mudline.models.structure import StructureModel, assemble, natural_modes
 
 _ENERGY_TOLERANCE = 0.05
 _DEL_TOLERANCE = 0.05

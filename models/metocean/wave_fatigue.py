@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import Field
 from scipy.interpolate import RectBivariateSpline
 
-from models.arrays import ComplexArray, FloatArray
-from models.errors import InvalidInputError
-from models.metocean.morison import (
+from mudline.models.arrays import ComplexArray, FloatArray
+from mudline.models.errors import InvalidInputError
+from mudline.models.metocean.morison import (
     Hydrodynamics,
     WettedPile,
     drag_per_velocity,
@@ -17,9 +17,9 @@ from models.metocean.morison import (
     water_velocity,
     wetted_pile,
 )
-from models.spectral import Spectrum, equivalent_range, jonswap
-from models.spectral.jonswap import NORTH_SEA_PEAK_ENHANCEMENT
-from models.structure import (
+from mudline.models.spectral import Spectrum, equivalent_range, jonswap
+from mudline.models.spectral.jonswap import NORTH_SEA_PEAK_ENHANCEMENT
+from mudline.models.structure import (
     RY,
     UX,
     Beam,

@@ -1,6 +1,6 @@
 """Quality checks: bad data is repaired, left out or rejected, and never counted as damage."""
 
-from models.quality.flags import FlagKind, QualityFlag
-from models.quality.screening import Screening, screen_record
+from mudline.models.quality.flags import FlagKind, QualityFlag
+from mudline.models.quality.screening import Screening, screen_record
 
 __all__ = ["FlagKind", "QualityFlag", "Screening", "screen_record"]

@@ -11,13 +11,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from models.arrays import BoolArray, FloatArray, IntArray
-from models.compiled import compiled
-from models.expansion import Sensor
-from models.quality.channels import ChannelReport
-from models.quality.expectation import BandExpectation, Expectation
-from models.quality.noise import declared_noise
-from models.quality.spectrum import Spectrum
+from mudline.models.arrays import BoolArray, FloatArray, IntArray
+from mudline.models.compiled import compiled
+from mudline.models.expansion import Sensor
+from mudline.models.quality.channels import ChannelReport
+from mudline.models.quality.expectation import BandExpectation, Expectation
+from mudline.models.quality.noise import declared_noise
+from mudline.models.quality.spectrum import Spectrum
 
 # All are shares of a channel's own level, unless they say otherwise.
 SHAPE_ERROR = 0.05

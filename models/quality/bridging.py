@@ -6,8 +6,8 @@ A straight line across a hole has corners, which the expansion would read as hig
 import numpy as np
 from scipy import fft, linalg
 
-from models.arrays import BoolArray, FloatArray
-from models.quality.plateaus import runs_of
+from mudline.models.arrays import BoolArray, FloatArray
+from mudline.models.quality.plateaus import runs_of
 
 PREDICTOR_ORDER = 64
 # The same glitch is found a little wider in one channel than in another.

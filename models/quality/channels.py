@@ -5,17 +5,23 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from models.arrays import BoolArray, FloatArray
-from models.expansion import LARGEST_READING_SI, Sensor
-from models.quality.flags import Finding, FlagKind, Remedy
-from models.quality.glitches import Jump, find_glitches, glitch_threshold, persists, remove_jumps
-from models.quality.plateaus import (
+from mudline.models.arrays import BoolArray, FloatArray
+from mudline.models.expansion import LARGEST_READING_SI, Sensor
+from mudline.models.quality.flags import Finding, FlagKind, Remedy
+from mudline.models.quality.glitches import (
+    Jump,
+    find_glitches,
+    glitch_threshold,
+    persists,
+    remove_jumps,
+)
+from mudline.models.quality.plateaus import (
     find_plateaus,
     resolution_of,
     runs_of,
     starts_at_rest,
 )
-from models.quality.scan import scan_channels
+from mudline.models.quality.scan import scan_channels
 
 LONGEST_BRIDGE_S = 5.0
 LARGEST_BRIDGED_SHARE = 0.10

@@ -6,11 +6,16 @@ from itertools import combinations
 
 import numpy as np
 
-from models.arrays import FloatArray
-from models.expansion import Sensor
-from models.quality.agreement import Agreement, BandEvidence, compare
-from models.quality.flags import Finding, Remedy
-from models.quality.mistakes import Mistake, Rows, families, likely_mistakes
+from mudline.models.arrays import FloatArray
+from mudline.models.expansion import Sensor
+from mudline.models.quality.agreement import Agreement, BandEvidence, compare
+from mudline.models.quality.flags import Finding, Remedy
+from mudline.models.quality.installation_errors import (
+    InstallationError,
+    Rows,
+    families,
+    likely_errors,
+)
 
 # In units of the tolerance. An explanation must leave the channels in clear agreement.
 CONVINCING_MISFIT = 0.65
@@ -26,28 +31,26 @@ class Diagnosis:
 
 
 def diagnose(sensors: Sequence[Sensor], bands: list[BandEvidence], rows: Rows) -> Diagnosis:
-    """The simplest explanation that fits: a known mistake, else a faulty channel, else none."""
+    """The simplest explanation that fits: a known error, else a faulty channel, else none."""
     found = compare(bands, rows)
     if found.worst <= 1:
         return Diagnosis([])
-    mistakes = _fitting_mistakes(sensors, bands, rows, found)
-    if len(mistakes) == 1:
-        mistake = mistakes[0]
-        findings = [
-            Finding(row, mistake.kind, mistake.description, "repair") for row in mistake.rows
-        ]
-        return Diagnosis(findings, mistake.correction)
+    errors = _fitting_errors(sensors, bands, rows, found)
+    if len(errors) == 1:
+        error = errors[0]
+        findings = [Finding(row, error.kind, error.description, "repair") for row in error.rows]
+        return Diagnosis(findings, error.correction)
     culprits = _culprits(sensors, bands, rows, found)
     gross = found.worst > GROSS_MISFIT
-    if len(culprits) == 1 and not (mistakes and len(mistakes[0].rows) < len(culprits[0])):
+    if len(culprits) == 1 and not (errors and len(errors[0].rows) < len(culprits[0])):
         remedy: Remedy = "exclude" if gross else "exclude_or_keep"
         innocent = tuple(row for row in rows if row not in culprits[0])
         # A tolerably noisy channel spoils the predictions for its neighbours, and so shows up
         # here, though it passes when held against the sound ones alone.
         accused = (_accuse(bands, innocent, row, remedy, 1.0) for row in culprits[0])
         return Diagnosis([finding for findings in accused for finding in findings])
-    if gross and (mistakes or culprits):
-        options = [f"{_names(sensors, each.rows)} {each.description}" for each in mistakes]
+    if gross and (errors or culprits):
+        options = [f"{_names(sensors, each.rows)} {each.description}" for each in errors]
         options = options or [f"{_names(sensors, each)} is faulty" for each in culprits]
         detail = f"the sensors contradict each other: either {', or '.join(options[:3])}"
         return Diagnosis([Finding(None, "disagreement", detail, "reject")])
@@ -64,18 +67,18 @@ def check_gauge(bands: list[BandEvidence], trusted: Rows, row: int) -> list[Find
     return _accuse(bands, trusted, row, "keep", GROSS_MISFIT)
 
 
-def _fitting_mistakes(
+def _fitting_errors(
     sensors: Sequence[Sensor], bands: list[BandEvidence], rows: Rows, found: Agreement
-) -> list[Mistake]:
-    """Of the mistakes whose undoing restores agreement, those that touch the fewest channels."""
+) -> list[InstallationError]:
+    """Of the errors whose undoing restores agreement, those that touch the fewest channels."""
     limit = min(CONVINCING_MISFIT, found.worst / 2)
     fitting = [
-        mistake
-        for mistake in likely_mistakes(sensors, rows)
-        if compare(bands, rows, mistake.correction).worst < limit
+        error
+        for error in likely_errors(sensors, rows)
+        if compare(bands, rows, error.correction).worst < limit
     ]
-    fewest = min((len(mistake.rows) for mistake in fitting), default=0)
-    return [mistake for mistake in fitting if len(mistake.rows) == fewest]
+    fewest = min((len(error.rows) for error in fitting), default=0)
+    return [error for error in fitting if len(error.rows) == fewest]
 
 
 def _culprits(

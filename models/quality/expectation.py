@@ -5,11 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from models.arrays import FloatArray
-from models.expansion import Sensor, reading_transfer, sensor_directions
-from models.expansion.priors import LoadPrior, first_frequency_hz
-from models.expansion.transfer import TOP_FORCE, TOP_MOMENT, load_transfer, plane_moments
-from models.structure import Beam, StructureModel, assemble
+from mudline.models.arrays import FloatArray
+from mudline.models.expansion import Sensor, reading_transfer, sensor_directions
+from mudline.models.expansion.priors import LoadPrior, first_frequency_hz
+from mudline.models.expansion.transfer import TOP_FORCE, TOP_MOMENT, load_transfer, plane_moments
+from mudline.models.structure import Beam, StructureModel, assemble
 
 # Multiples of the first natural frequency: below the first mode, around it, and the higher modes.
 BAND_EDGES = (0.02, 0.7, 1.4, 20.0)

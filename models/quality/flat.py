@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from models.expansion import Sensor, sensor_directions
-from models.quality.channels import ChannelReport
-from models.quality.flags import Finding
+from mudline.models.expansion import Sensor, sensor_directions
+from mudline.models.quality.channels import ChannelReport
+from mudline.models.quality.flags import Finding
 
 # A level that moves several times less than one with this many steps may stay on a single step.
 COARSE_STEPS = 3.0

@@ -9,19 +9,19 @@ from functools import lru_cache
 
 import numpy as np
 
-from models.arrays import FloatArray
-from models.expansion import Sensor
-from models.quality.flags import Finding
-from models.quality.mistakes import Rows, families
-from models.quality.shapes import (
+from mudline.models.arrays import FloatArray
+from mudline.models.expansion import Sensor
+from mudline.models.quality.flags import Finding
+from mudline.models.quality.installation_errors import Rows, families
+from mudline.models.quality.shapes import (
     ABOVE_WAVES,
     STEPS_PER_OCTAVE,
     TOP_LOADS,
     projectors_of,
     resolves_shapes,
 )
-from models.quality.spectrum import Spectrum
-from models.structure import StructureModel
+from mudline.models.quality.spectrum import Spectrum
+from mudline.models.structure import StructureModel
 
 SMALLEST_GAIN_ERROR = 0.05
 # The misfit with the gain corrected is this many times smaller: it explains half of the variance.

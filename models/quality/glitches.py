@@ -8,8 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import BoolArray, FloatArray, IntArray
-from models.quality.plateaus import ABRUPT_STEPS, FEWEST_STEPS_TO_SHOW_RESOLUTION, resolution_of
+from mudline.models.arrays import BoolArray, FloatArray, IntArray
+from mudline.models.quality.plateaus import (
+    ABRUPT_STEPS,
+    FEWEST_STEPS_TO_SHOW_RESOLUTION,
+    resolution_of,
+)
 
 TIMES_USUAL_ROUGHNESS = 16.0
 SMALLEST_SHARE_OF_DEVIATION = 0.05

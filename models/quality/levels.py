@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import FloatArray
-from models.expansion import Expander, Sensor, sensor_directions
-from models.quality.expectation import Expectation
-from models.quality.flags import Finding, Remedy
-from models.quality.mistakes import Rows
-from models.quality.spectrum import Spectrum
-from models.units import GRAVITY_M_S2
+from mudline.models.arrays import FloatArray
+from mudline.models.expansion import Expander, Sensor, sensor_directions
+from mudline.models.quality.expectation import Expectation
+from mudline.models.quality.flags import Finding, Remedy
+from mudline.models.quality.installation_errors import Rows
+from mudline.models.quality.spectrum import Spectrum
+from mudline.models.units import GRAVITY_M_S2
 
 # Thin-walled S355 buckles before it yields, so a design keeps its stress within about ±250 MPa.
 IMPOSSIBLE_RANGE_MPA = 500.0

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from models.arrays import FloatArray
-from models.expansion import Sensor
-from models.quality.channels import ChannelReport
-from models.quality.expectation import Expectation
-from models.quality.flags import Finding
-from models.quality.mistakes import Rows
-from models.quality.spectrum import Spectrum
+from mudline.models.arrays import FloatArray
+from mudline.models.expansion import Sensor
+from mudline.models.quality.channels import ChannelReport
+from mudline.models.quality.expectation import Expectation
+from mudline.models.quality.flags import Finding
+from mudline.models.quality.installation_errors import Rows
+from mudline.models.quality.spectrum import Spectrum
 
 BANDS = 8
 FEWEST_LINES_PER_BAND = 16

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from models.arrays import BoolArray, FloatArray, IntArray
-from models.expansion import LARGEST_READING_SI
+from mudline.models.arrays import BoolArray, FloatArray, IntArray
+from mudline.models.expansion import LARGEST_READING_SI
 
 FEWEST_CLIPPED_SAMPLES = 3
 FEWEST_STUCK_SAMPLES = 8

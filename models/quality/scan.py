@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import FloatArray
-from models.compiled import vectorised_with_nan
+from mudline.models.arrays import FloatArray
+from mudline.models.compiled import vectorised_with_nan
 
 ROUGHNESS_BLOCK = 64
 

@@ -8,21 +8,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import FloatArray
-from models.errors import InvalidInputError
-from models.expansion import Expander
-from models.quality.agreement import BandEvidence, gather_evidence
-from models.quality.bridging import bridge_holes, hold_beyond_rails
-from models.quality.channels import check_channels
-from models.quality.diagnosis import check_gauge, diagnose
-from models.quality.expectation import expectation_of
-from models.quality.flags import Finding, FlagAction, QualityFlag
-from models.quality.flat import judge_flat_channels
-from models.quality.gains import check_gains
-from models.quality.levels import check_static_loads, check_stress_range, is_remarkable
-from models.quality.mistakes import Rows
-from models.quality.noise import check_noise
-from models.quality.spectrum import Spectrum, record_spectrum
+from mudline.models.arrays import FloatArray
+from mudline.models.errors import InvalidInputError
+from mudline.models.expansion import Expander
+from mudline.models.quality.agreement import BandEvidence, gather_evidence
+from mudline.models.quality.bridging import bridge_holes, hold_beyond_rails
+from mudline.models.quality.channels import check_channels
+from mudline.models.quality.diagnosis import check_gauge, diagnose
+from mudline.models.quality.expectation import expectation_of
+from mudline.models.quality.flags import Finding, FlagAction, QualityFlag
+from mudline.models.quality.flat import judge_flat_channels
+from mudline.models.quality.gains import check_gains
+from mudline.models.quality.installation_errors import Rows
+from mudline.models.quality.levels import check_static_loads, check_stress_range, is_remarkable
+from mudline.models.quality.noise import check_noise
+from mudline.models.quality.spectrum import Spectrum, record_spectrum
 
 FEWEST_SAMPLES = 16
 _REASONS_GIVEN = 3

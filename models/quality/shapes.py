@@ -14,13 +14,13 @@ import numpy as np
 from cachetools import LRUCache, cached
 from scipy.interpolate import CubicSpline
 
-from models.arrays import ComplexArray, FloatArray, IntArray, SingleArray
-from models.compiled import vectorised
-from models.expansion import Sensor, sensor_readings
-from models.expansion.priors import noise_spectra
-from models.quality.expectation import beam_on_soil
-from models.quality.spectrum import Spectrum
-from models.structure import RX, RY, UX, UY, StructureModel, frequency_response, top_load
+from mudline.models.arrays import ComplexArray, FloatArray, IntArray, SingleArray
+from mudline.models.compiled import vectorised
+from mudline.models.expansion import Sensor, sensor_readings
+from mudline.models.expansion.priors import noise_spectra
+from mudline.models.quality.expectation import beam_on_soil
+from mudline.models.quality.spectrum import Spectrum
+from mudline.models.structure import RX, RY, UX, UY, StructureModel, frequency_response, top_load
 
 TOP_LOADS = (UX, RY, UY, RX)
 STEPS_PER_OCTAVE = 20

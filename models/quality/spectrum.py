@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from scipy import fft
 
-from models.arrays import FloatArray, IntArray, SingleArray
-from models.compiled import vectorised
+from mudline.models.arrays import FloatArray, IntArray, SingleArray
+from mudline.models.compiled import vectorised
 
 TAPERED_SHARE = 0.1
 

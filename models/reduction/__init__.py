@@ -3,7 +3,7 @@
 `corrosion` and `small_cycles` serve what-ifs, and are not imported here because they load slowly.
 """
 
-from models.reduction.severity import (
+from mudline.models.reduction.severity import (
     ErrorCurve,
     error_against_k,
     most_severe,

@@ -2,8 +2,8 @@
 
 import math
 
-from models.errors import InvalidInputError
-from models.structure import Element, StructureModel
+from mudline.models.errors import InvalidInputError
+from mudline.models.structure import Element, StructureModel
 
 
 def corroded(

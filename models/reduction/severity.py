@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import FloatArray, IntArray
-from models.errors import InvalidInputError
+from mudline.models.arrays import FloatArray, IntArray
+from mudline.models.errors import InvalidInputError
 
 
 def most_severe(severity: FloatArray, k: int) -> IntArray:

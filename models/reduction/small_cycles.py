@@ -6,9 +6,9 @@ curve raises the damage of small cycles most, and the most severe records hold f
 
 import numpy as np
 
-from models.arrays import FloatArray
-from models.fatigue import HISTOGRAM_EDGES_MPA, FatiguePlan
-from models.reduction.severity import share
+from mudline.models.arrays import FloatArray
+from mudline.models.fatigue import HISTOGRAM_EDGES_MPA, FatiguePlan
+from mudline.models.reduction.severity import share
 
 _EDGES_MPA = np.array(HISTOGRAM_EDGES_MPA)
 _CENTRES_MPA = (_EDGES_MPA[:-1] + _EDGES_MPA[1:]) / 2
@@ -22,14 +22,16 @@ def curve_correction(
 ) -> FloatArray:
     """By how much more the damage of all cycles changes than that of the sampled cycles.
 
-    Both changes come from range histograms (spots, azimuths, bins), so binning errors largely
+    Both changes come from range histograms (locations, azimuths, bins), so binning errors largely
     cancel. It is exactly one where the curve and the factors stay, or scale a single slope.
     """
     correction = np.empty(histogram.shape[:2])
-    for row, (spot, new_spot) in enumerate(zip(plan.spots, new_plan.spots, strict=True)):
-        stress_ratio = new_spot.effective_mpa_per_nm / spot.effective_mpa_per_nm
-        before = spot.curve.damage_per_cycle(_CENTRES_MPA)
-        after = new_spot.curve.damage_per_cycle(_CENTRES_MPA * stress_ratio)
+    for row, (location, new_location) in enumerate(
+        zip(plan.locations, new_plan.locations, strict=True)
+    ):
+        stress_ratio = new_location.effective_mpa_per_nm / location.effective_mpa_per_nm
+        before = location.curve.damage_per_cycle(_CENTRES_MPA)
+        after = new_location.curve.damage_per_cycle(_CENTRES_MPA * stress_ratio)
         whole, sampled = (
             share(cycles[row] @ after, cycles[row] @ before)
             for cycles in (histogram, sampled_histogram)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_ndtr
 
-from models.arrays import FloatArray
-from models.conditions import Conditions, State
-from models.simulation.weather import usual_hs_m, usual_state, usual_tp_s
-from models.spectral import Spectrum, synthesise
+from mudline.models.arrays import FloatArray
+from mudline.models.conditions import Conditions, State
+from mudline.models.simulation.weather import usual_hs_m, usual_state, usual_tp_s
+from mudline.models.spectral import Spectrum, synthesise
 
 WEIBULL_SCALE_M_S = 11.0
 WEIBULL_SHAPE = 2.2

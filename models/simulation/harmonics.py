@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from models.arrays import ComplexArray, FloatArray
-from models.spectral import draw_amplitudes, superpose_harmonics
+from mudline.models.arrays import ComplexArray, FloatArray
+from mudline.models.spectral import draw_amplitudes, superpose_harmonics
 
 # A real record does not end as it began, so a record is only the first part of a period.
 _PERIOD_OVER_DURATION = 1.25

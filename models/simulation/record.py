@@ -5,19 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import ComplexArray, FloatArray
-from models.conditions import Conditions
-from models.errors import InvalidInputError
-from models.expansion import Sensor, SensorKind, sensor_directions
-from models.expansion.sensors import check_sensors
-from models.moments import SectionMoments
-from models.simulation.harmonics import Harmonics
-from models.simulation.rotor import RotorLoads, rotor_loads
-from models.simulation.sea import wave_forces
-from models.simulation.unit_responses import unit_responses
-from models.simulation.weather import Weather
-from models.structure import StructureModel
-from models.units import GRAVITY_M_S2
+from mudline.models.arrays import ComplexArray, FloatArray
+from mudline.models.conditions import Conditions
+from mudline.models.errors import InvalidInputError
+from mudline.models.expansion import Sensor, SensorKind, sensor_directions
+from mudline.models.expansion.sensors import check_sensors
+from mudline.models.moments import SectionMoments
+from mudline.models.simulation.harmonics import Harmonics
+from mudline.models.simulation.rotor import RotorLoads, rotor_loads
+from mudline.models.simulation.sea import wave_forces
+from mudline.models.simulation.unit_responses import unit_responses
+from mudline.models.simulation.weather import Weather
+from mudline.models.structure import StructureModel
+from mudline.models.units import GRAVITY_M_S2
 
 _DURATION_RANGE_S = (10.0, 7200.0)
 _SAMPLE_RATE_RANGE_HZ = (1.0, 200.0)

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import ComplexArray, FloatArray
-from models.conditions import State
-from models.simulation.harmonics import Harmonics
-from models.simulation.weather import CUT_IN_M_S, Weather
-from models.simulation.wind import turbulence_spectrum, turbulence_std_m_s
+from mudline.models.arrays import ComplexArray, FloatArray
+from mudline.models.conditions import State
+from mudline.models.simulation.harmonics import Harmonics
+from mudline.models.simulation.weather import CUT_IN_M_S, Weather
+from mudline.models.simulation.wind import turbulence_spectrum, turbulence_std_m_s
 
 _AIR_DENSITY_KG_M3 = 1.225
 _RATED_WIND_M_S = 10.6

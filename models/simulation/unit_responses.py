@@ -6,10 +6,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from models.arrays import ComplexArray, FloatArray, IntArray
-from models.expansion import PLANES, Sensor, plane_readings
-from models.simulation.harmonics import Harmonics
-from models.structure import (
+from mudline.models.arrays import ComplexArray, FloatArray, IntArray
+from mudline.models.expansion import PLANES, Sensor, plane_readings
+from mudline.models.simulation.harmonics import Harmonics
+from mudline.models.structure import (
     NODE_DOFS,
     RX,
     RY,

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from models.conditions import Conditions, State
+from mudline.models.conditions import Conditions, State
 
 CUT_IN_M_S = 3.0
 _CUT_OUT_M_S = 25.0

@@ -1,7 +1,7 @@
 """Turbulent wind, and how much of it a rotor feels as one gust."""
 
-from models.arrays import FloatArray
-from models.simulation.weather import CUT_IN_M_S, Weather
+from mudline.models.arrays import FloatArray
+from mudline.models.simulation.weather import CUT_IN_M_S, Weather
 
 _REFERENCE_TURBULENCE = 0.14
 _KAIMAL_LENGTH_M = 340.0

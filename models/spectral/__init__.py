@@ -1,9 +1,9 @@
 """Spectra, and the fatigue, extremes and signals that follow from them (Kelma 2023)."""
 
-from models.spectral.jonswap import jonswap, sea_spectrum
-from models.spectral.ranges import METHODS, Method, equivalent_range, range_distribution
-from models.spectral.spectrum import Spectrum, estimate_spectrum
-from models.spectral.synthesis import (
+from mudline.models.spectral.jonswap import jonswap, sea_spectrum
+from mudline.models.spectral.ranges import METHODS, Method, equivalent_range, range_distribution
+from mudline.models.spectral.spectrum import Spectrum, estimate_spectrum
+from mudline.models.spectral.synthesis import (
     Randomness,
     Spacing,
     draw_amplitudes,

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from models import fatigue
-from models.arrays import FloatArray
-from models.errors import InvalidInputError
-from models.spectral.damage import damage_per_s
-from models.spectral.extremes import ExtremeDistribution, maximum_distribution
-from models.spectral.findings import (
+from mudline.models import fatigue
+from mudline.models.arrays import FloatArray
+from mudline.models.errors import InvalidInputError
+from mudline.models.spectral.damage import damage_per_s
+from mudline.models.spectral.extremes import ExtremeDistribution, maximum_distribution
+from mudline.models.spectral.findings import (
     CrossCheck,
     CrossCheckSettings,
     Damages,
@@ -21,9 +21,9 @@ from models.spectral.findings import (
     Observed,
     SpectralParameters,
 )
-from models.spectral.ranges import DEFAULT_METHOD, METHODS, Method, range_distribution
-from models.spectral.spectrum import Spectrum, estimate_spectrum
-from models.spectral.winterstein import Moments, WintersteinTransform
+from mudline.models.spectral.ranges import DEFAULT_METHOD, METHODS, Method, range_distribution
+from mudline.models.spectral.spectrum import Spectrum, estimate_spectrum
+from mudline.models.spectral.winterstein import Moments, WintersteinTransform
 
 _LARGEST_USUAL_DEVIATION = 0.15
 _FEWEST_CROSSINGS = 30

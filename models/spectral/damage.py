@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from models.arrays import FloatArray
-from models.fatigue import SnCurve
-from models.spectral.ranges import Method, range_distribution
-from models.spectral.spectrum import Spectrum
+from mudline.models.arrays import FloatArray
+from mudline.models.fatigue import SnCurve
+from mudline.models.spectral.ranges import Method, range_distribution
+from mudline.models.spectral.spectrum import Spectrum
 
 
 def damage_per_s(

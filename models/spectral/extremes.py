@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from models.arrays import FloatArray
-from models.errors import InvalidInputError
-from models.spectral.spectrum import Spectrum
+from mudline.models.arrays import FloatArray
+from mudline.models.errors import InvalidInputError
+from mudline.models.spectral.spectrum import Spectrum
 
 # In standard deviations; even 10¹² peaks stay below the upper end.
 _LEVELS = np.linspace(-6.0, 11.0, 3401)

@@ -2,10 +2,10 @@
 
 from pydantic import BaseModel, Field
 
-from models.definition import Definition
-from models.fatigue import CurveChoice
-from models.spectral.ranges import DEFAULT_METHOD, Method
-from models.spectral.winterstein import Moments
+from mudline.models.definition import Definition
+from mudline.models.fatigue import CurveChoice
+from mudline.models.spectral.ranges import DEFAULT_METHOD, Method
+from mudline.models.spectral.winterstein import Moments
 
 LARGEST_EXPONENT = 25
 LONGEST_EXTREME_S = 1e10

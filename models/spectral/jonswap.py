@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from models.arrays import FloatArray
-from models.spectral.spectrum import Spectrum
+from mudline.models.arrays import FloatArray
+from mudline.models.spectral.spectrum import Spectrum
 
 NORTH_SEA_PEAK_ENHANCEMENT = 3.3
 # Below this share of the peak frequency the spectrum is zero to double precision.

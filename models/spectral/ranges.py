@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from models.arrays import FloatArray
-from models.errors import InvalidInputError
-from models.spectral.spectrum import Spectrum
+from mudline.models.arrays import FloatArray
+from mudline.models.errors import InvalidInputError
+from mudline.models.spectral.spectrum import Spectrum
 
 Method = Literal[
     "narrow-band",

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
-from models.arrays import FloatArray
-from models.errors import InvalidInputError
+from mudline.models.arrays import FloatArray
+from mudline.models.errors import InvalidInputError
 
 _FEWEST_SAMPLES = 64
 _TAPERED_SHARE_PER_END = 0.025

@@ -6,9 +6,9 @@ from typing import Literal
 import numpy as np
 from scipy import fft
 
-from models.arrays import ComplexArray, FloatArray
-from models.errors import InvalidInputError
-from models.spectral.spectrum import Spectrum
+from mudline.models.arrays import ComplexArray, FloatArray
+from mudline.models.errors import InvalidInputError
+from mudline.models.spectral.spectrum import Spectrum
 
 Spacing = Literal["equidistant", "equal-energy"]
 Randomness = Literal["phases", "amplitudes"]

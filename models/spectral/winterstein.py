@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import FloatArray
-from models.errors import InvalidInputError
+from mudline.models.arrays import FloatArray
+from mudline.models.errors import InvalidInputError
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ import numpy as np
 import scipy.linalg
 from cachetools import LRUCache, cached
 
-from models.arrays import FloatArray, IntArray
-from models.errors import InvalidInputError
-from models.structure.definition import RotorNacelle, StructureModel
-from models.structure.elements import (
+from mudline.models.arrays import FloatArray, IntArray
+from mudline.models.errors import InvalidInputError
+from mudline.models.structure.definition import RotorNacelle, StructureModel
+from mudline.models.structure.elements import (
     NODE_DOFS,
     RZ,
     UX,
@@ -22,8 +22,8 @@ from models.structure.elements import (
     shape_functions,
     stiffness_matrix,
 )
-from models.structure.mistakes import refuse_mistakes
-from models.units import GRAVITY_M_S2
+from mudline.models.structure.plausibility import check_plausibility
+from mudline.models.units import GRAVITY_M_S2
 
 _LOWEST_FREQUENCY_HZ = 0.005
 _CACHE_BYTES = 24 * 2**20
@@ -102,7 +102,7 @@ def _cached_bytes(beam: Beam) -> int:
 @cached(LRUCache(_CACHE_BYTES, _cached_bytes), lock=Lock())
 def assemble(model: StructureModel) -> Beam:
     """The beam of a model (Pedersen et al. 2026, section 4.3); refuses one that cannot stand."""
-    refuse_mistakes(model)
+    check_plausibility(model)
     z_m = model.node_z_m
     stiffnesses = [
         stiffness_matrix(element, _weight_above_n(model, index) * model.geometric_stiffness)

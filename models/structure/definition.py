@@ -7,10 +7,10 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from models.arrays import FloatArray
-from models.definition import Definition
-from models.structure.soil import lumped_springs_n_per_m
-from models.units import SEA_WATER_DENSITY_KG_M3
+from mudline.models.arrays import FloatArray
+from mudline.models.definition import Definition
+from mudline.models.structure.soil import lumped_springs_n_per_m
+from mudline.models.units import SEA_WATER_DENSITY_KG_M3
 
 _MOST_ELEMENTS = 200
 _SHORTEST_ELEMENT_M = 0.01

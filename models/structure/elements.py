@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from models.arrays import FloatArray
-from models.structure.definition import Element
+from mudline.models.arrays import FloatArray
+from mudline.models.structure.definition import Element
 
 NODE_DOFS = 6
 UX, UY, UZ, RX, RY, RZ = range(NODE_DOFS)

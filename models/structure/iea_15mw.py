@@ -3,7 +3,7 @@
 Figures from Pedersen et al. 2026, Tables 1, A1 and B1.
 """
 
-from models.structure.definition import (
+from mudline.models.structure.definition import (
     Element,
     InertiaTensor,
     PointMass,

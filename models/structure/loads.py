@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import FloatArray
-from models.errors import InvalidInputError
-from models.structure.beam import Beam, element_dofs
-from models.structure.elements import NODE_DOFS, quadrature, shape_functions
-from models.structure.waves import wave_profile
+from mudline.models.arrays import FloatArray
+from mudline.models.errors import InvalidInputError
+from mudline.models.structure.beam import Beam, element_dofs
+from mudline.models.structure.elements import NODE_DOFS, quadrature, shape_functions
+from mudline.models.structure.waves import wave_profile
 
 # A shorter wave's load sits at the surface anyway, and the quadrature would miss it.
 _WAVE_NUMBER_RANGE_PER_M = (1e-6, 2.0)

@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 from pydantic import BaseModel, Field
 
-from models.arrays import FloatArray
-from models.structure.beam import Beam, assemble
-from models.structure.definition import StructureModel
-from models.structure.elements import NODE_DOFS, RX, RY, RZ, UX, UY, UZ
+from mudline.models.arrays import FloatArray
+from mudline.models.structure.beam import Beam, assemble
+from mudline.models.structure.definition import StructureModel
+from mudline.models.structure.elements import NODE_DOFS, RX, RY, RZ, UX, UY, UZ
 
 ModeKind = Literal["FA", "SS", "torsion", "axial"]
 _KIND_DOFS: dict[ModeKind, list[int]] = {

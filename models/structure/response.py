@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import ComplexArray, FloatArray
-from models.structure.beam import Beam
-from models.structure.elements import NODE_DOFS, UX, UY
-from models.structure.loads import Load
+from mudline.models.arrays import ComplexArray, FloatArray
+from mudline.models.structure.beam import Beam
+from mudline.models.structure.elements import NODE_DOFS, UX, UY
+from mudline.models.structure.loads import Load
 
 _MODAL_AMPLITUDES_AT_ONCE = 2**20
 

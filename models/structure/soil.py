@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models.arrays import FloatArray
+from mudline.models.arrays import FloatArray
 
 _AT_A_NODE_M = 1e-6
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from models.arrays import FloatArray
-from models.units import GRAVITY_M_S2
+from mudline.models.arrays import FloatArray
+from mudline.models.units import GRAVITY_M_S2
 
 # From Eckart's estimate, these reach double precision at any depth.
 _NEWTON_STEPS = 4

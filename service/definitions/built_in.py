@@ -4,13 +4,13 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from models.definition import Definition
-from models.expansion import FOUR_BAND
-from models.structure import IEA_15MW
-from service.definitions.kinds import BANDS, MODEL, Kind
-from service.definitions.revisions import add_revision, load_timeline, save_timeline
-from service.definitions.turbine import DEFAULT_BANDS
-from service.times import BEGINNING
+from mudline.models.definition import Definition
+from mudline.models.expansion import FOUR_BAND
+from mudline.models.structure import IEA_15MW
+from mudline.service.definitions.kinds import BANDS, MODEL, Kind
+from mudline.service.definitions.revisions import add_revision, load_timeline, save_timeline
+from mudline.service.definitions.turbine import DEFAULT_BANDS
+from mudline.service.runtime.times import BEGINNING
 
 BUILT_IN: dict[tuple[Kind[Any], str], Definition] = {
     (MODEL, "iea-15mw"): IEA_15MW,

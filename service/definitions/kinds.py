@@ -7,12 +7,12 @@ from typing import Any, Generic, TypeVar, cast
 
 from pydantic import BaseModel, ValidationError
 
-from models.definition import Definition
-from models.errors import InvalidInputError
-from models.expansion import BandConfig
-from models.structure import StructureModel
-from service.definitions.turbine import Turbine
-from service.formats import parse_document
+from mudline.models.definition import Definition
+from mudline.models.errors import InvalidInputError
+from mudline.models.expansion import BandConfig
+from mudline.models.structure import StructureModel
+from mudline.service.definitions.turbine import Turbine
+from mudline.service.formats import parse_document
 
 DefinitionT = TypeVar("DefinitionT", bound=Definition)
 ModelT = TypeVar("ModelT", bound=BaseModel)

@@ -5,20 +5,18 @@ from typing import Any
 
 from sqlalchemy import Connection, delete, insert
 
-from models.errors import InvalidInputError
-from service.definitions.kinds import BANDS, MODEL, TURBINE, Kind
-from service.definitions.revisions import (
+from mudline.models.errors import InvalidInputError
+from mudline.service.definitions.kinds import BANDS, MODEL, TURBINE, Kind
+from mudline.service.definitions.revisions import (
     Timeline,
     load_revision,
     load_timeline,
     revision_at,
     spans_of,
 )
-from service.definitions.setup import Revisions, Setup
-from service.errors import NotFoundError
-from service.hindcasts.climate import load_hindcast
-from service.storage.tables import turbine_periods
-from service.times import BEGINNING, iso
+from mudline.service.definitions.setup import Revisions, Setup
+from mudline.service.runtime.tables import turbine_periods
+from mudline.service.runtime.times import BEGINNING, iso
 
 Periods = dict[datetime, tuple[Setup, Revisions]]
 
@@ -28,11 +26,6 @@ def derive_periods(connection: Connection, turbine_id: str) -> Periods:
     periods: Periods = {}
     for span in spans_of(list(timeline)):
         turbine = load_revision(connection, TURBINE, turbine_id, timeline[span.start])
-        if turbine.hindcast:
-            try:
-                load_hindcast(connection, turbine.hindcast)
-            except NotFoundError as error:
-                raise InvalidInputError(f"site.hindcast: {error}") from None
         bands_name = turbine.chosen_bands
         models = _referenced(connection, MODEL, "model", turbine.model)
         bands = _referenced(connection, BANDS, "bands", turbine.bands or bands_name)

@@ -6,12 +6,12 @@ from typing import Any
 from pydantic import BaseModel
 from sqlalchemy import ColumnElement, Connection, Table, delete, func, insert, select
 
-from models.definition import Definition
-from service.definitions.kinds import DefinitionT, Kind, dump
-from service.errors import NotFoundError
-from service.storage.database import Database
-from service.storage.tables import definition_periods, definitions
-from service.times import BEGINNING, END, Span, now
+from mudline.models.definition import Definition
+from mudline.service.definitions.kinds import DefinitionT, Kind, dump
+from mudline.service.runtime.database import Database
+from mudline.service.runtime.errors import NotFoundError
+from mudline.service.runtime.tables import definition_periods, definitions
+from mudline.service.runtime.times import BEGINNING, END, Span, now
 
 # From each key until the next, in ascending order; the first key is BEGINNING.
 Timeline = dict[datetime, int]

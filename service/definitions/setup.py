@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from pydantic import BaseModel
 
-from models.expansion import BandConfig, Expander, build_expander
-from models.fatigue import FatiguePlan, build_plan
-from models.structure import StructureModel
-from service.definitions.kinds import dump
-from service.definitions.turbine import Turbine
+from mudline.models.expansion import BandConfig, Expander, build_expander
+from mudline.models.fatigue import FatiguePlan, build_plan
+from mudline.models.structure import StructureModel
+from mudline.service.definitions.kinds import dump
+from mudline.service.definitions.turbine import Turbine
 
 
 class Revisions(BaseModel, frozen=True):

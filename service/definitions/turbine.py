@@ -5,14 +5,14 @@ from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from models.definition import Definition
-from models.errors import InvalidInputError
-from models.expansion import MAX_SENSORS, EstimatorName, Sensor
-from models.fatigue import FatigueSettings
-from models.lifetime import Site
-from service.definitions.names import NAME_PATTERN
-from service.formats import TimeZoneName
-from service.times import iso, now, to_utc
+from mudline.models.definition import Definition
+from mudline.models.errors import InvalidInputError
+from mudline.models.expansion import MAX_SENSORS, EstimatorName, Sensor
+from mudline.models.fatigue import FatigueSettings
+from mudline.models.lifetime import Site
+from mudline.service.formats import TimeZoneName
+from mudline.service.runtime.names import NAME_PATTERN
+from mudline.service.runtime.times import iso, now, to_utc
 
 DEFAULT_BANDS = "four-band"
 

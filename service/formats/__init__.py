@@ -4,14 +4,14 @@
 a plain table use `table.column(name).numbers()` or `.texts()`, and `epoch_seconds(table)`.
 """
 
-from service.formats.archives import bundle_parts, load_payload
-from service.formats.clock import epoch_seconds
-from service.formats.detection import read_file
-from service.formats.documents import parse_document
-from service.formats.options import ReadOptions, TimeZoneName
-from service.formats.signals import Signals, select_signals
-from service.formats.summary import FileSummary, summarise
-from service.formats.table import Column, Table
+from mudline.service.formats.archives import bundle_parts, load_payload
+from mudline.service.formats.clock import epoch_seconds
+from mudline.service.formats.detection import read_file
+from mudline.service.formats.documents import parse_document
+from mudline.service.formats.inspection import FileSummary, summarise
+from mudline.service.formats.read_options import ReadOptions, TimeZoneName
+from mudline.service.formats.signals import Signals, select_signals
+from mudline.service.formats.table import Column, Table
 
 __all__ = [
     "Column",

@@ -5,10 +5,10 @@ import io
 import zipfile
 from pathlib import Path, PurePosixPath
 
-from models.errors import InvalidInputError
-from service import limits
-from service.errors import TooLargeError
-from service.formats.library_errors import reading
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats.library_errors import reading
+from mudline.service.runtime import limits
+from mudline.service.runtime.errors import TooLargeError
 
 _GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"
 _MAX_LAYERS = 3

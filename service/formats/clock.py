@@ -7,15 +7,23 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from models.arrays import FloatArray, IntArray
-from models.errors import InvalidInputError
-from models.units import find_unit
-from service.formats import spellings
-from service.formats.names import fold
-from service.formats.options import ReadOptions
-from service.formats.table import Column, Locator, Table
-from service.formats.time_columns import find_time_columns, holds_dates
-from service.formats.wall_clock import DAY_S, EPOCH, MICROSECONDS, WallTimes, compose, to_utc
+from mudline.models.arrays import FloatArray, IntArray
+from mudline.models.errors import InvalidInputError
+from mudline.models.units import find_unit
+from mudline.service.formats import spellings
+from mudline.service.formats.headings import fold
+from mudline.service.formats.read_options import ReadOptions
+from mudline.service.formats.table import Column, Table
+from mudline.service.formats.text_cells import Locator
+from mudline.service.formats.time_columns import find_time_columns, holds_dates
+from mudline.service.formats.wall_clock import (
+    DAY_S,
+    EPOCH,
+    MICROSECONDS,
+    WallTimes,
+    compose,
+    to_utc,
+)
 
 _EPOCH_RANGE_S = (6.3e8, 3.2e9)  # 1990 to 2071
 _SPREADSHEET_1970 = 25_569
@@ -86,8 +94,8 @@ def _read_times(
         if isinstance(cells, np.ndarray) or (column.is_numeric and not holds_dates(column)):
             return _from_numbers(column, expect_dates)
 
-    from service.formats.text_cells import text_cells
-    from service.formats.timestamps import parse_times_of_day, parse_timestamps
+    from mudline.service.formats.text_cells import text_cells
+    from mudline.service.formats.timestamps import parse_times_of_day, parse_timestamps
 
     if len(columns) == 2 or isinstance(cells, np.ndarray):
         pairs = zip(column.texts(), columns[-1].texts(), strict=True)

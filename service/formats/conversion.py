@@ -2,8 +2,8 @@
 
 from itertools import pairwise
 
-from models.units import dimension_of, find_unit, si_factor
-from service.formats.names import fold
+from mudline.models.units import dimension_of, find_unit, si_factor
+from mudline.service.formats.headings import fold
 
 # In a name these mean incident, a grid's spacing, minimum and the like rather than a unit.
 _LOOK_ALIKES = ("in", "km", "min", "h", "hr", "d", "day", "ms", "us", "ns")

@@ -9,16 +9,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from models.errors import InvalidInputError
-from service import limits
-from service.errors import TooLargeError
-from service.formats import spellings
-from service.formats.layout import COMMENT, SPACES, Layout, find_layout
-from service.formats.options import DecimalMark, ReadOptions
-from service.formats.stated import sampling_in_preamble
-from service.formats.table import Locator, Table, held, make_column
-from service.formats.text_cells import TextCells
-from service.formats.time_columns import find_time_columns
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats import spellings
+from mudline.service.formats.read_options import DecimalMark, ReadOptions
+from mudline.service.formats.stated import sampling_in_preamble
+from mudline.service.formats.table import Table, held, make_column
+from mudline.service.formats.text_cells import Locator, TextCells
+from mudline.service.formats.text_layout import COMMENT, SPACES, Layout, find_layout
+from mudline.service.formats.time_columns import find_time_columns
+from mudline.service.runtime import limits
+from mudline.service.runtime.errors import TooLargeError
 
 _HEAD_LINES = 600
 _HEAD_BYTES = 2**22

@@ -3,11 +3,11 @@
 import re
 from importlib import import_module
 
-from models.errors import InvalidInputError
-from service.formats.archives import is_hawc2_header, unpack
-from service.formats.encoding import to_utf8
-from service.formats.options import ReadOptions
-from service.formats.table import Table
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats.archives import is_hawc2_header, unpack
+from mudline.service.formats.encoding import to_utf8
+from mudline.service.formats.read_options import ReadOptions
+from mudline.service.formats.table import Table
 
 _BINARY_FORMATS = {
     "parquet": re.compile(rb"PAR1"),
@@ -32,7 +32,7 @@ def read_file(data: bytes, options: ReadOptions | None = None) -> Table:
     if is_hawc2_header(data):
         if not companions:
             raise InvalidInputError("this is a HAWC2 .sel file; send it together with its .dat")
-        from service.formats import hawc2
+        from mudline.service.formats import hawc2
 
         return hawc2.read(data, companions[0], options)
     module = _first_match(_BINARY_FORMATS, data)

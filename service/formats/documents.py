@@ -4,11 +4,11 @@ import re
 import unicodedata
 from typing import Any
 
-from models.errors import InvalidInputError
-from service import limits
-from service.errors import TooLargeError
-from service.formats.encoding import line_in_unknown_script, to_utf8
-from service.formats.json_text import check_json_limits, parse_json
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats.encoding import line_in_unknown_script, to_utf8
+from mudline.service.formats.json_text import check_json_limits, parse_json
+from mudline.service.runtime import limits
+from mudline.service.runtime.errors import TooLargeError
 
 _LOOKS_LIKE_JSON = re.compile(rb'\s*(?://|/\*|[\[\s]*+(?:\{\s*["}/]|\Z)|\[)')
 
@@ -30,7 +30,7 @@ def parse_document(data: bytes) -> object:
         check_json_limits(text, limits.MAX_DOCUMENT_NODES)
         document = parse_json(text)
     else:
-        from service.formats.yaml_text import parse_yaml
+        from mudline.service.formats.yaml_text import parse_yaml
 
         document = parse_yaml(text)
     _refuse_broken_text(document)

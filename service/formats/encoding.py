@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from models.errors import InvalidInputError
+from mudline.models.errors import InvalidInputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -5,11 +5,11 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from models.arrays import FloatArray, IntArray
-from models.errors import InvalidInputError
-from service import limits
-from service.formats.clock import Clock
-from service.formats.stated import checked_rate
+from mudline.models.arrays import FloatArray, IntArray
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats.clock import Clock
+from mudline.service.formats.stated import checked_rate
+from mudline.service.runtime import limits
 
 _CRYSTAL_TOLERANCE = 1e-4
 _SINGLE_PRECISION = 1e-6

@@ -7,13 +7,13 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from models.arrays import FloatArray
-from models.errors import InvalidInputError
-from service import limits
-from service.formats.encoding import decode_unmarked
-from service.formats.library_errors import reading
-from service.formats.options import ReadOptions
-from service.formats.table import Table, held, make_column
+from mudline.models.arrays import FloatArray
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats.encoding import decode_unmarked
+from mudline.service.formats.library_errors import reading
+from mudline.service.formats.read_options import ReadOptions
+from mudline.service.formats.table import Table, held, make_column
+from mudline.service.runtime import limits
 
 _MAX_BLOCKS = 10_000
 _MAX_LABEL_BYTES = 4096

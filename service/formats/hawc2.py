@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from models.arrays import FloatArray
-from models.errors import InvalidInputError
-from service import limits
-from service.formats.encoding import to_utf8
-from service.formats.options import ReadOptions
-from service.formats.table import Column, Sampling, Table, make_column
+from mudline.models.arrays import FloatArray
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats.encoding import to_utf8
+from mudline.service.formats.read_options import ReadOptions
+from mudline.service.formats.table import Column, Sampling, Table, make_column
+from mudline.service.runtime import limits
 
 _SHAPE = re.compile(r"Scans.{0,100}\n *(\d{1,12}) +(\d{1,12}) +(\d{1,9}\.\d{0,9}) +(ASCII|BINARY)")
 _CHANNEL_LINE = re.compile(r"^ {0,6}(\d{1,6}) {2,}\S.*", re.MULTILINE)
@@ -73,8 +73,8 @@ def _scaled(packed: NDArray[Any], factor: float) -> FloatArray:
 def _text_columns(
     data: bytes, names: list[str], units: list[str], samples: int, options: ReadOptions
 ) -> tuple[Column, ...]:
-    from service.formats.delimited import read_laid_out
-    from service.formats.layout import SPACES, Layout
+    from mudline.service.formats.delimited import read_laid_out
+    from mudline.service.formats.text_layout import SPACES, Layout
 
     text = to_utf8(data, options.encoding, "the text .dat that its HAWC2 .sel promises")
     layout = Layout(SPACES, headings=names, units=units, data_line=0, sample=[])

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from models.errors import InvalidInputError
-from service import limits
-from service.formats.json_text import check_json_limits, parse_json
-from service.formats.library_errors import reading
-from service.formats.names import fold
-from service.formats.options import ReadOptions
-from service.formats.stated import stated_sampling
-from service.formats.table import Cells, Column, Sampling, Table, make_column
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats.headings import fold
+from mudline.service.formats.json_text import check_json_limits, parse_json
+from mudline.service.formats.library_errors import reading
+from mudline.service.formats.read_options import ReadOptions
+from mudline.service.formats.stated import stated_sampling
+from mudline.service.formats.table import Cells, Column, Sampling, Table, make_column
+from mudline.service.runtime import limits
 
 _CONTAINERS = ("channels", "data", "signals", "rows", "records", "samples")
 _ONE_OBJECT_PER_LINE = re.compile(rb"\}[ \t]*\n\s*\{")
@@ -127,7 +127,7 @@ def _decode(values: list[Any], options: ReadOptions) -> Cells:
         if set(map(type, values)) <= {float, int, type(None)}:
             return np.array(values, dtype=np.float64)
 
-        from service.formats.text_cells import text_cells
+        from mudline.service.formats.text_cells import text_cells
 
         texts = [None if value is None else str(value) for value in values]
         return text_cells(texts, options.decimal)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import orjson
 
-from models.errors import InvalidInputError
-from service import limits
-from service.errors import TooLargeError
+from mudline.models.errors import InvalidInputError
+from mudline.service.runtime import limits
+from mudline.service.runtime.errors import TooLargeError
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 _AS_STEPS = bytes.maketrans(b'[{]}"', b"\x01\x01\xff\xff\x00")

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from models.arrays import FloatArray
-from models.errors import InvalidInputError
-from service import limits
-from service.formats.encoding import decode_unmarked
-from service.formats.options import ReadOptions
-from service.formats.table import Cells, Table, held, make_column
+from mudline.models.arrays import FloatArray
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats.encoding import decode_unmarked
+from mudline.service.formats.read_options import ReadOptions
+from mudline.service.formats.table import Cells, Table, held, make_column
+from mudline.service.runtime import limits
 
 _WITH_TIME, _WITHOUT_TIME, _UNCOMPRESSED, _LONG_NAMES = 1, 2, 3, 4
 _USUAL_NAME_LENGTH = 10

@@ -8,12 +8,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from models.errors import InvalidInputError
-from service import limits
-from service.formats.library_errors import reading
-from service.formats.options import ReadOptions
-from service.formats.stated import stated_sampling
-from service.formats.table import Cells, Table, make_column
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats.library_errors import reading
+from mudline.service.formats.read_options import ReadOptions
+from mudline.service.formats.stated import stated_sampling
+from mudline.service.formats.table import Cells, Table, make_column
+from mudline.service.runtime import limits
 
 _MAX_FOOTER_ITEMS = 200_000
 _NATIVE_KINDS = (pa.types.is_floating, pa.types.is_integer, pa.types.is_timestamp, pa.types.is_date)
@@ -97,7 +97,7 @@ def _to_numpy(column: Any) -> NDArray[Any]:
 def _decode_text(column: Any, options: ReadOptions) -> Cells:
     import pyarrow.compute as pc
 
-    from service.formats.text_cells import text_cells
+    from mudline.service.formats.text_cells import text_cells
 
     if pa.types.is_dictionary(column.type):
         # One long text repeated in every row is small on disk only.

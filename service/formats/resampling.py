@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models.arrays import FloatArray
+from mudline.models.arrays import FloatArray
 
 _REGULAR_SHARE = 0.9
 _FEWEST_SAMPLES = 8

@@ -7,18 +7,18 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from models.arrays import FloatArray
-from models.errors import InvalidInputError
-from models.units import dimension_of, find_unit, si_factor
-from service import limits
-from service.formats.clock import clock_of_columns
-from service.formats.grid import Grid, fit_grid, snap_rate
-from service.formats.names import is_stated
-from service.formats.resampling import interpolate, regular_spacing, roughness
-from service.formats.stated import checked_rate
-from service.formats.table import Column, Sampling, Table
-from service.formats.time_columns import find_time_columns
-from service.formats.wall_clock import localise
+from mudline.models.arrays import FloatArray
+from mudline.models.errors import InvalidInputError
+from mudline.models.units import dimension_of, find_unit, si_factor
+from mudline.service.formats.clock import clock_of_columns
+from mudline.service.formats.grid import Grid, fit_grid, snap_rate
+from mudline.service.formats.headings import is_stated
+from mudline.service.formats.resampling import interpolate, regular_spacing, roughness
+from mudline.service.formats.stated import checked_rate
+from mudline.service.formats.table import Column, Sampling, Table
+from mudline.service.formats.time_columns import find_time_columns
+from mudline.service.formats.wall_clock import localise
+from mudline.service.runtime import limits
 
 _RATE_TOLERANCE = 2e-3
 _START_TOLERANCE_S = 1.0

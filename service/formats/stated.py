@@ -5,11 +5,11 @@ import re
 from collections.abc import Mapping
 from datetime import datetime
 
-from models.errors import InvalidInputError
-from service.formats.names import fold
-from service.formats.options import ReadOptions
-from service.formats.spellings import is_number
-from service.formats.table import Sampling, held, make_column
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats.headings import fold
+from mudline.service.formats.read_options import ReadOptions
+from mudline.service.formats.spellings import is_number
+from mudline.service.formats.table import Sampling, held, make_column
 
 RATE_KEYS = (
     *("sample_rate_hz", "sample_rate", "sampling_rate_hz", "sampling_rate", "samplerate"),
@@ -57,8 +57,8 @@ def checked_rate(rate: object) -> float:
 
 
 def _parse_start(start: object, options: ReadOptions) -> datetime:
-    from service.formats.clock import clock_of_columns
-    from service.formats.text_cells import text_cells
+    from mudline.service.formats.clock import clock_of_columns
+    from mudline.service.formats.text_cells import text_cells
 
     column = make_column(
         "start", held(text_cells([str(start)[:80]])), locate=lambda _: "the header"

@@ -10,16 +10,15 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from models.arrays import FloatArray
-from models.errors import InvalidInputError
-from service.formats.names import MAX_HEADING_LENGTH, fold, name_and_unit, unit_after
-from service.formats.options import ReadOptions
+from mudline.models.arrays import FloatArray
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats.headings import MAX_HEADING_LENGTH, fold, name_and_unit, unit_after
+from mudline.service.formats.read_options import ReadOptions
 
 if TYPE_CHECKING:
-    from service.formats.text_cells import TextCells
+    from mudline.service.formats.text_cells import Locator, TextCells
 
 Cells: TypeAlias = "NDArray[Any] | TextCells"
-Locator = Callable[[int], str]
 
 _FILL_VALUES = (-99999, -9999.99, -9999.9, -9999, -7999, -999.99, -999.9, -999, 9999, 99999)
 _SMALLEST_FILL_VALUE = 999
@@ -48,7 +47,7 @@ class Column:
     name: str
     unit: str | None
     decode: Callable[[], Cells]
-    locate: Locator = row_number
+    locate: "Locator" = row_number
     group: str | None = None
     sampling: Sampling = field(default_factory=Sampling)
     in_utc: bool = False

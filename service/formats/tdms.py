@@ -11,13 +11,13 @@ import numpy as np
 from nptdms import TdmsFile
 from nptdms.log import log_manager
 
-from models.errors import InvalidInputError
-from service import limits
-from service.errors import TooLargeError
-from service.formats.library_errors import reading
-from service.formats.options import ReadOptions
-from service.formats.stated import checked_rate
-from service.formats.table import Cells, Column, Sampling, Table, make_column
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats.library_errors import reading
+from mudline.service.formats.read_options import ReadOptions
+from mudline.service.formats.stated import checked_rate
+from mudline.service.formats.table import Cells, Column, Sampling, Table, make_column
+from mudline.service.runtime import limits
+from mudline.service.runtime.errors import TooLargeError
 
 _LEAD_IN_BYTES = 28
 _BIG_ENDIAN = 1 << 6
@@ -103,6 +103,6 @@ def _decode(channel: Any, options: ReadOptions) -> Cells:
         if values.dtype.kind != "O":
             return values
 
-        from service.formats.text_cells import text_cells
+        from mudline.service.formats.text_cells import text_cells
 
         return text_cells(values.tolist(), options.decimal)

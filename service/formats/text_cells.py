@@ -1,5 +1,6 @@
 """A column of text, and the numbers that people mean by it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,11 +9,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from models.arrays import BoolArray, FloatArray
-from models.errors import InvalidInputError
-from service.formats import spellings
-from service.formats.options import DecimalMark
-from service.formats.table import Locator
+from mudline.models.arrays import BoolArray, FloatArray
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats import spellings
+from mudline.service.formats.read_options import DecimalMark
+
+# Names the place of a row in its file, for an error message.
+Locator = Callable[[int], str]
 
 _NUMBER_REWRITES = (
     (r"\x{2212}", "-"),

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from service.formats import spellings
-from service.formats.names import fold
-from service.formats.table import Column, Table
+from mudline.service.formats import spellings
+from mudline.service.formats.headings import fold
+from mudline.service.formats.table import Column, Table
 
 _ZONE_AND_UNIT = r"(?:_?(?:utc|gmt|local|iso|s|sec|secs|seconds|ms|us|ns|min|h))*"
 _TIME_NAME = re.compile(

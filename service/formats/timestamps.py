@@ -7,13 +7,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from models.arrays import BoolArray, FloatArray, IntArray
-from models.errors import InvalidInputError
-from service.formats import spellings
-from service.formats.options import DateOrder
-from service.formats.table import Locator
-from service.formats.text_cells import TextCells, to_floats, to_mask
-from service.formats.wall_clock import DAY_S, MICROSECONDS, WallTimes, compose
+from mudline.models.arrays import BoolArray, FloatArray, IntArray
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats import spellings
+from mudline.service.formats.read_options import DateOrder
+from mudline.service.formats.text_cells import Locator, TextCells, to_floats, to_mask
+from mudline.service.formats.wall_clock import DAY_S, MICROSECONDS, WallTimes, compose
 
 _LARGEST_OFFSET_S = 14 * 3600
 # Two-digit years below this are in this century.

@@ -1,10 +1,10 @@
 """Campbell Scientific TOA5: four header lines (logger, names, units, processing), then data."""
 
-from models.errors import InvalidInputError
-from service.formats.delimited import head_lines, read_laid_out
-from service.formats.layout import PROFILE_ROWS, Layout, is_filler, split_line
-from service.formats.options import ReadOptions
-from service.formats.table import Table
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats.delimited import head_lines, read_laid_out
+from mudline.service.formats.read_options import ReadOptions
+from mudline.service.formats.table import Table
+from mudline.service.formats.text_layout import PROFILE_ROWS, Layout, is_filler, split_line
 
 _HEADER_LINES = 4
 

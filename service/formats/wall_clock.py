@@ -5,10 +5,10 @@ from datetime import UTC, datetime, timedelta, tzinfo
 
 import numpy as np
 
-from models.arrays import BoolArray, FloatArray, IntArray
-from models.errors import InvalidInputError
-from service.formats.options import RepeatedHour
-from service.formats.table import Locator
+from mudline.models.arrays import BoolArray, FloatArray, IntArray
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats.read_options import RepeatedHour
+from mudline.service.formats.text_cells import Locator
 
 MICROSECONDS = 1_000_000
 DAY_S = 86_400

@@ -10,9 +10,9 @@ from typing import Any
 
 import yaml
 
-from models.errors import InvalidInputError
-from service import limits
-from service.errors import TooLargeError
+from mudline.models.errors import InvalidInputError
+from mudline.service.runtime import limits
+from mudline.service.runtime.errors import TooLargeError
 
 _INTEGER = re.compile(r"[-+]?(?:0|[1-9][0-9]{0,30})")
 _FLOAT = re.compile(

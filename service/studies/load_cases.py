@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import BaseModel, Field
 
-from models.arrays import FloatArray, IntArray
-from models.errors import InvalidInputError
-from models.reduction import most_severe, ratio_scatter, scaled_total, share
-from service.formats import Column, Table
-from service.formats.names import fold
-from service.formats.spellings import is_missing
+from mudline.models.arrays import FloatArray, IntArray
+from mudline.models.errors import InvalidInputError
+from mudline.models.reduction import most_severe, ratio_scatter, scaled_total, share
+from mudline.service.formats import Column, Table
+from mudline.service.formats.headings import fold
+from mudline.service.formats.spellings import is_missing
 
 _STARTS_AS_A_NUMBER = re.compile(r"[-+.,]*\d")
 _SUMMARY_ROWS = {"total", "totals", "grand total", "sum", "mean", "average"}

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 from pydantic import BaseModel, Field
 
-from models.arrays import FloatArray
-from models.errors import InvalidInputError
-from models.spectral.cross_check import SignalStudy
-from models.spectral.extremes import turkstra_maximum
-from models.spectral.findings import CrossCheck, CrossCheckSettings
-from service.formats import ReadOptions, Table, load_payload, read_file, select_signals
+from mudline.models.arrays import FloatArray
+from mudline.models.errors import InvalidInputError
+from mudline.models.spectral.cross_check import SignalStudy
+from mudline.models.spectral.extremes import turkstra_maximum
+from mudline.models.spectral.findings import CrossCheck, CrossCheckSettings
+from mudline.service.formats import ReadOptions, Table, load_payload, read_file, select_signals
 
 
 class Turkstra(BaseModel):

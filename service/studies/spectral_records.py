@@ -6,16 +6,16 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from models.arrays import FloatArray
-from models.errors import InvalidInputError
-from models.fatigue import Spot
-from models.moments import SectionMoments
-from models.spectral.cross_check import SignalStudy
-from models.spectral.findings import CrossCheck, CrossCheckSettings
-from service.context import Service
-from service.damage.spots import spot_at
-from service.definitions.setup import Setup
-from service.records.reloading import expand_record, load_record
+from mudline.models.arrays import FloatArray
+from mudline.models.errors import InvalidInputError
+from mudline.models.fatigue import Location
+from mudline.models.moments import SectionMoments
+from mudline.models.spectral.cross_check import SignalStudy
+from mudline.models.spectral.findings import CrossCheck, CrossCheckSettings
+from mudline.service.definitions.setup import Setup
+from mudline.service.loads.locations import location_at
+from mudline.service.loads.reloading import expand_record, load_record
+from mudline.service.runtime.context import Service
 
 Direction = Literal["fa", "ss"]
 
@@ -55,24 +55,24 @@ def check_section(
 ) -> tuple[SectionCheck, SignalStudy]:
     loaded = load_record(service, turbine_id, record)
     setup = loaded.period.setup
-    spot = _find_spot(setup, query)
+    location = _find_location(setup, query)
     moments = expand_record(loaded).moments
     direction = (query.direction or "fa") if query.azimuth_deg is None else None
     settings = CrossCheckSettings(
         exponent=query.exponent or setup.plan.wohler_exponent,
-        curve=spot.curve,
-        mpa_per_unit=spot.effective_mpa_per_nm,
+        curve=location.curve,
+        mpa_per_unit=location.effective_mpa_per_nm,
         extreme_duration_s=query.extreme_duration_s,
     )
-    study = SignalStudy(_moment_nm(moments, spot, query), moments.sample_rate_hz, settings)
+    study = SignalStudy(_moment_nm(moments, location, query), moments.sample_rate_hz, settings)
     check = SectionCheck(
         **dict(study.findings),
         id=loaded.record.id,
-        z_m=spot.z_m,
-        name=spot.name,
+        z_m=location.z_m,
+        name=location.name,
         direction=direction,
         azimuth_deg=query.azimuth_deg,
-        nominal_mpa_per_nm=spot.nominal_mpa_per_nm,
+        nominal_mpa_per_nm=location.nominal_mpa_per_nm,
     )
     return check, study
 
@@ -80,30 +80,30 @@ def check_section(
 def draw_check(
     turbine_id: str, check: SectionCheck, study: SignalStudy, image_format: Literal["svg", "png"]
 ) -> bytes:
-    from service.plots.canvas import render
-    from service.plots.spectral import cross_check_figure
+    from mudline.service.formats.figures import render
+    from mudline.service.studies.spectral_figure import cross_check_figure
 
     way = check.direction.upper() if check.direction else f"azimuth {check.azimuth_deg:g}°"
     title = f"{turbine_id}, {check.id}, {check.name or 'section'} at {check.z_m:g} m, {way}"
     return render(cross_check_figure(study, title, check.unit), image_format)
 
 
-def _find_spot(setup: Setup, query: SectionQuery) -> Spot:
-    spots = setup.plan.spots
+def _find_location(setup: Setup, query: SectionQuery) -> Location:
+    locations = setup.plan.locations
     if query.weld is not None:
-        welds = {spot.name: spot for spot in spots if spot.name}
+        welds = {location.name: location for location in locations if location.name}
         if query.weld not in welds:
             known = ", ".join(map(repr, welds)) or "none"
             raise InvalidInputError(f"weld: there is no weld {query.weld!r}; there are: {known}")
         return welds[query.weld]
     if query.z_m is not None:
-        return spots[spot_at(setup.plan, query.z_m)]
-    mudline_m = spots[0].z_m if setup.model.mudline_z_m is None else setup.model.mudline_z_m
-    return min(spots, key=lambda spot: abs(spot.z_m - mudline_m))
+        return locations[location_at(setup.plan, query.z_m)]
+    mudline_m = locations[0].z_m if setup.model.mudline_z_m is None else setup.model.mudline_z_m
+    return min(locations, key=lambda location: abs(location.z_m - mudline_m))
 
 
-def _moment_nm(moments: SectionMoments, spot: Spot, query: SectionQuery) -> FloatArray:
-    fa_nm, ss_nm = spot.interpolate(moments.fa_nm), spot.interpolate(moments.ss_nm)
+def _moment_nm(moments: SectionMoments, location: Location, query: SectionQuery) -> FloatArray:
+    fa_nm, ss_nm = location.interpolate(moments.fa_nm), location.interpolate(moments.ss_nm)
     if query.azimuth_deg is None:
         return ss_nm if query.direction == "ss" else fa_nm
     angle = np.radians(query.azimuth_deg - moments.yaw_deg)

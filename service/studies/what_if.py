@@ -7,22 +7,23 @@ import numpy as np
 from pydantic import BaseModel, Field
 from sqlalchemy import select
 
-from models.arrays import FloatArray
-from models.fatigue import FatiguePlan, Tally, count_record
-from models.reduction import most_severe, scaled_total, share
-from models.reduction.small_cycles import curve_correction
-from service.analysis.pipeline import expand_signals
-from service.context import Service
-from service.damage.rollup import accumulated_damage
-from service.definitions.history import TurbineHistory
-from service.errors import ConflictError
-from service.records.reloading import read_signals
-from service.records.reprocessing import count_outdated
-from service.records.stored import StoredRecord, starting_in, with_result
-from service.rollups.scope import Scope, open_scope
-from service.storage.tables import records
-from service.studies.what_if_change import WhatIfChange
-from service.times import ALL_TIME, Span
+from mudline.models.arrays import FloatArray
+from mudline.models.fatigue import FatiguePlan, Tally, count_record
+from mudline.models.reduction import most_severe, scaled_total, share
+from mudline.models.reduction.small_cycles import curve_correction
+from mudline.service.assessment.damage.accumulation import accumulated_damage
+from mudline.service.definitions.turbine_history import TurbineHistory
+from mudline.service.intake.outdating import count_outdated
+from mudline.service.intake.records.stored import starting_in, with_result
+from mudline.service.loads.analysed_records import AnalysedRecord
+from mudline.service.loads.pipeline import expand_signals
+from mudline.service.loads.reloading import read_signals
+from mudline.service.loads.snapshot import Snapshot, open_snapshot
+from mudline.service.runtime.context import Service
+from mudline.service.runtime.errors import ConflictError
+from mudline.service.runtime.tables import records
+from mudline.service.runtime.times import ALL_TIME, Span
+from mudline.service.studies.what_if_change import WhatIfChange
 
 # A record's row holds only its worst point's damage, so these many are ranked at every height.
 MOST_CANDIDATES = 1000
@@ -58,14 +59,14 @@ class _Baseline:
     plan: FatiguePlan
     new_plan: FatiguePlan
     total: Tally
-    candidates: list[StoredRecord]
+    candidates: list[AnalysedRecord]
 
 
 def preview(
     service: Service, turbine_id: str, change: WhatIfChange, span: Span = ALL_TIME
 ) -> Preview:
-    with open_scope(service.database, turbine_id) as scope:
-        baseline = _baseline(scope, change, span)
+    with open_snapshot(service.database, turbine_id) as snapshot:
+        baseline = _baseline(snapshot, change, span)
     sample, k = _sample(baseline, change.k)
     recounted = list(_recount(service, baseline.history, sample, change))
     if not recounted:
@@ -78,7 +79,7 @@ def preview(
             "Records that the quality checks reject after the change, left out of the sample: "
             f"{rejected}"
         )
-    spots = _estimate(baseline, recounted)
+    locations = _estimate(baseline, recounted)
     if (spanning := _spanning_share(baseline.total)) > _NOTABLE_SPANNING_SHARE:
         warnings.append(
             f"Cycles that span records make up to {spanning:.0%} of a section's damage. They are "
@@ -91,26 +92,19 @@ def preview(
         warnings=warnings,
         records=baseline.total.records,
         reprocessed=[record.id for record, _ in recounted],
-        critical=max(spots, key=lambda spot: spot.estimate),
-        sections=[spot for spot in spots if spot.name is None],
-        welds=[spot for spot in spots if spot.name is not None],
+        critical=max(locations, key=lambda location: location.estimate),
+        sections=[location for location in locations if location.name is None],
+        welds=[location for location in locations if location.name is not None],
     )
 
 
-def draw_preview(answer: Preview) -> bytes:
-    from service.plots.canvas import render
-    from service.plots.what_if import preview_figure
-
-    return render(preview_figure(answer))
-
-
-def _baseline(scope: Scope, change: WhatIfChange, span: Span) -> _Baseline:
-    history = scope.history
+def _baseline(snapshot: Snapshot, change: WhatIfChange, span: Span) -> _Baseline:
+    history = snapshot.history
     # A change that cannot be made is refused whether or not there are records.
     change.for_counting(history.latest.setup)
-    if count_outdated(scope.connection, history, span):
+    if count_outdated(snapshot.connection, history, span):
         raise ConflictError("the records are being reprocessed; ask again when that has finished")
-    plan, total = accumulated_damage(scope, span)
+    plan, total = accumulated_damage(snapshot, span)
     if total.counts.last is None:
         raise ConflictError(f"turbine {history.id!r} has no counted record to reprocess")
     most_damaging = (
@@ -120,16 +114,16 @@ def _baseline(scope: Scope, change: WhatIfChange, span: Span) -> _Baseline:
         .limit(MOST_CANDIDATES)
     )
     starts = most_damaging.with_only_columns(records.c.start)
-    rows = scope.connection.execute(
+    rows = snapshot.connection.execute(
         with_result(most_damaging.where(records.c.start.in_(starts)), "tally")
     )
     new_plan = change.for_counting(history.at(total.counts.last).setup).plan
-    return _Baseline(history, plan, new_plan, total.tally, list(map(StoredRecord.from_row, rows)))
+    return _Baseline(history, plan, new_plan, total.tally, list(map(AnalysedRecord.from_row, rows)))
 
 
-def _sample(baseline: _Baseline, k: int) -> tuple[list[StoredRecord], int]:
-    """Every record happened once, so its severity is its damage at each spot's worst point."""
-    worst = np.arange(len(baseline.plan.spots)), baseline.total.damage.argmax(axis=1)
+def _sample(baseline: _Baseline, k: int) -> tuple[list[AnalysedRecord], int]:
+    """Every record happened once, so its severity is its damage at each location's worst point."""
+    worst = np.arange(len(baseline.plan.locations)), baseline.total.damage.argmax(axis=1)
     severity = np.array([record.tally.damage[worst] for record in baseline.candidates])
     while len(picked := most_severe(severity, k)) > MOST_REPROCESSED and k > 1:
         k = min(k - 1, k * MOST_REPROCESSED // len(picked)) or 1
@@ -137,8 +131,8 @@ def _sample(baseline: _Baseline, k: int) -> tuple[list[StoredRecord], int]:
 
 
 def _recount(
-    service: Service, history: TurbineHistory, sample: list[StoredRecord], change: WhatIfChange
-) -> Iterator[tuple[StoredRecord, FloatArray]]:
+    service: Service, history: TurbineHistory, sample: list[AnalysedRecord], change: WhatIfChange
+) -> Iterator[tuple[AnalysedRecord, FloatArray]]:
     for record in sample:
         period = history.at(record.start)
         signals = read_signals(service, record, period)
@@ -149,14 +143,14 @@ def _recount(
 
 
 def _spanning_share(total: Tally) -> float:
-    """The largest at any spot's worst point."""
+    """The largest at any location's worst point."""
     worst = np.arange(len(total.damage)), total.damage.argmax(axis=1)
     damage = total.damage[worst]
     return float(share(damage - total.damage_short_term[worst], damage).max())
 
 
 def _estimate(
-    baseline: _Baseline, recounted: list[tuple[StoredRecord, FloatArray]]
+    baseline: _Baseline, recounted: list[tuple[AnalysedRecord, FloatArray]]
 ) -> list[SpotPreview]:
     plan, total = baseline.plan, baseline.total
     sampled = np.sum([record.tally.damage for record, _ in recounted], axis=0)
@@ -168,13 +162,15 @@ def _estimate(
     sampled_share, stored = share(sampled, total.damage), total.damage.max(axis=1)
     return [
         SpotPreview(
-            z_m=spot.z_m,
-            name=spot.name,
+            z_m=location.z_m,
+            name=location.name,
             damage=stored[row],
             estimate=estimate[row, worst],
             azimuth_deg=plan.azimuths_deg[worst],
             ratio=estimate[row, worst] / stored[row] if stored[row] else None,
             sampled_share=sampled_share[row, worst],
         )
-        for row, (spot, worst) in enumerate(zip(plan.spots, estimate.argmax(axis=1), strict=True))
+        for row, (location, worst) in enumerate(
+            zip(plan.locations, estimate.argmax(axis=1), strict=True)
+        )
     ]

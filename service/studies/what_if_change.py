@@ -5,12 +5,12 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from models.definition import Definition
-from models.errors import InvalidInputError
-from models.fatigue import CurveChoice
-from models.reduction.corrosion import corroded
-from models.structure import Height
-from service.definitions.setup import Setup
+from mudline.models.definition import Definition
+from mudline.models.errors import InvalidInputError
+from mudline.models.fatigue import CurveChoice
+from mudline.models.reduction.corrosion import corroded
+from mudline.models.structure import Height
+from mudline.service.definitions.setup import Setup
 
 
 class WhatIfChange(Definition):

@@ -2,10 +2,10 @@ import pytest
 from fastapi.testclient import TestClient
 from sqlalchemy import select
 
-from api.app import create_app
-from api.examples import TURBINE
-from service.keys import create_key, revoke_key
-from service.storage.tables import api_keys
+from mudline.api.app import create_app
+from mudline.api.examples import TURBINE
+from mudline.service.runtime.keys import create_key, revoke_key
+from mudline.service.runtime.tables import api_keys
 from tests.support.problems import refusal
 from tests.support.records import record_file
 

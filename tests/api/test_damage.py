@@ -7,9 +7,9 @@ import pytest
 import rainflow
 from sqlalchemy import delete, event
 
-from api.examples import RECORD_CSV
-from models.structure import IEA_15MW
-from service.storage.tables import rollup_values
+from mudline.api.examples import RECORD_CSV
+from mudline.models.structure import IEA_15MW
+from mudline.service.runtime.tables import rollup_values
 from tests.support.problems import refusal
 from tests.support.records import start_time
 

@@ -11,11 +11,11 @@ import pytest
 import uvicorn
 from typer.testing import CliRunner
 
-from api.app import create_app
-from cli.main import build_app
-from service.context import open_service
-from service.keys import create_key
-from service.settings import Settings
+from mudline.api.app import create_app
+from mudline.cli.main import build_app
+from mudline.service.runtime.keys import create_key
+from mudline.service.runtime.settings import Settings
+from mudline.service.wiring import open_service
 from tests.support.harness import Harness
 from tests.support.records import as_parquet, record_columns
 

@@ -1,7 +1,7 @@
 import pytest
 import yaml
 
-from api.examples import MODEL, TURBINE
+from mudline.api.examples import MODEL, TURBINE
 from tests.support.problems import refusal
 
 SENSOR = TURBINE["sensors"][0]

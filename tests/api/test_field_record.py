@@ -1,7 +1,7 @@
 import pytest
 
 from benchmarks.field_record import EXAMPLE, compare_level, load_record
-from service.formats import parse_document
+from mudline.service.formats import parse_document
 from tests.support.shared_data import shared_file
 
 FILE = "files/owt_BB-C01_20200409_220000.tdms"

@@ -6,16 +6,16 @@ import numpy as np
 import pyarrow.parquet
 import pytest
 
-from models.conditions import Conditions
-from models.fatigue import count_cycles, equivalent_range
-from models.foundation import level_of
-from models.simulation import simulate_record
-from models.structure import IEA_15MW
-from service.definitions.turbine import Turbine
-from service.foundation.changes import find_changes, foundation_alarm
-from service.foundation.days import FOUNDATION as FOUNDATION_DAYS
-from service.foundation.days import FoundationDay, FoundationDays
-from service.rollups.scope import open_scope
+from mudline.models.conditions import Conditions
+from mudline.models.fatigue import count_cycles, equivalent_range
+from mudline.models.foundation import level_of
+from mudline.models.simulation import simulate_record
+from mudline.models.structure import IEA_15MW
+from mudline.service.assessment.foundation.days import FOUNDATION as FOUNDATION_DAYS
+from mudline.service.assessment.foundation.days import FoundationDay, FoundationDays
+from mudline.service.assessment.foundation.lasting_changes import find_changes, foundation_alarm
+from mudline.service.definitions.turbine import Turbine
+from mudline.service.loads.snapshot import open_snapshot
 from tests.support.records import CHANNELS, TURBINE, as_parquet
 from tests.support.shared_data import shared_file
 
@@ -47,8 +47,8 @@ def adopt(harness, body=None, **params):
 
 
 def alarm(harness):
-    with open_scope(harness.service.database, "A01") as scope:
-        return foundation_alarm(scope)
+    with open_snapshot(harness.service.database, "A01") as snapshot:
+        return foundation_alarm(snapshot)
 
 
 def factors(view):
@@ -111,8 +111,8 @@ def test_adopting_keeps_a_past_change_of_sensors(embedded):
     later = TURBINE | {"sensors": TURBINE["sensors"][2:]}
     embedded.put("/turbines/A01", later, valid_from="2026-02-01T00:00:00Z")
     adopt(embedded, {"soil_factor": 0.5}, valid_from="2026-01-15T00:00:00Z")
-    with open_scope(embedded.service.database, "A01") as scope:
-        periods = [period.setup for period in scope.history.periods]
+    with open_snapshot(embedded.service.database, "A01") as snapshot:
+        periods = [period.setup for period in snapshot.history.periods]
     assert [len(setup.turbine.sensors) for setup in periods] == [6, 6, 4]
     soil = [setup.model.soil_springs_n_per_m.sum() for setup in periods]
     assert np.divide(soil, soil[0]) == pytest.approx([1, 0.5, 0.5])

@@ -5,7 +5,7 @@ import numpy as np
 from pytest import approx
 from sqlalchemy import event, select
 
-from service.storage.tables import rollup_values
+from mudline.service.runtime.tables import rollup_values
 from tests.support.records import start_time
 
 LIFETIME = "/turbines/A01/lifetime"

@@ -4,8 +4,8 @@ import os
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from service.limits import MAX_BODY_BYTES, MAX_DOCUMENT_BYTES
-from service.storage.database import Database
+from mudline.service.runtime.database import Database
+from mudline.service.runtime.limits import MAX_BODY_BYTES, MAX_DOCUMENT_BYTES
 from tests.support.problems import refusal
 from tests.support.records import record_file
 from tests.support.servers import free_port

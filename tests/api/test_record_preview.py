@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from service.records.preview import view_moment
+from mudline.service.publishing.record_preview import view_moment
 from tests.support.problems import refusal
 
 

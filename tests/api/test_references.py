@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from api.examples import TURBINE
-from models.conditions import Conditions
-from models.simulation import simulate_record
-from models.structure import IEA_15MW
-from service.data_quality import reference_gauges
-from service.definitions.turbine import Turbine
+from mudline.api.examples import TURBINE
+from mudline.models.conditions import Conditions
+from mudline.models.simulation import simulate_record
+from mudline.models.structure import IEA_15MW
+from mudline.service.data_quality import reference_gauges
+from mudline.service.definitions.turbine import Turbine
 from tests.support.records import RATE_HZ, as_parquet
 
 GAUGE = {"channel": "check", "kind": "strain", "z_m": 15, "azimuth_deg": 20, "unit": "strain"}

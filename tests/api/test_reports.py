@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from service.context import open_service
-from service.jobs.registry import HANDLERS
-from service.settings import Settings
+from mudline.service.runtime.settings import Settings
+from mudline.service.wiring import HANDLERS, open_service
 from tests.support.harness import Harness
 
 MARKUP = '<script>alert(1)</script> #panic("x") $x^2$ *bold* {{ 7*7 }} \\u{41} @ref'

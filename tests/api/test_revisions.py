@@ -1,6 +1,6 @@
 import pytest
 
-from api.examples import TURBINE
+from mudline.api.examples import TURBINE
 from tests.support.problems import refusal
 from tests.support.records import as_parquet, record_columns, record_file, start_time
 

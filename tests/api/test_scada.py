@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from service.keys import create_key
+from mudline.service.runtime.keys import create_key
 from tests.support.shared_data import shared_file
 
 TABLE = "time,wind_speed,yaw,power\n2026-01-01 00:00,11.5,90,900\n2026-01-01 00:10,3,100,-5\n"

@@ -10,11 +10,11 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from service.context import connect
-from service.jobs.kinds import WEBHOOK
-from service.jobs.registry import TICKS
-from service.keys import create_key
-from service.reports.schedules import fire_due_schedules
+from mudline.service.publishing.reports.schedules import fire_due_schedules
+from mudline.service.runtime.context import connect
+from mudline.service.runtime.job_kinds import WEBHOOK
+from mudline.service.runtime.keys import create_key
+from mudline.service.wiring import TICKS
 
 DAILY = {"cron": "0 6 * * *", "time_zone": "Asia/Tokyo"}
 DAY = timedelta(days=1)

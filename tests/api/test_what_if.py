@@ -1,9 +1,9 @@
 import pytest
 
-from models.structure import IEA_15MW
-from service.definitions.history import get_history
-from service.studies import what_if
-from service.studies.what_if_change import WhatIfChange
+from mudline.models.structure import IEA_15MW
+from mudline.service.definitions.turbine_history import get_history
+from mudline.service.studies import what_if
+from mudline.service.studies.what_if_change import WhatIfChange
 from tests.support.records import start_time
 
 MUDLINE = list(IEA_15MW.node_z_m).index(-30)
@@ -27,9 +27,11 @@ def ask(mudline, params=None, status=200, **change):
 def test_no_change_gives_the_stored_damage_and_a_change_leaves_it_alone(mudline):
     stored = with_records(mudline, 3, fatigue=ONE_SLOPE).get("/turbines/A01/damage")
     same = ask(mudline, k=1)
-    for spots in ("sections", "welds"):
-        expected = [spot["damage"] for spot in stored[spots]]
-        assert [spot["estimate"] for spot in same[spots]] == pytest.approx(expected, 1e-9, 0)
+    for locations in ("sections", "welds"):
+        expected = [location["damage"] for location in stored[locations]]
+        assert [location["estimate"] for location in same[locations]] == pytest.approx(
+            expected, 1e-9, 0
+        )
     assert ask(mudline, curve={"m1": 5, "log_a1": 14.6})["critical"]["ratio"] == pytest.approx(10)
     mudline.work()
     assert mudline.get("/turbines/A01/damage") == stored

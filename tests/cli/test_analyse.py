@@ -3,8 +3,8 @@ import json
 import yaml
 from typer.testing import CliRunner
 
-from api.examples import TURBINE
-from cli.main import build_app
+from mudline.api.examples import TURBINE
+from mudline.cli.main import build_app
 from tests.support.records import as_csv, record_columns, record_file
 from tests.support.running import run_command
 

@@ -4,10 +4,10 @@ import json
 import pytest
 from typer.testing import CliRunner
 
-from cli.main import build_app
-from models.errors import InvalidInputError
-from models.metocean import CondensationSettings, ProofSettings
-from service.hindcasts.layout import HindcastLayout
+from mudline.cli.main import build_app
+from mudline.models.errors import InvalidInputError
+from mudline.models.metocean import CondensationSettings, ProofSettings
+from mudline.service.intake.hindcasts.hindcast_file import HindcastLayout
 from tests.models.metocean.seas import windy_csv
 
 
@@ -53,7 +53,7 @@ def test_sectors_and_swell_reach_the_csv_and_the_plots(condense, tmp_path):
 
 
 def test_every_setting_has_a_flag():
-    from cli.commands.condense import condense
+    from mudline.cli.commands.condense import condense
 
     schemas = (HindcastLayout, CondensationSettings, ProofSettings)
     fields = {name for schema in schemas for name in schema.model_fields}

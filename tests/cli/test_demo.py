@@ -6,10 +6,10 @@ from datetime import UTC, datetime
 import httpx
 import pytest
 
-from cli.demo.client import DemoClient
-from service.demo.farm import FARM
-from service.demo.year import DemoYear
-from service.errors import ConflictError
+from mudline.cli.demo.client import DemoClient
+from mudline.service.runtime.errors import ConflictError
+from mudline.service.studies.demo.farm import FARM
+from mudline.service.studies.demo.year import DemoYear
 from tests.support.running import COMMAND, Process, run_command, wait_until
 
 
@@ -64,7 +64,7 @@ def test_a_second_run_in_the_same_folder_adds_nothing(embedded, monkeypatch):
     first = client.define_farm(2)
     _send(client, first[0])
     stored = embedded.get("/turbines/SIM-01/records")
-    monkeypatch.setattr("cli.demo.client.now", lambda: datetime(2040, 1, 1, tzinfo=UTC))
+    monkeypatch.setattr("mudline.cli.demo.client.now", lambda: datetime(2040, 1, 1, tzinfo=UTC))
     second = client.define_farm(2)
     _send(client, second[0])
     assert second == first

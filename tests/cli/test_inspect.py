@@ -3,7 +3,7 @@ import json
 import pytest
 from typer.testing import CliRunner
 
-from cli.main import build_app
+from mudline.cli.main import build_app
 
 TEXT = "Zeit;[b]Weg (mm);Notiz;tot\n01/02/2026 00:00:00,0;1,5;x;\n01/02/2026 00:00:00,5;2,5;y;\n"
 

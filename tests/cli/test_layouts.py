@@ -2,8 +2,8 @@ import json
 
 from typer.testing import CliRunner
 
-from api.examples import MODEL
-from cli.main import build_app
+from mudline.api.examples import MODEL
+from mudline.cli.main import build_app
 
 STUDY = """
 layouts:

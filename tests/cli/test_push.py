@@ -6,15 +6,15 @@ import httpx
 import pytest
 from typer.testing import CliRunner
 
-from api.examples import RECORD_CSV
-from cli.main import build_app
-from cli.pushing import run
-from cli.pushing.folder import record_files
-from cli.pushing.sender import RefusedError, Sender
-from cli.pushing.starts import start_in_name
-from models.errors import InvalidInputError
-from service.errors import UnavailableError
-from service.keys import create_key
+from mudline.api.examples import RECORD_CSV
+from mudline.cli.main import build_app
+from mudline.cli.pushing import run
+from mudline.cli.pushing.folder import record_files
+from mudline.cli.pushing.sender import RefusedError, Sender
+from mudline.cli.pushing.starts import start_in_name
+from mudline.models.errors import InvalidInputError
+from mudline.service.runtime.errors import UnavailableError
+from mudline.service.runtime.keys import create_key
 
 ACCEPTED = httpx.Response(202, json={"id": "x", "is_new": True})
 

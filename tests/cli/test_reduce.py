@@ -4,8 +4,8 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
-from cli.commands.reduce import register
-from models.errors import InvalidInputError
+from mudline.cli.commands.reduce import register
+from mudline.models.errors import InvalidInputError
 
 BASE = """case,probability,mudline,tower
 calm,0.5,1,1

@@ -9,7 +9,7 @@ import time
 import httpx
 import pytest
 
-from api.examples import TURBINE
+from mudline.api.examples import TURBINE
 from tests.support.records import record_file, start_time
 from tests.support.running import ROOT, run_command, serving, wait_until
 

@@ -3,9 +3,9 @@ import json
 import pytest
 from typer.testing import CliRunner
 
-from api.examples import TURBINE
-from cli.main import build_app
-from models.errors import InvalidInputError
+from mudline.api.examples import TURBINE
+from mudline.cli.main import build_app
+from mudline.models.errors import InvalidInputError
 
 SIMULATE = "simulate --turbine turbine.json --duration 300 --sample-rate 10"
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
-from cli.main import build_app
-from models.errors import InvalidInputError
-from models.spectral import METHODS, synthesise
+from mudline.cli.main import build_app
+from mudline.models.errors import InvalidInputError
+from mudline.models.spectral import METHODS, synthesise
 from tests.models.spectral.spectra import NARROW, sea
 from tests.support.records import as_csv
 

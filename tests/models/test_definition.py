@@ -1,6 +1,6 @@
 import pickle
 
-from models.structure import IEA_15MW
+from mudline.models.structure import IEA_15MW
 
 
 def test_a_changed_copy_does_not_inherit_the_kept_hash():

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from models.fatigue import FatigueSettings, build_plan, count_record
-from models.moments import Combination, SectionMoments
-from models.structure import IEA_15MW
+from mudline.models.fatigue import FatigueSettings, build_plan, count_record
+from mudline.models.moments import Combination, SectionMoments
+from mudline.models.structure import IEA_15MW
 
 
 def combination(seed, motions, samples):

@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from models.errors import InvalidInputError
-from models.units import dimension_of, si_factor
+from mudline.models.errors import InvalidInputError
+from mudline.models.units import dimension_of, si_factor
 
 
 @pytest.mark.parametrize(

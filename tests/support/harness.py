@@ -5,13 +5,13 @@ from functools import cache
 from fastapi.testclient import TestClient
 from sqlalchemy import update
 
-from api.app import create_app
-from service.jobs.kinds import QUEUES
-from service.jobs.queue import claim
-from service.jobs.registry import HANDLERS
-from service.jobs.runner import run_job
-from service.storage.tables import jobs
-from service.times import BEGINNING
+from mudline.api.app import create_app
+from mudline.service.runtime.job_kinds import QUEUES
+from mudline.service.runtime.job_queue import claim
+from mudline.service.runtime.job_runner import run_job
+from mudline.service.runtime.tables import jobs
+from mudline.service.runtime.times import BEGINNING
+from mudline.service.wiring import HANDLERS
 from tests.support.records import TURBINE, record_file, start_time
 
 

@@ -5,7 +5,7 @@
 
 import json
 
-from api.app import create_app
+from mudline.api.app import create_app
 from tests.support.running import ROOT
 
 COMMITTED = ROOT / "docs" / "openapi.json"

@@ -8,11 +8,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
 
-from api.examples import TURBINE
-from models.conditions import Conditions
-from models.simulation import simulate_record
-from models.structure import IEA_15MW
-from service.definitions.turbine import Turbine
+from mudline.api.examples import TURBINE
+from mudline.models.conditions import Conditions
+from mudline.models.simulation import simulate_record
+from mudline.models.structure import IEA_15MW
+from mudline.service.definitions.turbine import Turbine
 
 RATE_HZ = 10
 CHANNELS = [sensor["channel"] for sensor in TURBINE["sensors"]]

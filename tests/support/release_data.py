@@ -4,11 +4,11 @@ import json
 import sqlite3
 from contextlib import closing
 
-from api.examples import TURBINE
-from service.context import open_service
-from service.keys import create_key
-from service.settings import Settings
-from service.version import SOFTWARE_VERSION
+from mudline.api.examples import TURBINE
+from mudline.service.runtime.keys import create_key
+from mudline.service.runtime.settings import Settings
+from mudline.service.runtime.version import SOFTWARE_VERSION
+from mudline.service.wiring import open_service
 from tests.support.examples import example_requests, send_example
 from tests.support.harness import Harness
 from tests.support.records import record_file, start_time

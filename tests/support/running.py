@@ -12,7 +12,7 @@ import httpx
 
 from tests.support.servers import free_port
 
-COMMAND = [sys.executable, "-m", "cli"]
+COMMAND = [sys.executable, "-m", "mudline.cli"]
 ROOT = Path(__file__).resolve().parents[2]
 
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import redis
 
-from service.jobs.kinds import ANALYSE, ANALYSIS_QUEUE
-from service.jobs.registry import HANDLERS
+from mudline.service.runtime.job_kinds import ANALYSE, ANALYSIS_QUEUE
+from mudline.service.wiring import HANDLERS
+from mudline.workers import process
+from mudline.workers.broker import Announcer
+from mudline.workers.pool import WorkerPool
 from tests.support.running import wait_until
 from tests.support.servers import redis_url
-from workers import process
-from workers.broker import Announcer
-from workers.pool import WorkerPool
 
 FIRST = "A01/20260101T000000Z"
 

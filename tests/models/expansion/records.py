@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 
 from benchmarks.accuracy_records import dels, sensors_at
-from models.conditions import Conditions
-from models.simulation import simulate_record
-from models.structure import IEA_15MW
+from mudline.models.conditions import Conditions
+from mudline.models.simulation import simulate_record
+from mudline.models.structure import IEA_15MW
 
 RATE_HZ = 20.0
 ACCELEROMETERS = sensors_at(["acc"], (45, 90, 135))

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from models.expansion import BandConfig, Sensor, build_expander
-from models.units import GRAVITY_M_S2
+from mudline.models.expansion import BandConfig, Sensor, build_expander
+from mudline.models.units import GRAVITY_M_S2
 from tests.models.structure.beams import LENGTH_M, bending_stiffness, uniform_tube
 
 MODEL = uniform_tube(10, diameter_m=3.0, rna={"mass_kg": 1e5})

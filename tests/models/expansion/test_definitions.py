@@ -3,9 +3,9 @@ import pytest
 from pydantic import ValidationError
 
 from benchmarks.accuracy_records import sensors_at
-from models.errors import InvalidInputError
-from models.expansion import FOUR_BAND, BandConfig, Sensor, build_expander
-from models.structure import IEA_15MW
+from mudline.models.errors import InvalidInputError
+from mudline.models.expansion import FOUR_BAND, BandConfig, Sensor, build_expander
+from mudline.models.structure import IEA_15MW
 from tests.models.expansion.records import ACCELEROMETERS, DISPLACEMENTS_AND_ROTATIONS, changed
 from tests.models.structure.beams import uniform_tube
 

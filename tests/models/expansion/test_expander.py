@@ -3,10 +3,10 @@ import pytest
 
 from benchmarks.accuracy_records import dels, sensors_at
 from benchmarks.accuracy_sensors import gauges_at
-from models.errors import InvalidInputError
-from models.expansion import Sensor, build_expander, expected_intervals
-from models.expansion.expander import Expander
-from models.structure import IEA_15MW
+from mudline.models.errors import InvalidInputError
+from mudline.models.expansion import Sensor, build_expander, expected_intervals
+from mudline.models.expansion.expander import Expander
+from mudline.models.structure import IEA_15MW
 from tests.models.expansion.records import (
     ACCELEROMETERS,
     DISPLACEMENTS_AND_ROTATIONS,

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from models.expansion.samples import Histories, mix, tapered_means
+from mudline.models.expansion.samples import Histories, mix, tapered_means
 
 
 @pytest.mark.parametrize("samples", [2, 513, 40_000])

@@ -4,8 +4,8 @@ import numpy as np
 import rainflow
 from scipy.signal import lfilter
 
-from models.moments import SectionMoments
-from models.structure import IEA_15MW
+from mudline.models.moments import SectionMoments
+from mudline.models.structure import IEA_15MW
 
 SAMPLE_RATE_HZ = 20.0
 

@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from models.errors import InvalidInputError
-from models.fatigue import HISTOGRAM_EDGES_MPA, FatigueSettings, build_plan, count_record
-from models.moments import SectionMoments
-from models.structure import IEA_15MW
+from mudline.models.errors import InvalidInputError
+from mudline.models.fatigue import HISTOGRAM_EDGES_MPA, FatigueSettings, build_plan, count_record
+from mudline.models.moments import SectionMoments
+from mudline.models.structure import IEA_15MW
 from tests.models.fatigue.plain import (
     part_of,
     plain_cycles,
@@ -25,9 +25,9 @@ def test_damage_dels_and_histograms_agree_with_a_plain_count(yaw_deg):
     moments = random_moments(1, yaw_deg=yaw_deg)
     tally = count_record(PLAN, moments)
     for node in NODES:
-        spot = PLAN.spots[node]
+        location = PLAN.locations[node]
         for column, azimuth_deg in enumerate(PLAN.azimuths_deg):
-            stress_mpa = projected(moments, node, azimuth_deg) * spot.effective_mpa_per_nm
+            stress_mpa = projected(moments, node, azimuth_deg) * location.effective_mpa_per_nm
             expected = plain_damage_in_air_class_d(stress_mpa)
             assert tally.damage[node, column] == pytest.approx(expected, rel=2e-8, abs=0)
             ranges, counts = plain_cycles(stress_mpa)
@@ -37,7 +37,7 @@ def test_damage_dels_and_histograms_agree_with_a_plain_count(yaw_deg):
         found_nm = [tally.del_fa_nm[node], tally.del_ss_nm[node]]
         np.testing.assert_allclose(found_nm, del_nm, rtol=1e-8)
         found_mpa = [tally.des_fa_mpa[node], tally.des_ss_mpa[node]]
-        np.testing.assert_allclose(found_mpa, del_nm * spot.nominal_mpa_per_nm, rtol=1e-8)
+        np.testing.assert_allclose(found_mpa, del_nm * location.nominal_mpa_per_nm, rtol=1e-8)
     np.testing.assert_array_equal(tally.damage, tally.damage_short_term)
 
 
@@ -67,7 +67,7 @@ def test_a_weld_takes_the_moment_between_its_nodes():
     moments = random_moments(3)
     moment_nm = [np.interp(-29.0, moments.z_m, sample) for sample in moments.fa_nm.T]
     expected = plain_damage_in_air_class_d(
-        np.array(moment_nm) * plan.spots[-1].effective_mpa_per_nm
+        np.array(moment_nm) * plan.locations[-1].effective_mpa_per_nm
     )
     assert count_record(plan, moments).damage[-1, 0] == pytest.approx(expected, rel=2e-8)
 

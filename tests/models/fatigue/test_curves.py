@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
-from models.errors import InvalidInputError
-from models.fatigue import SnCurve, resolve_curve
-from models.fatigue.dnv_2016 import CONSTANTS
+from mudline.models.errors import InvalidInputError
+from mudline.models.fatigue import SnCurve, resolve_curve
+from mudline.models.fatigue.dnv_2016 import CONSTANTS
 from tests.support.shared_data import shared_file
 
 

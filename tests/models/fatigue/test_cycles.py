@@ -11,8 +11,8 @@ import rainflow
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from models.errors import InvalidInputError
-from models.fatigue import count_cycles, equivalent_range
+from mudline.models.errors import InvalidInputError
+from mudline.models.fatigue import count_cycles, equivalent_range
 
 
 def table(signal):

@@ -4,8 +4,8 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from models.fatigue import FatigueSettings, Tally, build_plan, count_record, join_tallies
-from models.structure import IEA_15MW
+from mudline.models.fatigue import FatigueSettings, Tally, build_plan, count_record, join_tallies
+from mudline.models.structure import IEA_15MW
 from tests.models.fatigue.plain import part_of, random_moments
 
 
@@ -37,7 +37,7 @@ def test_joining_is_associative_also_through_bytes():
         nested = join_tallies(PLAN, (Tally.from_bytes(each.to_bytes()) for each in groups))
         assert (nested.records, nested.duration_s) == (24, 60)
         np.testing.assert_allclose(nested.by_point, flat.by_point, rtol=1e-13)
-        np.testing.assert_allclose(nested.by_spot, flat.by_spot, rtol=1e-13)
+        np.testing.assert_allclose(nested.by_location, flat.by_location, rtol=1e-13)
         np.testing.assert_array_equal(nested.residues.values, flat.residues.values)
         np.testing.assert_array_equal(nested.histogram, flat.histogram)
 
@@ -47,8 +47,8 @@ def test_a_stop_between_records_is_a_cycle_that_no_record_holds():
     levels = [replace(still, fa=0 * still.fa_nm + nm, ss=0 * still.ss_nm) for nm in (4e8, 0)]
     running, stopped = (count_record(PLAN, level) for level in levels)
     joined = join_tallies(PLAN, [running, stopped, running])
-    spot = PLAN.spots[9]
-    one_cycle = spot.curve.damage_per_cycle(4e8 * spot.effective_mpa_per_nm)
+    location = PLAN.locations[9]
+    one_cycle = location.curve.damage_per_cycle(4e8 * location.effective_mpa_per_nm)
     assert joined.damage[9, 0] == pytest.approx(float(one_cycle), rel=1e-12)
     assert not joined.damage_short_term.any()
 
@@ -68,7 +68,7 @@ def test_nothing_joins_to_zero_and_one_record_to_itself():
     record = count_record(PLAN, random_moments(5))
     joined = join_tallies(PLAN, [nothing, record, nothing])
     np.testing.assert_array_equal(joined.by_point, record.by_point)
-    np.testing.assert_array_equal(joined.by_spot, record.by_spot)
+    np.testing.assert_array_equal(joined.by_location, record.by_location)
 
 
 def test_another_layout_is_closed_and_taken_at_the_nearest_points():

@@ -3,9 +3,9 @@ import math
 import pytest
 from pydantic import ValidationError
 
-from models.errors import InvalidInputError
-from models.fatigue import FatigueSettings, build_plan
-from models.structure import StructureModel
+from mudline.models.errors import InvalidInputError
+from mudline.models.fatigue import FatigueSettings, build_plan
+from mudline.models.structure import StructureModel
 
 MODEL = StructureModel(
     elements=[
@@ -29,14 +29,14 @@ def test_a_node_takes_its_weaker_element_and_a_weld_its_own():
     walls_m = [0.08, 0.05, 0.05, 0.02, 0.02, 0.06, 0.02]
     assert plan.nominal_mpa_per_nm == pytest.approx([mpa_per_nm(wall) for wall in walls_m])
     factors = [max(wall / 0.025, 1) ** 0.2 for wall in walls_m]
-    assert [spot.thickness_factor for spot in plan.spots] == pytest.approx(factors)
+    assert [location.thickness_factor for location in plan.locations] == pytest.approx(factors)
 
 
 def test_own_constants_have_no_thickness_correction_unless_they_say_so():
     constants = {"m1": 5, "log_a1": 15.606}
-    assert plan_with(curve=constants).spots[0].thickness_factor == 1
+    assert plan_with(curve=constants).locations[0].thickness_factor == 1
     corrected = constants | {"thickness_exponent": 0.5, "reference_thickness_m": 0.02}
-    assert plan_with(curve=corrected).spots[0].thickness_factor == pytest.approx(2)
+    assert plan_with(curve=corrected).locations[0].thickness_factor == pytest.approx(2)
 
 
 def test_a_weld_inherits_from_its_zone_and_a_zone_from_the_turbine():
@@ -53,9 +53,27 @@ def test_a_weld_inherits_from_its_zone_and_a_zone_from_the_turbine():
         ],
     )
     sea, air = "dnv-2016/seawater_cp/D", "dnv-2016/air/E"
-    assert [spot.curve_name for spot in plan.spots] == [sea, sea, air, air, air, air, sea, sea]
-    assert [spot.design_fatigue_factor for spot in plan.spots] == [1, 3, 1, 1, 1, 1, 3, 1]
-    door, ground, short = plan.spots[5:]
+    assert [location.curve_name for location in plan.locations] == [
+        sea,
+        sea,
+        air,
+        air,
+        air,
+        air,
+        sea,
+        sea,
+    ]
+    assert [location.design_fatigue_factor for location in plan.locations] == [
+        1,
+        3,
+        1,
+        1,
+        1,
+        1,
+        3,
+        1,
+    ]
+    door, ground, short = plan.locations[5:]
     assert door.effective_mpa_per_nm == pytest.approx(mpa_per_nm(0.06) * 2 * 2.4**0.2)
     assert ground.effective_mpa_per_nm == pytest.approx(mpa_per_nm(0.05) * 1.1)
     assert short.thickness_factor == pytest.approx(2**0.2)
@@ -67,7 +85,7 @@ def test_one_curve_can_replace_all_others():
         welds=[{"name": "door", "z_m": 25, "curve": "dnv-2016/air/G"}],
     )
     plan = build_plan(settings.with_curve("dnv-2016/air/F"), MODEL)
-    assert {spot.curve_name for spot in plan.spots} == {"dnv-2016/air/F"}
+    assert {location.curve_name for location in plan.locations} == {"dnv-2016/air/F"}
 
 
 def test_the_layout_follows_places_and_the_exponent_but_not_curves():

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from models.fatigue import FatigueSettings, Tally, build_plan, count_record, join_tallies
-from models.structure import IEA_15MW
+from mudline.models.fatigue import FatigueSettings, Tally, build_plan, count_record, join_tallies
+from mudline.models.structure import IEA_15MW
 from tests.models.fatigue.plain import random_moments
 
 PLAN = build_plan(FatigueSettings(), IEA_15MW)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from models.foundation import find_shift, level_of, pool
+from mudline.models.foundation import find_shift, level_of, pool
 
 
 def days(levels, scatter=0.0, seed=0):

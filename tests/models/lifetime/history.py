@@ -1,14 +1,14 @@
-"""Small hand-made histories with two spots and two azimuths."""
+"""Small hand-made histories with two locations and two azimuths."""
 
 from dataclasses import replace
 from datetime import UTC, datetime
 
 import numpy as np
 
-from models.fatigue import FatiguePlan, FatigueSettings, build_plan
-from models.lifetime import Basis, CountedRecords, Intervals, forecast_life, summarise
-from models.lifetime.bins import state_row
-from models.structure import IEA_15MW
+from mudline.models.fatigue import FatiguePlan, FatigueSettings, build_plan
+from mudline.models.lifetime import Basis, CountedRecords, Intervals, forecast_life, summarise
+from mudline.models.lifetime.bins import state_row
+from mudline.models.structure import IEA_15MW
 
 START = datetime(2025, 1, 1, tzinfo=UTC)
 RECORDS_PER_YEAR = 365.25 * 144
@@ -16,10 +16,10 @@ SHAPE = np.array([[1.0, 0.5], [0.1, 0.4]])
 
 
 def plan(design_fatigue_factors=(1, 1)):
-    spots = build_plan(FatigueSettings(), IEA_15MW).spots[9:11]
-    pairs = zip(spots, design_fatigue_factors, strict=True)
-    spots = tuple(replace(spot, design_fatigue_factor=factor) for spot, factor in pairs)
-    return FatiguePlan(spots, np.array([0.0, 90.0]), 5.0)
+    locations = build_plan(FatigueSettings(), IEA_15MW).locations[9:11]
+    pairs = zip(locations, design_fatigue_factors, strict=True)
+    locations = tuple(replace(location, design_fatigue_factor=factor) for location, factor in pairs)
+    return FatiguePlan(locations, np.array([0.0, 90.0]), 5.0)
 
 
 def intervals(rows):

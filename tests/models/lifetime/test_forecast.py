@@ -9,8 +9,8 @@ from pydantic import ValidationError
 from pytest import approx
 from scipy import stats
 
-from models.conditions import STATES
-from models.lifetime import Site
+from mudline.models.conditions import STATES
+from mudline.models.lifetime import Site
 from tests.models.lifetime.history import RECORDS_PER_YEAR, START, forecast_of, plan
 
 YEAR = timedelta(days=365.25)

@@ -1,7 +1,7 @@
 import numpy as np
 from pytest import approx
 
-from models.lifetime.reliability import Scatter, failure_probability
+from mudline.models.lifetime.reliability import Scatter, failure_probability
 from tests.models.lifetime.history import forecast_of
 
 

@@ -2,7 +2,13 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from models.lifetime import LifetimeSummary, Site, break_down, merge_summaries, most_damaging
+from mudline.models.lifetime import (
+    LifetimeSummary,
+    Site,
+    break_down,
+    merge_summaries,
+    most_damaging,
+)
 from tests.models.lifetime.history import plan, summary_of
 
 

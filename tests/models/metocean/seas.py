@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models.metocean import Hindcast, Sea
+from mudline.models.metocean import Hindcast, Sea
 
 
 def windy_hindcast(rows=3000, seed=0):

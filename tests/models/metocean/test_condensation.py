@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from models.errors import InvalidInputError
-from models.metocean import CondensationSettings, Hindcast, Sea
-from models.metocean.condensation import condense_sea
-from models.metocean.curves import tp_over_hs
-from models.metocean.hindcast import fit_weibull
-from models.metocean.study import direction_warnings
+from mudline.models.errors import InvalidInputError
+from mudline.models.metocean import CondensationSettings, Hindcast, Sea
+from mudline.models.metocean.condensation import condense_sea
+from mudline.models.metocean.curves import tp_over_hs
+from mudline.models.metocean.hindcast import fit_weibull
+from mudline.models.metocean.study import direction_warnings
 from tests.models.metocean.seas import windy_hindcast
 
 

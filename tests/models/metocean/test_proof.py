@@ -2,18 +2,18 @@ import numpy as np
 import pytest
 from scipy import constants
 
-from models.errors import InvalidInputError
-from models.metocean import (
+from mudline.models.errors import InvalidInputError
+from mudline.models.metocean import (
     CondensationSettings,
     Hindcast,
     ProofSettings,
     Sea,
     study_hindcast,
 )
-from models.metocean.morison import nodal_wave_forces
-from models.metocean.wave_fatigue import del_table, wave_response
-from models.spectral import Spectrum, equivalent_range, jonswap
-from models.structure import (
+from mudline.models.metocean.morison import nodal_wave_forces
+from mudline.models.metocean.wave_fatigue import del_table, wave_response
+from mudline.models.spectral import Spectrum, equivalent_range, jonswap
+from mudline.models.structure import (
     IEA_15MW,
     NODE_DOFS,
     RY,

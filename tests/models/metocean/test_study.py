@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.metocean import CondensationSettings, ProofSettings, study_hindcast
+from mudline.models.metocean import CondensationSettings, ProofSettings, study_hindcast
 from tests.models.metocean.seas import windy_hindcast
 
 HINDCAST = windy_hindcast()

@@ -10,10 +10,10 @@ from benchmarks.accuracy_records import (
     sensors_at,
 )
 from benchmarks.quality import mudline_dels
-from models.conditions import Conditions
-from models.expansion import build_expander
-from models.simulation import simulate_record
-from models.structure import IEA_15MW
+from mudline.models.conditions import Conditions
+from mudline.models.expansion import build_expander
+from mudline.models.simulation import simulate_record
+from mudline.models.structure import IEA_15MW
 
 LAYOUTS = {
     "accelerometers": (sensors_at(ACCELEROMETERS, THREE_LEVELS), "interface-load"),

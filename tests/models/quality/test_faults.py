@@ -6,9 +6,9 @@ import pytest
 from benchmarks.accuracy_records import sensors_at
 from benchmarks.quality import outcome_of
 from benchmarks.quality_faults import FAULTS
-from models.errors import InvalidInputError
-from models.expansion import Sensor
-from models.quality import screen_record
+from mudline.models.errors import InvalidInputError
+from mudline.models.expansion import Sensor
+from mudline.models.quality import screen_record
 from tests.models.quality.records import LAYOUTS, del_change, found, record
 
 

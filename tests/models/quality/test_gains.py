@@ -1,8 +1,8 @@
 import pytest
 
 from benchmarks.accuracy_records import RATE_HZ
-from models.expansion import build_expander
-from models.quality import screen_record
+from mudline.models.expansion import build_expander
+from mudline.models.quality import screen_record
 from tests.models.quality.records import record
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from models.conditions import STATES
-from models.expansion.readings import PLANES, sensor_rows
-from models.quality import screen_record
-from models.structure import IEA_15MW, UX, assemble, top_load, wave_load
+from mudline.models.conditions import STATES
+from mudline.models.expansion.readings import PLANES, sensor_rows
+from mudline.models.quality import screen_record
+from mudline.models.structure import IEA_15MW, UX, assemble, top_load, wave_load
 from tests.models.quality.records import LAYOUTS, del_change, record
 
 TIME_S = np.arange(6000) / 20

@@ -3,7 +3,7 @@ import pytest
 from benchmarks.accuracy_records import validation_records
 from benchmarks.quality_faults import FAULTS
 from benchmarks.reference import reference_setups
-from models.quality import screen_record
+from mudline.models.quality import screen_record
 from tests.models.quality.records import del_change
 from tests.support.shared_data import shared_file
 

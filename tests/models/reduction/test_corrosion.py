@@ -1,8 +1,8 @@
 import pytest
 
-from models.errors import InvalidInputError
-from models.reduction.corrosion import corroded
-from models.structure import StructureModel
+from mudline.models.errors import InvalidInputError
+from mudline.models.reduction.corrosion import corroded
+from mudline.models.structure import StructureModel
 
 
 def tube(*sections):

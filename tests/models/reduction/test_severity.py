@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from models.errors import InvalidInputError
-from models.reduction import error_against_k, most_severe, scaled_total
+from mudline.models.errors import InvalidInputError
+from mudline.models.reduction import error_against_k, most_severe, scaled_total
 
 SEVERITY = np.array([[1.0, 9.0], [5.0, 8.0], [4.0, 1.0], [4.0, 0.0], [0.0, 0.0]])
 

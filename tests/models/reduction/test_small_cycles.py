@@ -2,10 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.fatigue import FatigueSettings, build_plan, count_record
-from models.reduction import scaled_total
-from models.reduction.small_cycles import curve_correction
-from models.structure import IEA_15MW
+from mudline.models.fatigue import FatigueSettings, build_plan, count_record
+from mudline.models.reduction import scaled_total
+from mudline.models.reduction.small_cycles import curve_correction
+from mudline.models.structure import IEA_15MW
 from tests.models.fatigue.plain import random_moments
 
 STEEP, FLAT = (

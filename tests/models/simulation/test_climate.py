@@ -5,7 +5,12 @@ import numpy as np
 import pytest
 from scipy.stats import weibull_min
 
-from models.simulation.climate import WEIBULL_SCALE_M_S, WEIBULL_SHAPE, operate, simulate_climate
+from mudline.models.simulation.climate import (
+    WEIBULL_SCALE_M_S,
+    WEIBULL_SHAPE,
+    operate,
+    simulate_climate,
+)
 
 
 def test_ten_years_have_the_weibull_distribution_and_windy_winters():

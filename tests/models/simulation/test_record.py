@@ -4,15 +4,15 @@ import numpy as np
 import pyarrow.parquet
 import pytest
 
-from models.conditions import STATES, Conditions
-from models.errors import InvalidInputError
-from models.expansion import Sensor, build_expander
-from models.fatigue import count_cycles, equivalent_range
-from models.quality import screen_record
-from models.simulation import simulate_record
-from models.simulation.rotor import rotor_speed_hz
-from models.spectral import estimate_spectrum
-from models.structure import IEA_15MW, assemble, natural_modes
+from mudline.models.conditions import STATES, Conditions
+from mudline.models.errors import InvalidInputError
+from mudline.models.expansion import Sensor, build_expander
+from mudline.models.fatigue import count_cycles, equivalent_range
+from mudline.models.quality import screen_record
+from mudline.models.simulation import simulate_record
+from mudline.models.simulation.rotor import rotor_speed_hz
+from mudline.models.spectral import estimate_spectrum
+from mudline.models.structure import IEA_15MW, assemble, natural_modes
 from tests.support.shared_data import shared_file
 
 RATE_HZ = 10

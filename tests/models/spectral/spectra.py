@@ -1,7 +1,7 @@
 """Spectra that the spectral tests share."""
 
 from benchmarks.spectral import SPECTRA
-from models.spectral import sea_spectrum
+from mudline.models.spectral import sea_spectrum
 
 NARROW = SPECTRA["Narrow"]
 BROAD = SPECTRA["White"]

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from models.errors import InvalidInputError
-from models.spectral import METHODS, synthesise
-from models.spectral.cross_check import SignalStudy
-from models.spectral.findings import CrossCheckSettings
+from mudline.models.errors import InvalidInputError
+from mudline.models.spectral import METHODS, synthesise
+from mudline.models.spectral.cross_check import SignalStudy
+from mudline.models.spectral.findings import CrossCheckSettings
 from tests.models.spectral.spectra import sea
 
 WAVES = synthesise(sea(), 30_000, 8, seed=5) / sea().std

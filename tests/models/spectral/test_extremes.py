@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from models.errors import InvalidInputError
-from models.spectral import synthesise
-from models.spectral.extremes import maximum_distribution, turkstra_maximum
+from mudline.models.errors import InvalidInputError
+from mudline.models.spectral import synthesise
+from mudline.models.spectral.extremes import maximum_distribution, turkstra_maximum
 from tests.models.spectral.spectra import BROAD, NARROW, sea
 
 

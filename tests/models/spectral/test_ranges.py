@@ -7,10 +7,16 @@ from hypothesis import strategies as st
 from scipy.special import gammainc, gammaincc
 
 from benchmarks.spectral import SPECTRA, deviation_from_flife, flat_bands
-from models import fatigue
-from models.errors import InvalidInputError
-from models.spectral import METHODS, Spectrum, equivalent_range, range_distribution, synthesise
-from models.spectral.damage import damage_per_s
+from mudline.models import fatigue
+from mudline.models.errors import InvalidInputError
+from mudline.models.spectral import (
+    METHODS,
+    Spectrum,
+    equivalent_range,
+    range_distribution,
+    synthesise,
+)
+from mudline.models.spectral.damage import damage_per_s
 from tests.models.spectral.spectra import BIMODAL, BROAD, NARROW, sea
 
 CURVE_D = fatigue.resolve_curve("dnv-2016/air/D")

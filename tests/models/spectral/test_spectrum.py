@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from models.errors import InvalidInputError
-from models.spectral import Spectrum, estimate_spectrum, jonswap, synthesise
+from mudline.models.errors import InvalidInputError
+from mudline.models.spectral import Spectrum, estimate_spectrum, jonswap, synthesise
 from tests.models.spectral.spectra import BIMODAL, sea
 
 

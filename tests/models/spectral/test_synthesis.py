@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from models.errors import InvalidInputError
-from models.spectral import superpose_harmonics, synthesise
-from models.spectral.synthesis import discretise, superpose
+from mudline.models.errors import InvalidInputError
+from mudline.models.spectral import superpose_harmonics, synthesise
+from mudline.models.spectral.synthesis import discretise, superpose
 from tests.models.spectral.spectra import sea
 
 SEA = sea()

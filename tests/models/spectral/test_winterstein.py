@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import norm
 
-from models.errors import InvalidInputError
-from models.spectral.winterstein import Moments, WintersteinTransform
+from mudline.models.errors import InvalidInputError
+from mudline.models.spectral.winterstein import Moments, WintersteinTransform
 
 NORMAL = norm.ppf((np.arange(100_000) + 0.5) / 100_000)
 

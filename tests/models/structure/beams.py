@@ -1,6 +1,6 @@
 """The built-in model as a user would send it, and uniform beams, for which closed forms exist."""
 
-from models.structure import IEA_15MW, StructureModel
+from mudline.models.structure import IEA_15MW, StructureModel
 
 DOCUMENT = IEA_15MW.model_dump(mode="json", exclude_none=True)
 LENGTH_M = 50.0

@@ -3,8 +3,8 @@ import math
 import pytest
 from pydantic import ValidationError
 
-from models.errors import InvalidInputError
-from models.structure import IEA_15MW, StructureModel, assemble
+from mudline.models.errors import InvalidInputError
+from mudline.models.structure import IEA_15MW, StructureModel, assemble
 from tests.models.structure.beams import DOCUMENT, uniform_tube
 from tests.support.shared_data import shared_file
 

@@ -3,8 +3,8 @@ import csv
 import numpy as np
 import pytest
 
-from models.errors import InvalidInputError
-from models.structure import (
+from mudline.models.errors import InvalidInputError
+from mudline.models.structure import (
     IEA_15MW,
     UX,
     UY,
@@ -12,7 +12,7 @@ from models.structure import (
     describe_modes,
     natural_modes,
 )
-from models.units import GRAVITY_M_S2
+from mudline.models.units import GRAVITY_M_S2
 from tests.models.structure.beams import LENGTH_M, bending_stiffness, uniform_tube
 from tests.support.shared_data import shared_file
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from models.structure import (
+from mudline.models.structure import (
     IEA_15MW,
     RX,
     RY,
@@ -15,7 +15,7 @@ from models.structure import (
     wave_load,
     wave_number,
 )
-from models.units import GRAVITY_M_S2
+from mudline.models.units import GRAVITY_M_S2
 from tests.models.structure.beams import LENGTH_M, bending_stiffness, uniform_tube
 
 STATIC = np.zeros(1)

@@ -3,7 +3,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from models.structure import UX, StructureModel, assemble, frequency_response, top_load
+from mudline.models.structure import UX, StructureModel, assemble, frequency_response, top_load
 from tests.models.structure.beams import DOCUMENT, uniform_tube
 
 SOFT, STIFF = 1e8, 1e10

@@ -10,10 +10,10 @@ import h5py
 import numpy as np
 import pytest
 
-from models.errors import InvalidInputError
-from service import limits
-from service.errors import TooLargeError
-from service.formats import bundle_parts, read_file, summarise
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats import bundle_parts, read_file, summarise
+from mudline.service.runtime import limits
+from mudline.service.runtime.errors import TooLargeError
 from tests.service.formats import writers
 from tests.service.formats.test_formats import EXACT, PACKED, zipped
 from tests.service.formats.writers import csv_text, select

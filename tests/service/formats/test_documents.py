@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from models.errors import InvalidInputError
-from service.errors import TooLargeError
-from service.formats import parse_document
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats import parse_document
+from mudline.service.runtime.errors import TooLargeError
 
 DOCUMENT = {"name": "Tårn", "modulus": 2.1e11, "sensors": [{"channel": "NO", "z_m": -30}]}
 YAML = "name: Tårn\nmodulus: 2.1e11\nsensors:\n  - {channel: NO, z_m: -30}  # north\n"

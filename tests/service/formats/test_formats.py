@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from models.errors import InvalidInputError
-from service.formats import bundle_parts, load_payload
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats import bundle_parts, load_payload
 from tests.service.formats import writers
 from tests.service.formats.writers import SWAY, TILT, TIME, VALUES, csv_text, select
 

@@ -6,8 +6,14 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from models.errors import InvalidInputError
-from service.formats import epoch_seconds, load_payload, read_file, select_signals, summarise
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats import (
+    epoch_seconds,
+    load_payload,
+    read_file,
+    select_signals,
+    summarise,
+)
 from tests.support.shared_data import shared_file
 
 FILES = (

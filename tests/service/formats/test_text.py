@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pytest
 
-from models.errors import InvalidInputError
-from service.formats import ReadOptions, epoch_seconds, read_file
-from service.studies.load_cases import read_load_cases
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats import ReadOptions, epoch_seconds, read_file
+from mudline.service.studies.load_cases import read_load_cases
 from tests.service.formats.writers import SWAY, TIME, VALUES, csv_text, select
 
 CLEAN = csv_text()

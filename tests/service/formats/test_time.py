@@ -5,8 +5,8 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pytest
 
-from models.errors import InvalidInputError
-from service.formats import ReadOptions, epoch_seconds, read_file
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats import ReadOptions, epoch_seconds, read_file
 from tests.service.formats.writers import SWAY, TIME, VALUES, csv_text, select, tdms
 
 START = datetime(2026, 3, 15, 13, 59, 58, tzinfo=UTC)

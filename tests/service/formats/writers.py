@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from nptdms import ChannelObject, TdmsWriter
 
-from service.formats import ReadOptions, read_file, select_signals
+from mudline.service.formats import ReadOptions, read_file, select_signals
 
 RATE_HZ = 20
 TIME = np.arange(120) / RATE_HZ

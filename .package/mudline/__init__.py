@@ -1,0 +1,1 @@
+"""Mudline: virtual sensing and fatigue monitoring for offshore wind turbines."""

@@ -1,0 +1,130 @@
+"""What a reader must know before acting on a forecast."""
+
+from collections.abc import Iterator
+
+from mudline.models.lifetime.basis import YEAR, Basis
+from mudline.models.lifetime.bins import GRID, UNKNOWN_STATE, UNKNOWN_WIND
+from mudline.models.lifetime.bootstrap import LONGEST_BLOCK_DAYS, REPLICATES
+from mudline.models.lifetime.results import LONGEST_LIFE_YEARS, Coverage, LongTermMix, SectionLife
+from mudline.models.lifetime.summary import SECONDS_PER_DAY, LifetimeSummary
+
+NO_RECORDS = "No record has been counted yet, so there is no forecast."
+ENOUGH_DAYS = 30
+NEARLY_A_YEAR = 0.9 * YEAR
+NOTABLE_SHARE = 0.05
+
+
+def list_warnings(
+    summary: LifetimeSummary,
+    basis: Basis,
+    critical: SectionLife,
+    coverage: Coverage,
+    mix: LongTermMix,
+) -> list[str]:
+    """The gravest first."""
+    return [
+        *_about_the_result(critical, coverage),
+        *_about_the_amount_of_data(summary, coverage, mix),
+        *_about_the_bins(summary, mix),
+        *_about_the_past(basis, coverage),
+    ]
+
+
+def list_assumptions(basis: Basis) -> list[str]:
+    return [
+        "The future is like the past: each bin of operating state and wind speed keeps its "
+        "measured damage rate, and with it the waves, turbulence, wind directions and foundation "
+        "seen so far.",
+        f"The p5 to p95 interval comes from {REPLICATES} resamplings of the monitored days, in "
+        f"blocks of up to {LONGEST_BLOCK_DAYS} days (seed {basis.seed}), widened where rates are "
+        "borrowed or rest on few days. It does not cover errors of the structural model, the "
+        "sensors, the S-N curve or the site's wind distribution.",
+        *basis.scatter.assumptions(),
+    ]
+
+
+def _percent(share: float) -> str:
+    return ">99 %" if 0.995 <= share < 1 - 1e-9 else f"{100 * share:.0f} %"
+
+
+def _about_the_result(critical: SectionLife, coverage: Coverage) -> Iterator[str]:
+    life = critical.remaining_life_years
+    design_years_left = (coverage.design_life_end - coverage.as_of) / YEAR
+    if critical.allowed_damage_used >= 1:
+        yield f"The allowed damage is used up at z = {critical.z_m:g} m."
+    elif life.p5 < design_years_left:
+        verb = "is forecast to" if life.p50 < design_years_left else "may"
+        yield f"The allowed damage {verb} be reached before the design life ends."
+    if life.p50 >= LONGEST_LIFE_YEARS:
+        yield (
+            "The records show next to no damage, so the life is given as its upper limit of a "
+            "million years. Check the sensors and their units."
+        )
+
+
+def _about_the_amount_of_data(
+    summary: LifetimeSummary, coverage: Coverage, mix: LongTermMix
+) -> Iterator[str]:
+    days = coverage.monitored_s / SECONDS_PER_DAY
+    if days < ENOUGH_DAYS:
+        amount = f"{days * 24:.2g} h" if days < 2 else f"{days:.1f} days"
+        yield (
+            f"Too little data for a decision: {amount} monitored, where {ENOUGH_DAYS} days are the "
+            "least. The interval rests partly on assumed scatter."
+        )
+    elif coverage.last_record_end - coverage.first_record_start < NEARLY_A_YEAR:
+        yield "The records span less than a year, so some seasons' waves and winds are not in them."
+    is_scattered = summary.record_extent.duration_s > 3 * coverage.monitored_s
+    if is_scattered and mix.spanning_damage_share > NOTABLE_SHARE:
+        yield (
+            f"Cycles that span records make up {_percent(mix.spanning_damage_share)} of the annual "
+            "damage. Taken from records this far apart, their rate is probably overstated."
+        )
+    observed_s = coverage.monitored_s + coverage.filled_scada_s
+    if mix.wind_source == "observed" and observed_s < NEARLY_A_YEAR.total_seconds():
+        yield (
+            "The long-term wind is taken from less than a year of observation. Give the site's "
+            "Weibull distribution, or send SCADA."
+        )
+
+
+def _about_the_bins(summary: LifetimeSummary, mix: LongTermMix) -> Iterator[str]:
+    if max(mix.unmeasured_probability, mix.unmeasured_damage_share) > NOTABLE_SHARE:
+        yield (
+            f"{_percent(mix.unmeasured_probability)} of the long-term time and "
+            f"{_percent(mix.unmeasured_damage_share)} of the annual damage fall in bins with no "
+            "record, whose rates are borrowed from other bins."
+        )
+    shares = summary.per_bin("monitored_s").reshape(GRID)
+    shares /= shares.sum()
+    for lacking, share in (
+        ("wind speed", shares[:, UNKNOWN_WIND].sum()),
+        ("operating state", shares[UNKNOWN_STATE].sum()),
+    ):
+        if share > NOTABLE_SHARE:
+            yield (
+                f"{_percent(share)} of the monitored time has no {lacking}, so it cannot be "
+                "weighted by it. Send it with the records or as SCADA."
+            )
+
+
+def _about_the_past(basis: Basis, coverage: Coverage) -> Iterator[str]:
+    if basis.commissioned is None:
+        yield (
+            "The turbine has no commissioning date, so damage before "
+            f"{coverage.start:%Y-%m-%d} is left out and the remaining life may be too long."
+        )
+    elif (basis.commissioned - coverage.start).days >= 1:
+        yield f"Data begin on {coverage.start:%Y-%m-%d}, before commissioning; they are counted."
+    share = coverage.filled_long_term_s / (coverage.as_of - coverage.start).total_seconds()
+    if share > NOTABLE_SHARE:
+        yield (
+            f"{_percent(share)} of the time since {coverage.start:%Y-%m-%d} has neither records "
+            "nor SCADA and is filled from the long-term mix. If records are lost mostly in storms, "
+            "the damage is understated."
+        )
+    if (coverage.as_of - basis.today).days > 1:
+        yield f"Data reach into the future, to {coverage.as_of:%Y-%m-%d}. Check their times."
+    silent_days = (coverage.as_of - coverage.last_record_end).days
+    if silent_days > ENOUGH_DAYS:
+        yield f"The last record is {silent_days} days old."

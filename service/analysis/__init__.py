@@ -1,1 +1,0 @@
-"""One record, from its file to its result, with no database involved."""

@@ -1,0 +1,1 @@
+"""What the loads mean: damage, life, foundation, sensor health and alarms."""

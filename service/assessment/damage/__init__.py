@@ -1,0 +1,1 @@
+"""Accumulated damage, in total and over time."""

@@ -1,0 +1,96 @@
+"""Tallies joined in time order, which recovers the cycles that span records."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from pydantic import BaseModel
+
+from mudline.models.fatigue import FatiguePlan, Tally, join_tallies
+from mudline.service.definitions.turbine_history import TurbineHistory
+from mudline.service.loads.period_loads import Source
+from mudline.service.loads.snapshot import Rollup, Snapshot
+from mudline.service.runtime.times import Span
+
+
+class Counts(BaseModel):
+    """What became of a span's records. `first` and `last` are the starts of counted ones."""
+
+    degraded: int = 0
+    rejected: int = 0
+    failed: int = 0
+    yaw_assumed: int = 0
+    caveats: Counter[str] = Counter()
+    sources: Counter[Source] = Counter()
+    method_versions: Counter[int] = Counter()
+    first: datetime | None = None
+    last: datetime | None = None
+
+    def followed_by(self, later: "Counts") -> "Counts":
+        return Counts(
+            degraded=self.degraded + later.degraded,
+            rejected=self.rejected + later.rejected,
+            failed=self.failed + later.failed,
+            yaw_assumed=self.yaw_assumed + later.yaw_assumed,
+            caveats=self.caveats + later.caveats,
+            sources=self.sources + later.sources,
+            method_versions=self.method_versions + later.method_versions,
+            first=self.first or later.first,
+            last=later.last or self.last,
+        )
+
+
+@dataclass(frozen=True)
+class Accumulated:
+    tally: Tally
+    counts: Counts
+
+
+def plan_for(history: TurbineHistory, counts: Counts) -> FatiguePlan:
+    """The last record's plan: any change to it reprocesses that record, and so this summary."""
+    return (history.at(counts.last) if counts.last else history.latest).setup.plan
+
+
+def accumulated_damage(snapshot: Snapshot, span: Span) -> tuple[FatiguePlan, Accumulated]:
+    """The total for `span`, laid out as the returned plan even while records are reprocessed."""
+    total = merge(snapshot, [snapshot.total(DAMAGE, span)])
+    return plan_for(snapshot.history, total.counts), total
+
+
+def merge(snapshot: Snapshot, parts: Sequence[Accumulated]) -> Accumulated:
+    counts = Counts()
+    for part in parts:
+        counts = counts.followed_by(part.counts)
+    tallies = [part.tally for part in parts if part.tally.records]
+    return Accumulated(join_tallies(plan_for(snapshot.history, counts), tallies), counts)
+
+
+def _summarise(snapshot: Snapshot, span: Span) -> Accumulated:
+    loads = snapshot.loads(span)
+    statuses = Counter(record.status for record in snapshot.records(span))
+    counts = Counts(
+        degraded=sum(period.degraded for period in loads),
+        rejected=statuses["rejected"],
+        failed=statuses["failed"],
+        yaw_assumed=sum(period.yaw_assumed for period in loads),
+        caveats=Counter(caveat for period in loads for caveat in period.caveats),
+        sources=Counter(period.source for period in loads),
+        method_versions=Counter(period.method_version for period in loads),
+        first=loads[0].span.start if loads else None,
+        last=loads[-1].span.start if loads else None,
+    )
+    tallies = [period.tally for period in loads]
+    return Accumulated(join_tallies(plan_for(snapshot.history, counts), tallies), counts)
+
+
+def _encode(value: Accumulated) -> bytes:
+    return value.counts.model_dump_json().encode() + b"\n" + value.tally.to_bytes()
+
+
+def _decode(data: bytes) -> Accumulated:
+    counts, _, tally = data.partition(b"\n")
+    return Accumulated(Tally.from_bytes(tally), Counts.model_validate_json(counts))
+
+
+DAMAGE = Rollup("damage-3", _summarise, merge, _encode, _decode)

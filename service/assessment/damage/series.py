@@ -1,0 +1,92 @@
+"""Damage by day or month."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from mudline.models.errors import InvalidInputError
+from mudline.service.assessment.damage.accumulation import DAMAGE, accumulated_damage, merge
+from mudline.service.loads.locations import Critical, Place, point_at
+from mudline.service.loads.snapshot import Snapshot, open_snapshot
+from mudline.service.runtime.database import Database
+from mudline.service.runtime.times import ALL_TIME, Span
+
+Interval = Literal["day", "month"]
+
+MAX_SERIES_DAYS = 3700
+
+
+class DamageStep(BaseModel):
+    start: datetime
+    end: datetime
+    records: int
+    rejected: int
+    monitored_s: float
+    damage: float = Field(description="What this step added; the steps sum to the total")
+    cumulative_damage: float
+    del_fa_nm: float
+    del_ss_nm: float
+
+
+class DamageSeries(BaseModel):
+    turbine: str
+    interval: Interval
+    wohler_exponent: float
+    point: Critical = Field(description="Where the series is taken, with its total damage")
+    series: list[DamageStep]
+
+
+def check_series_length(interval: Interval, span: Span) -> None:
+    if interval == "day" and (span.end - span.start).days > MAX_SERIES_DAYS:
+        raise InvalidInputError(
+            f"a daily series covers at most {MAX_SERIES_DAYS} days; narrow it with from and to, "
+            "or use interval=month"
+        )
+
+
+def get_series(
+    database: Database, turbine_id: str, interval: Interval, span: Span, place: Place
+) -> DamageSeries:
+    with open_snapshot(database, turbine_id) as snapshot:
+        return series_in(snapshot, interval, place, span)
+
+
+def series_in(
+    snapshot: Snapshot, interval: Interval, place: Place, span: Span = ALL_TIME
+) -> DamageSeries:
+    """At the most damaged point of the section or weld."""
+    plan, total = accumulated_damage(snapshot, span)
+    first, last = total.counts.first, total.counts.last
+    if first and last:
+        check_series_length(interval, Span(first, last))
+    damage = total.tally.damage
+    location = place.location_in(plan, damage)
+    azimuth = int(damage[location].argmax())
+    steps, running = [], merge(snapshot, [])
+    for period, part in snapshot.series(DAMAGE, interval, span):
+        if not (part.tally.records or part.counts.rejected):
+            continue
+        part = merge(snapshot, [part])
+        before = running.tally.damage[location, azimuth]
+        running = merge(snapshot, [running, part])
+        steps.append(
+            DamageStep(
+                start=period.start,
+                end=period.end,
+                records=part.tally.records,
+                rejected=part.counts.rejected,
+                monitored_s=part.tally.duration_s,
+                damage=running.tally.damage[location, azimuth] - before,
+                cumulative_damage=running.tally.damage[location, azimuth],
+                del_fa_nm=part.tally.del_fa_nm[location],
+                del_ss_nm=part.tally.del_ss_nm[location],
+            )
+        )
+    return DamageSeries(
+        turbine=snapshot.history.id,
+        interval=interval,
+        wohler_exponent=plan.wohler_exponent,
+        point=point_at(plan, total.tally, location),
+        series=steps,
+    )

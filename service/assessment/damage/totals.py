@@ -1,0 +1,103 @@
+"""A turbine's damage, in total or between two times."""
+
+from datetime import datetime
+
+from pydantic import BaseModel, Field
+
+from mudline.service.assessment.damage.accumulation import Counts, accumulated_damage
+from mudline.service.intake.outdating import count_outdated
+from mudline.service.intake.records.stored import count_queued
+from mudline.service.loads.locations import Critical, LocationLoads, critical_point, location_loads
+from mudline.service.loads.period_loads import Source
+from mudline.service.loads.snapshot import Snapshot, open_snapshot
+from mudline.service.runtime.database import Database
+from mudline.service.runtime.times import ALL_TIME, Span
+from mudline.service.runtime.version import METHOD_VERSION
+
+
+class SpotDamage(LocationLoads):
+    damage_short_term: float = Field(description="At the same point, each record closed alone")
+    design_fatigue_factor: float
+    damage_around: list[float] = Field(description="At each of `azimuths_deg`")
+
+
+class Damage(BaseModel):
+    turbine: str
+    source: Source = Field(description="How the loads were obtained")
+    method_versions: list[int] = Field(description="Those behind the totals; one, once up to date")
+    records: int = Field(description="Those in the totals")
+    pending: int = Field(description="Waiting to be analysed or reprocessed")
+    rejected: int
+    failed: int
+    degraded: int
+    mixed_revisions: bool = Field(description="Some results are waiting to be reprocessed")
+    monitored_s: float
+    first_record: datetime | None
+    last_record: datetime | None
+    wohler_exponent: float
+    warnings: list[str]
+    critical: Critical | None
+    azimuths_deg: list[float] = Field(description="Opposite points have the same damage")
+    sections: list[SpotDamage]
+    welds: list[SpotDamage]
+
+
+def get_damage(database: Database, turbine_id: str, span: Span = ALL_TIME) -> Damage:
+    with open_snapshot(database, turbine_id) as snapshot:
+        return damage_in(snapshot, span)
+
+
+def damage_in(snapshot: Snapshot, span: Span = ALL_TIME) -> Damage:
+    """The damage of the records that start within `span`."""
+    plan, total = accumulated_damage(snapshot, span)
+    tally, counts = total.tally, total.counts
+    outdated = count_outdated(snapshot.connection, snapshot.history, span)
+    locations = [
+        SpotDamage(
+            **loads,
+            damage_short_term=short_term[around.argmax()],
+            design_fatigue_factor=location.design_fatigue_factor,
+            damage_around=around.tolist(),
+        )
+        for loads, location, around, short_term in zip(
+            location_loads(plan, tally),
+            plan.locations,
+            tally.damage,
+            tally.damage_short_term,
+            strict=True,
+        )
+    ]
+    return Damage(
+        turbine=snapshot.history.id,
+        source="inferred" if counts.sources["inferred"] else "measured",
+        method_versions=sorted(counts.method_versions),
+        records=tally.records,
+        pending=count_queued(snapshot.connection, snapshot.history.id, span) + outdated,
+        rejected=counts.rejected,
+        failed=counts.failed,
+        degraded=counts.degraded,
+        mixed_revisions=outdated > 0,
+        monitored_s=tally.duration_s,
+        first_record=counts.first,
+        last_record=counts.last,
+        wohler_exponent=plan.wohler_exponent,
+        warnings=_warnings(counts, outdated),
+        critical=critical_point(plan, tally) if tally.records else None,
+        azimuths_deg=list(plan.azimuths_deg),
+        sections=[location for location in locations if location.name is None],
+        welds=[location for location in locations if location.name is not None],
+    )
+
+
+def _warnings(counts: Counts, outdated: int) -> list[str]:
+    other_methods = counts.method_versions.total() - counts.method_versions[METHOD_VERSION]
+    situations = {
+        "being reprocessed, so the totals mix revisions": outdated,
+        f"waiting to be reprocessed by method version {METHOD_VERSION}": other_methods,
+        "rejected by the quality checks and left out": counts.rejected,
+        "failed and left out": counts.failed,
+        "analysed without some of their sensors": counts.degraded,
+        "analysed with an assumed yaw of 0°": counts.yaw_assumed,
+        **{f"where {caveat}": count for caveat, count in sorted(counts.caveats.items())},
+    }
+    return [f"Records {what}: {count}" for what, count in situations.items() if count]

@@ -1,0 +1,147 @@
+"""The foundation as measured, now and over time."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from itertools import groupby
+from typing import Literal
+
+from pydantic import BaseModel, Field
+from sqlalchemy import select
+
+from mudline.models.foundation import (
+    RECENT_DAYS,
+    Level,
+    pool,
+    soil_blindness,
+    soil_stiffness_n_per_m,
+)
+from mudline.models.structure import assemble, natural_modes
+from mudline.service.assessment.foundation.days import (
+    FoundationDay,
+    days_in,
+    summarise_readings,
+    trusted_reading,
+)
+from mudline.service.assessment.foundation.lasting_changes import (
+    Change,
+    comparable_span,
+    find_changes,
+    levels_of,
+)
+from mudline.service.intake.records.stored import starting_in
+from mudline.service.loads.analysed_records import AnalysedRecord
+from mudline.service.loads.snapshot import Snapshot, open_snapshot
+from mudline.service.runtime.database import Database
+from mudline.service.runtime.rollup_tree import Node
+from mudline.service.runtime.tables import records
+from mudline.service.runtime.times import ALL_TIME, Span
+
+FoundationInterval = Literal["record", "day", "month"]
+
+MAX_RECORDS_LISTED = 1008
+
+
+class FoundationLevels(BaseModel):
+    """Medians. A scatter is one standard deviation of single records, if there are several."""
+
+    soil_factor: float | None = Field(description="Measured stiffness over the present model's")
+    soil_factor_scatter: float | None
+    records: int = Field(description="Those behind the soil factor")
+    first_frequency_hz: float | None
+    first_frequency_scatter_hz: float | None
+    reason: str | None = Field(description="Why there is no soil factor")
+
+
+class FoundationStep(FoundationLevels):
+    start: datetime
+
+
+class Foundation(FoundationLevels):
+    """The levels are those of the last five days with readings."""
+
+    turbine: str
+    model: str
+    model_revision: int
+    model_first_frequency_hz: float = Field(description="Side-side, as is the measured one")
+    lasting_change: bool
+    changes: list[Change] = Field(
+        description="Since the model or sensors last changed; empty with under six days of readings"
+    )
+    interval: FoundationInterval
+    history: list[FoundationStep]
+
+
+def get_foundation(
+    database: Database, turbine_id: str, span: Span, interval: FoundationInterval
+) -> Foundation:
+    with open_snapshot(database, turbine_id) as snapshot:
+        return foundation_in(snapshot, span, interval)
+
+
+def foundation_in(
+    snapshot: Snapshot, span: Span = ALL_TIME, interval: FoundationInterval = "day"
+) -> Foundation:
+    latest = snapshot.history.latest
+    modelled_n_per_m = soil_stiffness_n_per_m(latest.setup.model)
+    days = days_in(snapshot, span)
+    comparable = comparable_span(snapshot, span)
+    recent = days if comparable == span else days_in(snapshot, comparable)
+    changes = find_changes(recent)
+    present = _levels(recent or days, modelled_n_per_m, last=RECENT_DAYS)
+    if present.soil_factor is None:
+        blindness = soil_blindness(latest.setup.expander)
+        present.reason = blindness or present.reason or "no record has been analysed in this time"
+    if interval == "record":
+        steps = [(each.start, [each]) for each in _last_records(snapshot, span)]
+    else:
+        groups = groupby(days, lambda day: Node.containing(day.start, interval).start)
+        steps = [(start, list(group)) for start, group in groups]
+    modes = natural_modes(assemble(latest.setup.model))
+    return Foundation(
+        **dict(present),
+        turbine=snapshot.history.id,
+        model=latest.revisions.model_name,
+        model_revision=latest.revisions.model_revision,
+        model_first_frequency_hz=next((m for m in modes if m.kind == "SS"), modes[0]).frequency_hz,
+        lasting_change=any(change.lasting for change in changes),
+        changes=changes,
+        interval=interval,
+        history=[
+            FoundationStep(start=start, **dict(_levels(group, modelled_n_per_m, len(group))))
+            for start, group in steps
+        ],
+    )
+
+
+def _levels(days: Sequence[FoundationDay], modelled_n_per_m: float, last: int) -> FoundationLevels:
+    stiffness = pool(list(levels_of(days, "soil_stiffness").values())[-last:])
+    frequency = pool(list(levels_of(days, "first_frequency").values())[-last:])
+    factor = stiffness.median / modelled_n_per_m if stiffness and modelled_n_per_m else None
+    frequency_hz = frequency.median if frequency else None
+    return FoundationLevels(
+        soil_factor=factor,
+        soil_factor_scatter=_scatter(stiffness, factor),
+        records=stiffness.count if stiffness else 0,
+        first_frequency_hz=frequency_hz,
+        first_frequency_scatter_hz=_scatter(frequency, frequency_hz),
+        reason=days[-1].reason if days and factor is None else None,
+    )
+
+
+def _scatter(level: Level | None, value: float | None) -> float | None:
+    return level.scatter * value if level and value and level.count > 1 else None
+
+
+def _last_records(snapshot: Snapshot, span: Span) -> list[FoundationDay]:
+    query = (
+        select(records)
+        .where(starting_in(records, snapshot.history.id, span), records.c.status == "done")
+        .order_by(records.c.start.desc())
+        .limit(MAX_RECORDS_LISTED)
+    )
+    found = map(AnalysedRecord.from_row, reversed(snapshot.connection.execute(query).all()))
+    return [
+        summarise_readings(record.start, [reading])
+        for record in found
+        if (reading := trusted_reading(record))
+    ]

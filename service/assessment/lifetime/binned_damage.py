@@ -1,0 +1,96 @@
+"""The lifetime summary as a roll-up of records and SCADA."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+import numpy as np
+from sqlalchemy import select
+
+from mudline.models.conditions import State
+from mudline.models.fatigue import FatiguePlan, in_layout_of
+from mudline.models.lifetime import (
+    CountedRecords,
+    Intervals,
+    LifetimeSummary,
+    merge_summaries,
+    summarise,
+)
+from mudline.models.lifetime.bins import state_row
+from mudline.models.lifetime.summary import EQUIVALENTS
+from mudline.service.intake.records.stored import last_received, starting_in
+from mudline.service.loads.snapshot import Rollup, Snapshot
+from mudline.service.runtime.rollup_tree import Level, Node
+from mudline.service.runtime.tables import scada
+from mudline.service.runtime.times import ALL_TIME, Span, now
+
+
+def lifetime_rollup(snapshot: Snapshot) -> Rollup[LifetimeSummary]:
+    """Named after the layout, because no reprocessing touches a day that holds only SCADA."""
+    name = f"lifetime-3-{_plan(snapshot).layout_key}"
+    return Rollup(name, _summarise, _merge, LifetimeSummary.to_bytes, LifetimeSummary.from_bytes)
+
+
+def lifetime_summary(
+    snapshot: Snapshot, span: Span = ALL_TIME
+) -> tuple[FatiguePlan, LifetimeSummary]:
+    plan, rollup = _plan(snapshot), lifetime_rollup(snapshot)
+    if span != ALL_TIME:
+        return plan, snapshot.total(rollup, span)
+    return plan, snapshot.total_split_at(rollup, _newest(snapshot, "month"))
+
+
+def warm_lifetime(snapshot: Snapshot) -> None:
+    """Refresh what lies before the newest record's day; that day will change again soon."""
+    snapshot.refresh_before(lifetime_rollup(snapshot), _newest(snapshot, "day"))
+
+
+def _newest(snapshot: Snapshot, level: Level) -> Node:
+    """The day or month of the newest record, or failing that the present one."""
+    return Node.containing(last_received(snapshot.connection, snapshot.history.id) or now(), level)
+
+
+def _plan(snapshot: Snapshot) -> FatiguePlan:
+    return snapshot.history.latest.setup.plan
+
+
+def _merge(snapshot: Snapshot, parts: Sequence[LifetimeSummary]) -> LifetimeSummary:
+    plan = _plan(snapshot)
+    return merge_summaries(
+        parts or [LifetimeSummary.empty(len(plan.locations), len(plan.azimuths_deg))]
+    )
+
+
+def _summarise(snapshot: Snapshot, span: Span) -> LifetimeSummary:
+    plan, turbine_id = _plan(snapshot), snapshot.history.id
+    done = snapshot.loads(span)
+    tallies = [in_layout_of(plan, period.tally) for period in done]
+    counted = CountedRecords(
+        ids=[period.id for period in done],
+        intervals=_intervals(
+            [
+                (p.span.start, p.tally.duration_s, p.conditions.wind_speed_m_s, p.conditions.state)
+                for p in done
+            ]
+        ),
+        damage=np.reshape(
+            [tally.damage_short_term for tally in tallies],
+            (len(done), len(plan.locations), len(plan.azimuths_deg)),
+        ),
+        equivalents=np.reshape(
+            [[getattr(tally, name) for name in EQUIVALENTS] for tally in tallies],
+            (len(done), len(EQUIVALENTS), len(plan.locations)),
+        ),
+    )
+    query = select(scada.c.start, scada.c.duration_s, scada.c.wind_speed_m_s, scada.c.state)
+    query = query.where(starting_in(scada, turbine_id, span)).order_by(scada.c.start)
+    rows = [tuple(row) for row in snapshot.connection.execute(query)]
+    return summarise(counted, _intervals(rows), plan.wohler_exponent)
+
+
+def _intervals(rows: Sequence[tuple[datetime, float, float | None, State | None]]) -> Intervals:
+    return Intervals(
+        start_s=np.array([start.timestamp() for start, _, _, _ in rows]),
+        duration_s=np.array([duration_s for _, duration_s, _, _ in rows], dtype=np.float64),
+        wind_speed_m_s=np.array([wind for _, _, wind, _ in rows], dtype=np.float64),
+        state_row=np.array([state_row(state) for _, _, _, state in rows], dtype=np.int64),
+    )

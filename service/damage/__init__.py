@@ -1,1 +1,0 @@
-"""Accumulated damage: in total, over time and across the fleet."""

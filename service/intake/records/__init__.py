@@ -1,0 +1,1 @@
+"""Taking records in, finding them again and withdrawing them."""

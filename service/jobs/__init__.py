@@ -1,1 +1,0 @@
-"""Background work, with the job table as the only truth."""

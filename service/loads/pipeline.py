@@ -1,0 +1,131 @@
+"""Check, expand, count: the one path that every record takes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mudline.models.arrays import FloatArray
+from mudline.models.conditions import Conditions
+from mudline.models.expansion import Expansion
+from mudline.models.fatigue import FatiguePlan, Tally, count_record
+from mudline.models.foundation import measure_foundation
+from mudline.models.quality import Screening, screen_record
+from mudline.service.definitions.setup import Setup
+from mudline.service.definitions.turbine import Turbine
+from mudline.service.formats import Signals
+from mudline.service.loads.locations import critical_point, location_loads
+from mudline.service.loads.record_results import Findings, RecordLocations, YawSource
+from mudline.service.loads.reference_checks import check_references
+from mudline.service.loads.stopwatch import Stopwatch
+from mudline.service.runtime.version import METHOD_VERSION, SOFTWARE_VERSION
+
+
+@dataclass(frozen=True)
+class Expanded:
+    """A record on its way to being counted; `expansion` is None if it was rejected."""
+
+    screening: Screening
+    expansion: Expansion | None
+    rejection: str | None
+    yaw_deg: float | FloatArray
+    yaw_source: YawSource
+
+
+@dataclass(frozen=True)
+class Analysis:
+    findings: Findings
+    rejection: str | None = None
+    degraded: bool = False
+    tally: Tally | None = None
+    locations: RecordLocations | None = None
+
+
+def expand_signals(
+    setup: Setup, signals: Signals, conditions: Conditions, stopwatch: Stopwatch | None = None
+) -> Expanded:
+    stopwatch = stopwatch or Stopwatch()
+    turbine, rate_hz = setup.turbine, signals.sample_rate_hz
+    known_yaw_deg, yaw_source = record_yaw(signals, turbine, conditions)
+    yaw_deg = 0.0 if known_yaw_deg is None else known_yaw_deg
+    screening = screen_record(
+        setup.expander, signals.values[: len(turbine.sensors)], rate_hz, yaw_deg
+    )
+    stopwatch.lap("check")
+    rejection = screening.rejection
+    if known_yaw_deg is None and not rejection:
+        rejection = f"the yaw channel {turbine.yaw_channel!r} is dead, and no other yaw is known"
+    expansion = None
+    if not rejection:
+        expansion = screening.expander.expand(screening.values, rate_hz, yaw_deg, conditions.tp_s)
+    stopwatch.lap("expand")
+    return Expanded(screening, expansion, rejection, yaw_deg, yaw_source)
+
+
+def analyse_signals(
+    setup: Setup, signals: Signals, conditions: Conditions, stopwatch: Stopwatch | None = None
+) -> Analysis:
+    stopwatch = stopwatch or Stopwatch()
+    expanded = expand_signals(setup, signals, conditions, stopwatch)
+    screening, expansion, plan = expanded.screening, expanded.expansion, setup.plan
+    findings = Findings(
+        estimator=setup.turbine.chosen_estimator,
+        wohler_exponent=plan.wohler_exponent,
+        yaw_source=expanded.yaw_source,
+        flags=list(screening.flags),
+        excluded_channels=sorted(screening.excluded),
+        notes=list(signals.notes),
+        caveats=screening.expander.caveats(signals.sample_rate_hz),
+        software_version=SOFTWARE_VERSION,
+        method_version=METHOD_VERSION,
+    )
+    if expansion is None:
+        return Analysis(findings, expanded.rejection)
+    tally = count_record(plan, expansion.moments)
+    stopwatch.lap("count")
+    findings.critical = critical_point(plan, tally)
+    findings.references = check_references(setup, expansion, screening.excluded)
+    findings.foundation = measure_foundation(
+        screening.expander,
+        screening.values,
+        signals.sample_rate_hz,
+        expanded.yaw_deg,
+        screening.spectrum,
+    )
+    locations = _record_locations(plan, tally, expansion)
+    stopwatch.lap("assess")
+    used = (sensor.channel for sensor in setup.turbine.sensors if not sensor.reference)
+    return Analysis(findings, None, not screening.excluded.isdisjoint(used), tally, locations)
+
+
+def record_yaw(
+    signals: Signals, turbine: Turbine, conditions: Conditions
+) -> tuple[float | FloatArray | None, YawSource]:
+    """The yaw in degrees; None if the yaw channel is dead and nothing else gives it."""
+    if turbine.yaw_channel:
+        yaw_rad = signals.values[-1]
+        # Loggers write 999 or -9999 when the encoder fails.
+        known = np.flatnonzero(np.abs(yaw_rad) <= np.radians(900.0))
+        if len(known) >= len(yaw_rad) / 2:
+            unwrapped = np.degrees(np.unwrap(yaw_rad[known]))
+            if np.ptp(unwrapped) == 0:
+                return float(unwrapped[0]), "channel"
+            return np.interp(np.arange(len(yaw_rad)), known, unwrapped), "channel"
+    if conditions.yaw_deg is not None:
+        return conditions.yaw_deg, "conditions"
+    return (None if turbine.yaw_channel else 0.0), "assumed"
+
+
+def _record_locations(plan: FatiguePlan, tally: Tally, expansion: Expansion) -> RecordLocations:
+    loads = location_loads(plan, tally)
+    nodes = len(expansion.moments.z_m)
+    intervals = expansion.del_intervals(
+        tally.del_fa_nm[:nodes], tally.del_ss_nm[:nodes], plan.wohler_exponent
+    )
+    if intervals is not None:
+        fa_nm = zip(intervals.fa_low_nm.tolist(), intervals.fa_high_nm.tolist(), strict=True)
+        ss_nm = zip(intervals.ss_low_nm.tolist(), intervals.ss_high_nm.tolist(), strict=True)
+        for section, fa, ss, observed in zip(
+            loads[:nodes], fa_nm, ss_nm, intervals.observed.tolist(), strict=True
+        ):
+            section.update(del_fa_interval_nm=fa, del_ss_interval_nm=ss, observed=observed)
+    return RecordLocations.model_validate({"sections": loads[:nodes], "welds": loads[nodes:]})

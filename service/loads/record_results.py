@@ -1,0 +1,72 @@
+"""What the analysis of a record tells its user."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from mudline.models.conditions import Conditions
+from mudline.models.expansion import EstimatorName
+from mudline.models.foundation import FoundationReading
+from mudline.models.quality import QualityFlag
+from mudline.service.definitions.setup import Revisions
+from mudline.service.intake.records.stored import Status
+from mudline.service.loads.locations import Critical, LocationLoads
+
+YawSource = Literal["channel", "conditions", "assumed"]
+
+
+class RecordSpot(LocationLoads):
+    del_fa_interval_nm: tuple[float, float] | None = Field(None, description="90 % interval")
+    del_ss_interval_nm: tuple[float, float] | None = Field(None, description="90 % interval")
+    observed: bool | None = Field(None, description="False where the sensors cannot see it")
+
+
+class RecordLocations(BaseModel):
+    sections: list[RecordSpot] = Field([], description="One per node, from the toe up")
+    welds: list[RecordSpot] = []
+
+
+class ReferenceCheck(BaseModel):
+    """A strain gauge that was left out of the estimate, against what was predicted for it."""
+
+    channel: str
+    predicted_del_microstrain: float
+    measured_del_microstrain: float
+    predicted_del_nm: float
+    measured_del_nm: float
+    predicted_over_measured: float | None
+
+
+class Findings(BaseModel):
+    """The small part of a result."""
+
+    estimator: EstimatorName | None = None
+    wohler_exponent: float | None = None
+    yaw_source: YawSource | None = None
+    critical: Critical | None = None
+    flags: list[QualityFlag] = []
+    excluded_channels: list[str] = []
+    notes: list[str] = Field([], description="What reading the file changed")
+    caveats: list[str] = Field([], description="Known reasons why the damage is too low")
+    foundation: FoundationReading | None = None
+    references: list[ReferenceCheck] = []
+    revisions: Revisions | None = None
+    software_version: str | None = None
+    method_version: int | None = Field(None, description="Rises when the numerics change results")
+
+
+class RecordSummary(Findings):
+    id: str
+    start: datetime | None
+    duration_s: float
+    sample_rate_hz: float
+    status: Status
+    reason: str | None = Field(None, description="Why it was rejected or failed")
+    degraded: bool = Field(False, description="Analysed without some of its sensors")
+    outdated: bool = Field(False, description="Waiting to be reprocessed")
+    conditions: Conditions
+
+
+class RecordResult(RecordLocations, RecordSummary):
+    pass

@@ -1,1 +1,0 @@
-"""Figures for reports and studies. Matplotlib is slow to load: import these only to draw."""

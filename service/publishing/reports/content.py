@@ -1,0 +1,156 @@
+"""What a report says: its JSON form, from which the pages are laid out."""
+
+from datetime import datetime
+
+from pydantic import BaseModel, Field
+
+from mudline.models.fatigue import SnCurve
+from mudline.models.lifetime import SectionLife
+from mudline.models.lifetime.results import Coverage
+from mudline.service.assessment.damage.series import DamageSeries, series_in
+from mudline.service.assessment.damage.totals import Damage, damage_in
+from mudline.service.assessment.fleet import fleet_entry
+from mudline.service.assessment.foundation.measured import Foundation, foundation_in
+from mudline.service.assessment.lifetime.breakdowns import (
+    Breakdown,
+    Histogram,
+    WorstRecords,
+    breakdown_in,
+    histogram_in,
+    worst_records_in,
+)
+from mudline.service.assessment.lifetime.remaining_life import (
+    ForecastOptions,
+    Lifetime,
+    lifetime_in,
+)
+from mudline.service.definitions.kinds import TURBINE
+from mudline.service.definitions.revisions import Validity, list_names
+from mudline.service.definitions.setup import Revisions
+from mudline.service.definitions.turbine import Turbine
+from mudline.service.loads.locations import Place
+from mudline.service.loads.snapshot import Snapshot, open_snapshot
+from mudline.service.runtime.database import Database
+from mudline.service.runtime.times import now
+from mudline.service.runtime.version import SOFTWARE_VERSION
+
+
+class DefinitionPeriod(Revisions, Validity, frozen=True):
+    fingerprint: str
+
+
+class FatigueDetail(BaseModel):
+    z_m: float
+    name: str | None
+    curve_name: str | None
+    curve: SnCurve
+    stress_concentration_factor: float
+    thickness_factor: float
+    design_fatigue_factor: float
+
+
+class TurbineVerdict(BaseModel):
+    """A turbine's first page, and its row in a fleet report."""
+
+    turbine: str
+    description: str
+    simulated: bool
+    critical: SectionLife | None
+    coverage: Coverage | None
+    warnings: list[str]
+    periods: list[DefinitionPeriod]
+
+
+class _Stamped(BaseModel):
+    id: str
+    created_at: datetime = Field(default_factory=now)
+    software_version: str = SOFTWARE_VERSION
+
+
+class TurbineReport(TurbineVerdict, _Stamped):
+    definition: Turbine
+    mudline_z_m: float | None
+    details: list[FatigueDetail]
+    damage: Damage
+    lifetime: Lifetime
+    foundation: Foundation
+    monthly: DamageSeries
+    by_state: Breakdown
+    histogram: Histogram
+    worst_records: WorstRecords
+
+
+class FleetReport(_Stamped):
+    turbines: list[TurbineVerdict] = Field(description="The shortest remaining life first")
+    assumptions: list[str]
+
+
+def gather_turbine(database: Database, report_id: str, turbine_id: str) -> TurbineReport:
+    """Everything comes from one snapshot, so the pages agree with each other."""
+    with open_snapshot(database, turbine_id) as snapshot:
+        setup = snapshot.history.latest.setup
+        lifetime = lifetime_in(snapshot, ForecastOptions())
+        critical = lifetime.critical
+        place = Place()
+        if critical:
+            place = Place(weld=critical.name) if critical.name else Place(critical.z_m)
+        return TurbineReport(
+            id=report_id,
+            **dict(_verdict(snapshot, lifetime)),
+            definition=setup.turbine,
+            mudline_z_m=setup.model.mudline_z_m,
+            details=[
+                FatigueDetail.model_validate(location, from_attributes=True)
+                for location in setup.plan.locations
+            ],
+            damage=damage_in(snapshot),
+            lifetime=lifetime,
+            foundation=foundation_in(snapshot, interval="month"),
+            monthly=series_in(snapshot, "month", place),
+            by_state=breakdown_in(snapshot, "state", "long-term"),
+            histogram=histogram_in(snapshot, place, critical.azimuth_deg if critical else None),
+            worst_records=worst_records_in(snapshot, place),
+        )
+
+
+def gather_fleet(database: Database, report_id: str) -> FleetReport:
+    verdicts = []
+    assumptions: list[str] = []
+    for turbine_id in list_names(database, TURBINE):
+        with open_snapshot(database, turbine_id) as snapshot:
+            lifetime = lifetime_in(snapshot, ForecastOptions())
+            verdicts.append(_verdict(snapshot, lifetime))
+            assumptions = lifetime.assumptions or assumptions
+    verdicts.sort(key=_urgency)
+    return FleetReport(id=report_id, turbines=verdicts, assumptions=assumptions)
+
+
+def _urgency(verdict: TurbineVerdict) -> tuple[float, float]:
+    if verdict.critical is None:
+        return float("inf"), 0.0
+    return verdict.critical.remaining_life_years.p50, -verdict.critical.allowed_damage_used
+
+
+def _verdict(snapshot: Snapshot, lifetime: Lifetime) -> TurbineVerdict:
+    turbine = snapshot.history.latest.setup.turbine
+    # The forecast's own warnings already tell of used-up damage and of failed records.
+    alarms = (a for a in fleet_entry(snapshot).alarms if a.kind not in ("damage", "failed"))
+    warnings = lifetime.warnings + [f"{alarm.detail.rstrip('.')}." for alarm in alarms]
+    if lifetime.pending:
+        warnings.append(f"Records still waiting to be analysed: {lifetime.pending}.")
+    return TurbineVerdict(
+        turbine=snapshot.history.id,
+        description=turbine.description,
+        simulated=turbine.simulated,
+        critical=lifetime.critical,
+        coverage=lifetime.coverage,
+        warnings=warnings,
+        periods=[
+            DefinitionPeriod(
+                fingerprint=period.fingerprint,
+                **dict(Validity.of(period.span)),
+                **dict(period.revisions),
+            )
+            for period in snapshot.history.periods
+        ],
+    )

@@ -1,0 +1,58 @@
+"""The method and its limits, as every report states them."""
+
+from collections.abc import Sequence
+
+from mudline.service.publishing.reports.document import Block, Bullets, Heading, Paragraph
+
+_STEPS = {
+    "Virtual sensing.": (
+        "Each record passes quality checks. A beam model of the tower, the monopile and the soil "
+        "then turns its few measured motions into bending moments at every height, by multi-band "
+        "modal expansion [1] or from the loads at the tower top and the waves."
+    ),
+    "Measured damage.": (
+        "The bending stress at points fixed to the steel is rainflow counted (ASTM E1049, "
+        "unbinned, peak to peak). The records' residues are joined in time order, so cycles longer "
+        "than a record count too. Damage is the Palmgren-Miner sum on the point's S-N curve, after "
+        "the stress concentration and thickness factors."
+    ),
+    "Filled damage.": (
+        "The records are binned by operating state and wind speed (2 m/s), which gives each bin a "
+        "damage rate. Unmonitored time takes the rate of its bin where SCADA gives one, and the "
+        "long-term mean rate elsewhere. Cycles that span records go on at their measured rate."
+    ),
+    "Forecast.": (
+        "The annual damage weights each bin's rate by its long-term probability [1]. The remaining "
+        "life is the time until measured, filled and forecast damage reach the allowed damage, "
+        "which is 1 divided by the design fatigue factor. The life falls short of p5 with a "
+        "probability of 5 %, and likewise for p50 and p95."
+    ),
+    "Probability of failure.": (
+        "The limit state compares the Miner sum with its uncertain value at failure [2], averaged "
+        "over the resampled forecasts."
+    ),
+}
+_LIMITS = (
+    "Only bending stress is counted. Corrosion, pile driving, transport and local effects enter "
+    "only through the S-N curves and factors that the operator chose.",
+    "The accuracy of the virtual sensing has been validated on simulations only. Its error on "
+    "this structure is known only where strain gauges check it. Multi-band expansion is least "
+    "accurate near the tower top [1].",
+)
+_REFERENCES = (
+    "[1] Pedersen, Rinker, Alcover and Høgsberg (2026), Wind Energy Science 11, 2053-2091, "
+    "doi:10.5194/wes-11-2053-2026, equations 1 to 3, 28 and 29 and appendix A.",
+    "[2] Kelma (2023), Probabilistic design of support structures for offshore wind turbines by "
+    "means of non-Gaussian spectral analysis, Leibniz Universität Hannover, section 6.1.4.",
+)
+
+
+def method_blocks(assumptions: Sequence[str]) -> list[Block]:
+    return [
+        Heading("Method"),
+        *(Paragraph(text, lead) for lead, text in _STEPS.items()),
+        Heading("Assumptions and limits"),
+        Bullets([*assumptions, *_LIMITS]),
+        Heading("References"),
+        *map(Paragraph, _REFERENCES),
+    ]

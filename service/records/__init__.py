@@ -1,1 +1,0 @@
-"""Stored records: taking them in, analysing them, and handing them out."""

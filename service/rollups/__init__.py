@@ -1,1 +1,0 @@
-"""Summaries of a turbine by day, month, year and life, refreshed only where changed."""

@@ -1,0 +1,87 @@
+"""Raw records and reports, in a folder or an S3 bucket."""
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Protocol
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
+
+from mudline.models.errors import InvalidInputError
+from mudline.service.runtime.errors import MissingObjectError, UnavailableError
+
+_PARTIAL_SUFFIX = ".partial"
+
+
+class ObjectStore(Protocol):
+    def put(self, key: str, data: bytes) -> None:
+        """Whole or not at all, and durable on return."""
+
+    def get(self, key: str) -> bytes: ...
+
+    def list_keys(self) -> Iterator[str]: ...
+
+
+class FolderStore:
+    def __init__(self, root: Path) -> None:
+        self.root = root
+
+    def put(self, key: str, data: bytes) -> None:
+        path = self.root / key
+        partial = path.with_name(f"{path.name}.{uuid.uuid4().hex}{_PARTIAL_SUFFIX}")
+        try:
+            _make_folder(path.parent)
+            with partial.open("wb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            partial.replace(path)
+            _sync_folder(path.parent)
+        except OSError as error:
+            with suppress(OSError):
+                partial.unlink()
+            raise UnavailableError(f"the store cannot be written: {error.strerror}") from error
+
+    def get(self, key: str) -> bytes:
+        try:
+            return (self.root / key).read_bytes()
+        except OSError as error:
+            # Without even the top folder, the share is not mounted: an outage, not a loss.
+            if isinstance(error, FileNotFoundError) and (self.root / key.split("/")[0]).is_dir():
+                raise MissingObjectError(key) from error
+            raise UnavailableError(f"the store cannot be read: {error.strerror}") from error
+
+    def list_keys(self) -> Iterator[str]:
+        for path in self.root.rglob("*"):
+            if path.is_file() and path.suffix != _PARTIAL_SUFFIX:
+                yield path.relative_to(self.root).as_posix()
+
+
+def open_store(url: str) -> ObjectStore:
+    parts = urlsplit(url)
+    if parts.scheme == "file" and parts.netloc in ("", "localhost"):
+        return FolderStore(Path(url2pathname(parts.path)))
+    if parts.scheme == "s3":
+        from mudline.service.runtime.s3 import BucketStore
+
+        return BucketStore(url)
+    raise InvalidInputError("MUDLINE_STORE_URL must be file:///ABSOLUTE/PATH or s3://BUCKET/PREFIX")
+
+
+def _make_folder(folder: Path) -> None:
+    if not folder.is_dir():
+        _make_folder(folder.parent)
+        folder.mkdir(exist_ok=True)
+        _sync_folder(folder.parent)
+
+
+def _sync_folder(folder: Path) -> None:
+    """A new name survives a power cut only once its folder is flushed too."""
+    if os.name == "posix":
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -1,1 +1,0 @@
-"""Simulated signals as files: single records and synthetic seas."""

@@ -1,1 +1,0 @@
-"""The database, its tables, and the store for raw records and reports."""

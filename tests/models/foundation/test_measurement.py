@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+
+from benchmarks.accuracy_records import THREE_LEVELS, sensors_at
+from mudline.models.conditions import Conditions
+from mudline.models.expansion import build_expander
+from mudline.models.foundation import measure_foundation
+from mudline.models.simulation import simulate_record
+from mudline.models.structure import IEA_15MW, assemble, natural_modes
+from mudline.models.structure.definition import PointMass
+
+SENSORS = sensors_at(["acc"], THREE_LEVELS)
+
+
+def simulated(model, sensors=SENSORS, yaw_deg=0):
+    weather = Conditions(wind_speed_m_s=12, state="production", yaw_deg=yaw_deg)
+    return simulate_record(model, sensors, weather, 3, 600, 5).values
+
+
+@pytest.mark.parametrize(("soil_factor", "yaw_deg"), [(0.25, 0), (1, 70), (2, 200)])
+def test_soil_and_frequency_are_recovered(soil_factor, yaw_deg):
+    truth = IEA_15MW.with_soil_factor(soil_factor)
+    values = simulated(truth, yaw_deg=yaw_deg)
+    reading = measure_foundation(build_expander(IEA_15MW, SENSORS), values, 5, yaw_deg)
+    side_side = next(mode for mode in natural_modes(assemble(truth)) if mode.kind == "SS")
+    assert reading.soil_factor == pytest.approx(soil_factor, rel=0.05)
+    assert reading.soil_stiffness_n_per_m == pytest.approx(
+        truth.soil_springs_n_per_m.sum(), rel=0.05
+    )
+    assert reading.first_frequency_hz == pytest.approx(side_side.frequency_hz, rel=0.02)
+
+
+def test_a_declared_gain_is_applied():
+    values = simulated(IEA_15MW)
+    values[2] /= -4
+    sensors = (*SENSORS[:2], SENSORS[2].model_copy(update={"gain": -4.0}), *SENSORS[3:])
+    reading = measure_foundation(build_expander(IEA_15MW, sensors), values, 5)
+    assert reading.soil_factor == pytest.approx(1, rel=0.05)
+
+
+def test_what_cannot_be_told_is_not_guessed():
+    expander, values = build_expander(IEA_15MW, SENSORS), simulated(IEA_15MW)
+    noise = np.random.default_rng(0).standard_normal(values.shape)
+    two_levels = expander.without(frozenset({"accx_90", "accy_90"}))
+    clamped = build_expander(IEA_15MW.model_copy(update={"clamped_toe": True}), SENSORS)
+    readings = {
+        "three levels": measure_foundation(two_levels, values, 5),
+        "clamped": measure_foundation(clamped, values, 5),
+        "over 100 s": measure_foundation(expander, values[:, :300], 5),
+        "4.5 Hz": measure_foundation(expander, values[:, ::2], 2.5),
+        "no soil stiffness fits": measure_foundation(expander, noise, 5),
+        "no motion": measure_foundation(expander, 0 * values, 5),
+        "far softer": measure_foundation(expander, simulated(IEA_15MW.with_soil_factor(0.08)), 5),
+    }
+    for reason, reading in readings.items():
+        assert reading.soil_factor is None and reason in reading.reason
+    assert readings["three levels"].first_frequency_hz is not None
+    assert readings["no soil stiffness fits"].first_frequency_hz is None
+
+
+def test_static_shapes_ignore_the_tide_and_yield_to_a_wrong_gain():
+    sensors = sensors_at(["u", "r"], THREE_LEVELS)
+    values = simulated(IEA_15MW.with_soil_factor(0.6), sensors)
+    masses = (*IEA_15MW.point_masses, PointMass(z_m=0, mass_kg=80e3))
+    high_water = build_expander(IEA_15MW.model_copy(update={"point_masses": masses}), sensors)
+    assert measure_foundation(high_water, values, 5).soil_factor == pytest.approx(0.6, rel=0.02)
+    values[8:10] *= 1.01
+    reading = measure_foundation(build_expander(IEA_15MW, sensors), values, 5)
+    assert reading.soil_factor == pytest.approx(0.6, rel=0.1)
