@@ -48,11 +48,35 @@ async def _submission(
     state: State | None = None,
     hs: Annotated[float | None, Query(ge=0, le=30, description="Wave height in m")] = None,
     tp: Annotated[float | None, Query(ge=1, le=30, description="Peak period in s")] = None,
+    water_level: Annotated[
+        float | None, Query(ge=-15, le=15, description="m above mean sea level")
+    ] = None,
+    temperature: Annotated[float | None, Query(ge=-60, le=70, description="°C")] = None,
+    wind_std: Annotated[
+        float | None, Query(ge=0, le=20, description="The wind's standard deviation in m/s")
+    ] = None,
+    rotor_speed: Annotated[float | None, Query(ge=-5, le=60, description="rpm")] = None,
+    pitch: Annotated[float | None, Query(ge=-20, le=120, description="Degrees")] = None,
+    wave_direction: Annotated[
+        float | None, Query(ge=-360, le=720, description="Compass degrees that waves come from")
+    ] = None,
     sample_rate: Annotated[
         float | None, Query(ge=1e-3, le=FASTEST_RATE_HZ, description="Hz, if the file has no time")
     ] = None,
 ) -> Submission:
-    conditions = Conditions(wind_speed_m_s=wind_speed, yaw_deg=yaw, state=state, hs_m=hs, tp_s=tp)
+    conditions = Conditions(
+        wind_speed_m_s=wind_speed,
+        yaw_deg=yaw,
+        state=state,
+        hs_m=hs,
+        tp_s=tp,
+        water_level_m=water_level,
+        temperature_c=temperature,
+        wind_std_m_s=wind_std,
+        rotor_speed_rpm=rotor_speed,
+        pitch_deg=pitch,
+        wave_direction_deg=wave_direction,
+    )
     return Submission(conditions=conditions, sample_rate_hz=sample_rate, options=options)
 
 

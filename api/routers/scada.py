@@ -58,8 +58,8 @@ def post_scada(
 ) -> ScadaReceipt:
     """The body is the file. It attaches by time to records sent before or after it.
 
-    `wind_speed`, `yaw`, `power`, `state`, `hs`, `tp` and `turbine` each name a column; usual names
-    are found without them. `states` and `names` translate cells, as in `6:production,0:idling`.
+    `turbine`, `state`, `wind_speed` and the other quantities each name a column; usual names are
+    found without them. `states` and `names` translate cells, as in `6:production,0:idling`.
     """
     return store_scada(service, prepare_scada(service, data, mapping, options, only=turbine_id))
 

@@ -27,6 +27,17 @@ def analyse(
     as_json: AsJson = False,
     yaw: Annotated[float | None, typer.Option(help="Where the rotor faces, in degrees.")] = None,
     tp: Annotated[float | None, typer.Option(help="The waves' peak period in s.")] = None,
+    hs: Annotated[float | None, typer.Option(help="The significant wave height in m.")] = None,
+    wave_direction: Annotated[
+        float | None, typer.Option(help="Where the waves come from, in degrees.")
+    ] = None,
+    water_level: Annotated[
+        float | None, typer.Option(help="The water level above mean sea level in m.")
+    ] = None,
+    wind_speed: Annotated[float | None, typer.Option(help="At the hub, in m/s.")] = None,
+    state: Annotated[str | None, typer.Option(help="Such as production or idling.")] = None,
+    rotor_speed: Annotated[float | None, typer.Option(help="In rpm.")] = None,
+    temperature: Annotated[float | None, typer.Option(help="In °C.")] = None,
     sample_rate: SampleRate = None,
     *,
     options: "ReadOptions",
@@ -40,7 +51,18 @@ def analyse(
     from mudline.service.intake.records.channels import Submission
     from mudline.service.loads.offline import analyse_file, load_setup
 
-    stated = {"conditions": {"yaw_deg": yaw, "tp_s": tp}, "sample_rate_hz": sample_rate}
+    conditions = {
+        "yaw_deg": yaw,
+        "tp_s": tp,
+        "hs_m": hs,
+        "wave_direction_deg": wave_direction,
+        "water_level_m": water_level,
+        "wind_speed_m_s": wind_speed,
+        "state": state,
+        "rotor_speed_rpm": rotor_speed,
+        "temperature_c": temperature,
+    }
+    stated = {"conditions": conditions, "sample_rate_hz": sample_rate}
     setup = load_setup(turbine, model, bands)
     submission = validate(Submission, {**stated, "options": options})
     submission = submission.in_zone(setup.turbine.time_zone)

@@ -56,7 +56,11 @@ def _method_version() -> Column[int]:
 
 
 def _conditions() -> list[Column[Any]]:
-    numbers = ("wind_speed_m_s", "yaw_deg", "hs_m", "tp_s")
+    numbers = (
+        *("wind_speed_m_s", "wind_std_m_s", "temperature_c"),
+        *("yaw_deg", "rotor_speed_rpm", "pitch_deg"),
+        *("hs_m", "tp_s", "wave_direction_deg", "water_level_m"),
+    )
     return [*(Column(name, Double) for name in numbers), Column("state", Text)]
 
 

@@ -100,18 +100,19 @@ def _mean_over(rows: Sequence[Row[Any]], span: Span) -> Conditions:
         Span(row.start, row.start + timedelta(seconds=row.duration_s)).within(span).duration_s
         for row in rows
     ]
+    overlapping = [(row._mapping, s) for row, s in zip(rows, shared_s, strict=True) if s]
     means: dict[str, Any] = {}
     for name in Conditions.model_fields:
         weights: Counter[Any] = Counter()
-        for row, seconds in zip(rows, shared_s, strict=True):
-            if seconds and getattr(row, name) is not None:
-                weights[getattr(row, name)] += round(seconds * 1000)
+        for values, seconds in overlapping:
+            if values[name] is not None:
+                weights[values[name]] += round(seconds * 1000)
         if weights.total() < _LEAST_COVER * span.duration_s * 1000:
             continue
         if name == "state" or len(weights) == 1:
             means[name] = weights.most_common(1)[0][0]
-        elif name == "yaw_deg":
-            total = sum(cmath.rect(weight, math.radians(yaw)) for yaw, weight in weights.items())
+        elif name in ("yaw_deg", "wave_direction_deg"):
+            total = sum(cmath.rect(weight, math.radians(deg)) for deg, weight in weights.items())
             means[name] = math.degrees(cmath.phase(total)) % 360
         else:
             means[name] = sum(value * weight for value, weight in weights.items()) / weights.total()

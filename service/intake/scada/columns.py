@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -12,9 +12,8 @@ from mudline.models.conditions import STATES
 from mudline.models.definition import Definition
 from mudline.models.errors import InvalidInputError
 from mudline.service.formats import Column, Table
-from mudline.service.formats.conversion import conversion_factor, unit_in_name
-from mudline.service.formats.headings import is_stated
 from mudline.service.formats.spellings import is_missing
+from mudline.service.intake.scada.quantities import FIELDS, QUANTITIES, values_of
 from mudline.service.intake.scada.timeline import ScadaTimeline
 
 Heading = Annotated[str | None, Field(max_length=300)]
@@ -22,12 +21,8 @@ Pairs = Annotated[str, Field(max_length=30_000)]
 
 _USUAL_NAMES = {
     "turbine": r"(wind)?turbine(name|id|no|number)?|wtg(name|id)?|asset(name|id)?",
-    "wind_speed": r"windspeed(ms)?|wind|ws|wspd",
-    "yaw": r"(yaw|yawangle|yawposition|nacelle(position|direction|heading))(deg)?",
-    "power": r"(active)?power(kw|mw|w)?|kw",
     "state": r"(operating|turbine)?state",
-    "hs": r"hs(m)?|hm0|wvht|significantwaveheight",
-    "tp": r"tp(s)?|dpd|peak(wave)?period",
+    **{role: quantity.usual_names for role, quantity in QUANTITIES.items()},
 }
 
 
@@ -41,6 +36,12 @@ class ScadaMapping(Definition):
     state: Heading = Field(None, description="The column of the state; it outranks power")
     hs: Heading = Field(None, description="The column of significant wave height")
     tp: Heading = Field(None, description="The column of peak wave period")
+    water_level: Heading = Field(None, description="The column of the level above mean sea level")
+    temperature: Heading = Field(None, description="The column of the ambient temperature")
+    wind_std: Heading = Field(None, description="The column of the wind's standard deviation")
+    rotor_speed: Heading = Field(None, description="The column of the rotor's speed")
+    pitch: Heading = Field(None, description="The column of the blades' pitch angle")
+    wave_direction: Heading = Field(None, description="The column of where the waves come from")
     states: Pairs = Field("", description="The table's words for states: `6:production,0:idling`")
     names: Pairs = Field("", description="The table's names for turbines: `WTG01:A01,WTG02:A02`")
     stamp: Literal["start", "middle", "end"] = Field(
@@ -50,28 +51,55 @@ class ScadaMapping(Definition):
         None, ge=0.1, le=10_800, description="What one row covers; by default the usual step"
     )
     yaw_offset_deg: float = Field(0, ge=-360, le=360, description="Added to give compass degrees")
+    water_level_offset_m: float = Field(
+        0, ge=-100, le=100, description="Added to give the level above mean sea level"
+    )
 
 
-def find_columns(table: Table, mapping: ScadaMapping) -> dict[str, Column]:
-    found = {}
-    for role, pattern in _USUAL_NAMES.items():
-        named = getattr(mapping, role)
-        if named is None:
-            if column := _by_usual_name(table, role, pattern):
-                found[role] = column
-        elif named not in ("", "-"):
-            found[role] = table.column(named)
+def is_guess(role: str, mapping: ScadaMapping) -> bool:
+    """Whether the role is a secondary quantity whose column the sender did not name."""
+    return role in QUANTITIES and QUANTITIES[role].secondary and getattr(mapping, role) is None
+
+
+def find_columns(table: Table, mapping: ScadaMapping) -> tuple[dict[str, Column], list[str]]:
+    """The column of each role, and notes on the guesses that had to be left out."""
+    found: dict[str, Column] = {}
+    notes = []
+    named = {role: getattr(mapping, role) for role in _USUAL_NAMES}
+    mapped = {role: table.column(name) for role, name in named.items() if name and name != "-"}
+    for role in _USUAL_NAMES:
+        try:
+            column = _by_usual_name(table, role) if named[role] is None else mapped.get(role)
+            if column and is_guess(role, mapping):
+                if column in mapped.values():
+                    continue
+                _check_guess(column, role, table, list(found.values()))
+        except InvalidInputError as error:
+            if not is_guess(role, mapping):
+                raise
+            notes.append(f"{role} was left out: {error}")
+        else:
+            found |= {role: column} if column else {}
     if not found.keys() - {"turbine"}:
-        raise InvalidInputError(
-            "no column is known as wind_speed, yaw, power, state, hs or tp; map one, as in "
+        unknown = (
+            f"no column is known as {', '.join(QUANTITIES)} or state; map one, as in "
             f"?wind_speed=NAME. The table has {table.listing()}"
         )
-    return found
+        raise InvalidInputError("; ".join([unknown, *notes]))
+    return found, notes
 
 
-def _by_usual_name(table: Table, role: str, pattern: str) -> Column | None:
-    usual = re.compile(f"(mean|avg)?({pattern})(mean|avg|average)?")
+def _check_guess(column: Column, role: str, table: Table, others: list[Column]) -> None:
+    values = values_of(column, QUANTITIES[role], table.options.ignore_units)
+    if others and len(values) != len(others[0].cells):
+        raise InvalidInputError(f"column {column.name!r} differs from the others in length")
+
+
+def _by_usual_name(table: Table, role: str) -> Column | None:
+    usual = re.compile(f"(mean|avg)?({_USUAL_NAMES[role]})(mean|avg|average)?")
     matches = [c for c in table.columns if usual.fullmatch(re.sub(r"[\W_]", "", c.name.lower()))]
+    if len(matches) > 1 and role in QUANTITIES:
+        matches = [c for c in matches if c.name == QUANTITIES[role].field] or matches
     if len(matches) > 1:
         raise InvalidInputError(
             f"{role} could be the column {matches[0].heading!r} or {matches[1].heading!r}; "
@@ -91,24 +119,6 @@ def parse_pairs(text: str, parameter: str) -> dict[str, str]:
     return pairs
 
 
-class _Quantity(NamedTuple):
-    field: str
-    unit: str
-    lowest: float
-    highest: float
-
-
-# The ranges also catch the 99 and 999 that stand for a missing value.
-_QUANTITIES = {
-    "wind_speed": _Quantity("wind_speed_m_s", "m/s", 0, 80),
-    "yaw": _Quantity("yaw_deg", "deg", -900, 900),
-    "hs": _Quantity("hs_m", "m", 0, 30),
-    "tp": _Quantity("tp_s", "s", 1, 30),
-    "power": _Quantity("power_kw", "kW", -1e5, 1e8),
-}
-# These codes lie within the range, and would pass for an idling turbine's consumption.
-_NO_POWER_READING = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -32767, -32768, -99999)
-FIELDS = (*(quantity.field for quantity in _QUANTITIES.values()), "state")
 _STATE = FIELDS.index("state")
 _OTHER_WORDS = {
     **dict.fromkeys(("producing", "running", "operating", "generating"), "production"),
@@ -124,14 +134,13 @@ def read_quantities(
     """(rows, FIELDS) with NaN for unknown and the state as its index in STATES, and notes."""
     fields = {field: np.full(len(used), np.nan) for field in FIELDS}
     notes = []
-    for role, quantity in _QUANTITIES.items():
+    for role, quantity in QUANTITIES.items():
         if role not in columns:
             continue
         column = columns[role]
-        written = column.numbers()
-        values = written * (1 if ignore_units else _unit_factor(column, quantity.unit))
-        if role == "power":
-            values[np.isin(written.round(2), _NO_POWER_READING)] = np.nan
+        values = values_of(column, quantity, ignore_units)
+        if role == "water_level":
+            values = values + mapping.water_level_offset_m
         impossible = ((values < quantity.lowest) | (values > quantity.highest)) & used
         if impossible.any():
             row = int(np.argmax(impossible))
@@ -142,6 +151,7 @@ def read_quantities(
             )
         fields[quantity.field] = np.where(impossible, np.nan, values)
     fields["yaw_deg"] = (fields["yaw_deg"] + mapping.yaw_offset_deg) % 360
+    fields["wave_direction_deg"] %= 360
     if "state" in columns:
         fields["state"] = _read_states(columns["state"], mapping, used)
     elif mapping.states and mapping.state is None:
@@ -171,17 +181,6 @@ def _with_states(timeline: ScadaTimeline, states: FloatArray) -> ScadaTimeline:
     values = timeline.values.copy()
     values[:, _STATE] = states
     return replace(timeline, values=values)
-
-
-def _unit_factor(column: Column, unit: str) -> float:
-    written = column.unit if is_stated(column.unit) else unit_in_name(column.name, unit)
-    factor = conversion_factor(written or unit, unit)
-    if factor is None:
-        raise InvalidInputError(
-            f"column {column.name!r} is in {column.unit!r}, which cannot be converted to {unit}; "
-            "map another column, or set the option ignore_units"
-        )
-    return factor
 
 
 def _read_states(column: Column, mapping: ScadaMapping, used: BoolArray) -> FloatArray:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mudline.models.arrays import FloatArray, IntArray
+from mudline.models.arrays import BoolArray, FloatArray, IntArray
 from mudline.models.errors import InvalidInputError
 from mudline.service.formats import Column, Table, epoch_seconds
 from mudline.service.formats.text_cells import Locator
@@ -13,9 +13,11 @@ from mudline.service.intake.records.conditions import LONGEST_SCADA_INTERVAL
 from mudline.service.intake.scada.columns import (
     ScadaMapping,
     find_columns,
+    is_guess,
     parse_pairs,
     read_quantities,
 )
+from mudline.service.intake.scada.quantities import QUANTITIES
 from mudline.service.intake.scada.timeline import ScadaTimeline
 from mudline.service.runtime.errors import TooLargeError
 from mudline.service.runtime.limits import MAX_SCADA_ROWS
@@ -40,7 +42,7 @@ def read_scada(
     table: Table, mapping: ScadaMapping, time_zones: Mapping[str, str], only: str | None
 ) -> ScadaUpload:
     """`time_zones` is by turbine id. With `only`, the rows of other turbines are left alone."""
-    columns = find_columns(table, mapping)
+    columns, column_notes = find_columns(table, mapping)
     lengths = {len(column.cells) for column in columns.values()}
     if max(lengths) > MAX_SCADA_ROWS:
         raise TooLargeError(f"the table has more than the limit of {MAX_SCADA_ROWS:,} rows")
@@ -53,11 +55,13 @@ def read_scada(
     )
     wanted = np.array([turbine_id is not None for turbine_id in ids])[series]
     values, notes = read_quantities(columns, mapping, wanted, table.options.ignore_units)
+    notes += column_notes
     if only is not None and len(ids) == len(unknown) == 1:
         notes.append(f"the rows name {unknown.pop()!r}, which is no turbine's id; taken for {only}")
     wanted &= ~np.isnan(values).all(axis=1)
     if not wanted.any():
         raise InvalidInputError("; ".join(["the table holds no usable value", *notes]))
+    essential = ~np.isnan(values[:, ~_guessed_fields(mapping)]).all(axis=1)
     locate = next(iter(columns.values())).locate
     times_in: dict[str, FloatArray] = {}
     timelines = {}
@@ -70,7 +74,7 @@ def read_scada(
         if len(seconds) != len(wanted):
             raise InvalidInputError("the table's columns differ in length")
         own = np.array([each == turbine_id for each in ids])[series]
-        timeless = own & wanted & np.isnan(seconds)
+        timeless = own & wanted & (essential | ~essential.any()) & np.isnan(seconds)
         if timeless.any() and table.options.repeated_hour != "skip":
             raise InvalidInputError(f"{locate(int(np.argmax(timeless)))} has no time")
         rows = np.flatnonzero(own & ~np.isnan(seconds))
@@ -78,6 +82,11 @@ def read_scada(
             timelines[turbine_id] = _timeline(rows, seconds, values, mapping, locate)
     headings = {role: column.heading for role, column in columns.items()}
     return ScadaUpload(timelines, headings, unknown, notes)
+
+
+def _guessed_fields(mapping: ScadaMapping) -> BoolArray:
+    """Which of the stored fields never have a table refused."""
+    return np.array([is_guess(role, mapping) for role in (*QUANTITIES, "state")])
 
 
 def _turbines_of_rows(
@@ -119,7 +128,9 @@ def _timeline(
         np.rint(seconds[rows] * 1000).astype(np.int64), return_index=True, return_inverse=True
     )
     merged = np.fmax.reduceat(values[rows], first)
-    rivals = (values[rows] < merged[inverse]).any(axis=1)
+    disputed = values[rows] < merged[inverse]
+    guessed = _guessed_fields(mapping)
+    rivals = disputed[:, ~guessed].any(axis=1)
     if rivals.any():
         one, other = rows[inverse == inverse[np.argmax(rivals)]][[0, -1]]
         raise InvalidInputError(
@@ -127,6 +138,7 @@ def _timeline(
             "the table holds several turbines, name their column with ?turbine=NAME, and if it is "
             "in local time, set the option time_zone"
         )
+    merged[np.logical_or.reduceat(disputed, first)] = np.nan
     interval_ms = _interval_ms(stamps_ms, mapping)
     start_ms = stamps_ms - round(_SHARE_BEFORE_STAMP[mapping.stamp] * interval_ms)
     end_ms = start_ms + np.minimum(np.append(np.diff(start_ms), interval_ms), interval_ms)

@@ -14,11 +14,11 @@ from mudline.service.formats.wall_clock import EPOCH
 from mudline.service.intake.records.conditions import LONGEST_SCADA_INTERVAL, refresh_conditions
 from mudline.service.intake.records.stored import starting_in
 from mudline.service.intake.scada.columns import (
-    FIELDS,
     ScadaMapping,
     with_implied_states,
     without_implied_states,
 )
+from mudline.service.intake.scada.quantities import FIELDS
 from mudline.service.intake.scada.scada_file import ScadaUpload, read_scada
 from mudline.service.intake.scada.timeline import ScadaTimeline
 from mudline.service.runtime.audit import log_change
@@ -179,6 +179,12 @@ class ScadaInterval(BaseModel):
     power_kw: float | None
     hs_m: float | None
     tp_s: float | None
+    water_level_m: float | None
+    temperature_c: float | None
+    wind_std_m_s: float | None
+    rotor_speed_rpm: float | None
+    pitch_deg: float | None
+    wave_direction_deg: float | None
 
 
 class ScadaPage(BaseModel):
