@@ -1,10 +1,18 @@
 """A turbine together with its model and bands: all that the analysis of a record depends on."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import lru_cache
 
 from pydantic import BaseModel
 
+from mudline.models.calibration.parameters import (
+    YAW,
+    Deviation,
+    Uncertainty,
+    deviate,
+    prior_uncertainty,
+)
 from mudline.models.expansion import BandConfig, Expander, build_expander
 from mudline.models.fatigue import FatiguePlan, build_plan
 from mudline.models.structure import StructureModel
@@ -22,9 +30,39 @@ class Revisions(BaseModel, frozen=True):
 
 @dataclass(frozen=True)
 class Setup:
+    """Made from the definitions as declared, and corrected by the turbine's adopted calibration.
+
+    Compute with `turbine` and `model`. Store or edit only `declared_turbine` and `declared_model`.
+    """
+
     turbine: Turbine
     model: StructureModel
     bands: BandConfig | None
+    declared_turbine: Turbine = field(init=False, repr=False, compare=False)
+    declared_model: StructureModel = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "declared_turbine", self.turbine)
+        object.__setattr__(self, "declared_model", self.model)
+        if self.turbine.calibration:
+            turbine, model = _as_calibrated(self.turbine, self.model)
+            object.__setattr__(self, "turbine", turbine)
+            object.__setattr__(self, "model", model)
+
+    @property
+    def corrections(self) -> Deviation:
+        """What the adopted calibration changes, by parameter; empty without one."""
+        return _corrections(self.declared_turbine, self.declared_model)
+
+    @property
+    def yaw_offset_deg(self) -> float:
+        """What to add to a reported yaw."""
+        return self.corrections.get(YAW, 0.0)
+
+    @property
+    def uncertainty(self) -> Uncertainty:
+        """Of deviations from `model` and `turbine.sensors`. The same object while cached."""
+        return _uncertainty(self.declared_turbine, self.declared_model)
 
     @property
     def expander(self) -> Expander:
@@ -39,10 +77,30 @@ class Setup:
         """Changes when results could; a new description or design life leaves it alone."""
         parts = (
             self.turbine.model_dump_json(
-                include={"sensors", "yaw_channel", "fatigue"}, exclude_none=True
+                include={"sensors", "yaw_channel", "fatigue", "calibration"},
+                exclude={"calibration": {"id"}},
+                exclude_none=True,
             ),
             self.turbine.hindcast or "",
             dump(self.model),
             dump(self.bands) if self.bands else "",
         )
         return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:16]
+
+
+@lru_cache(maxsize=512)
+def _corrections(turbine: Turbine, model: StructureModel) -> Deviation:
+    return turbine.calibration.deviation(model, turbine.sensors) if turbine.calibration else {}
+
+
+@lru_cache(maxsize=512)
+def _as_calibrated(turbine: Turbine, model: StructureModel) -> tuple[Turbine, StructureModel]:
+    as_built, sensors = deviate(model, turbine.sensors, _corrections(turbine, model))
+    return turbine.model_copy(update={"sensors": sensors}), as_built
+
+
+@lru_cache(maxsize=512)
+def _uncertainty(turbine: Turbine, model: StructureModel) -> Uncertainty:
+    if turbine.calibration:
+        return turbine.calibration.uncertainty(model, turbine.sensors)
+    return prior_uncertainty(model, turbine.sensors)

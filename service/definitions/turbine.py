@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from mudline.models.calibration.adopted import AdoptedCalibration
 from mudline.models.definition import Definition
 from mudline.models.errors import InvalidInputError
 from mudline.models.expansion import MAX_SENSORS, EstimatorName, Sensor
@@ -39,6 +40,9 @@ class Turbine(Definition):
     commissioned: datetime | None = None
     design_life_years: float = Field(25.0, gt=0, le=200)
     site: Site | None = None
+    calibration: AdoptedCalibration | None = Field(
+        None, description="A PUT that leaves it out keeps the adopted one; `null` drops it"
+    )
 
     @property
     def chosen_estimator(self) -> EstimatorName:

@@ -1,0 +1,1 @@
+"""The turbine as built and as installed: what is uncertain, and what its records tell of it."""
