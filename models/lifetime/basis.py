@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 
+from mudline.models.arrays import FloatArray
 from mudline.models.fatigue import FatiguePlan
 from mudline.models.lifetime.reliability import Scatter
 from mudline.models.lifetime.results import Coverage
@@ -24,6 +25,8 @@ class Basis:
     site: Site = field(default_factory=Site)
     scatter: Scatter = field(default_factory=Scatter)
     seed: int = 0
+    # Per location: the standard deviation of ln(stress) from errors that all records share.
+    stress_log_std: FloatArray | float = 0.0
 
 
 def time_at(seconds: float) -> datetime:

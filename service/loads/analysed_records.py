@@ -8,7 +8,7 @@ from mudline.models.fatigue import Tally
 from mudline.service.intake.records.stored import StoredRecord, starting_in, with_result
 from mudline.service.loads.record_results import Findings
 from mudline.service.runtime.tables import records
-from mudline.service.runtime.times import Span
+from mudline.service.runtime.times import Span, latest_believable
 
 
 class AnalysedRecord(StoredRecord):
@@ -36,6 +36,8 @@ def records_in(
 
 
 def last_analysed(connection: Connection, turbine_id: str) -> AnalysedRecord | None:
-    query = select(records).where(records.c.turbine_id == turbine_id, records.c.status != "queued")
+    """The newest record that is neither queued nor dated in the future."""
+    so_far = starting_in(records, turbine_id, Span(end=latest_believable()))
+    query = select(records).where(so_far, records.c.status != "queued")
     row = connection.execute(query.order_by(records.c.start.desc()).limit(1)).first()
     return AnalysedRecord.from_row(row) if row else None

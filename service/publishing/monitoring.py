@@ -9,6 +9,7 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 from sqlalchemy import Connection, func, select
 
+from mudline.service.intake.records.stored import believable_start
 from mudline.service.runtime.context import Service
 from mudline.service.runtime.database import Database
 from mudline.service.runtime.job_kinds import KINDS
@@ -77,7 +78,7 @@ def _stage_times(connection: Connection) -> Metric:
 
 
 def _last_records(connection: Connection) -> Metric:
-    newest = select(func.max(records.c.start)).where(records.c.turbine_id == turbines.c.id)
+    newest = believable_start(records, turbines.c.id)
     metric = GaugeMetricFamily(
         "mudline_last_record_timestamp_seconds", "Start of the newest record", labels=["turbine"]
     )

@@ -1,16 +1,23 @@
 """The clock, and spans of time in UTC."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 from mudline.models.errors import InvalidInputError
 
 BEGINNING = datetime(1900, 1, 1, tzinfo=UTC)
 END = datetime(2200, 1, 1, tzinfo=UTC)
+# No time zone puts a logger's clock further ahead than this.
+_CLOCK_LEAD = timedelta(days=1)
 
 
 def now() -> datetime:
     return datetime.now(UTC)
+
+
+def latest_believable() -> datetime:
+    """Data dated later come from a study or a wrong clock, and say nothing of the present."""
+    return now() + _CLOCK_LEAD
 
 
 def check_year(moment: datetime, name: str) -> None:

@@ -22,7 +22,7 @@ from mudline.models.conditions import Conditions
 from mudline.service.intake.records.channels import Submission
 from mudline.service.runtime.errors import NotFoundError
 from mudline.service.runtime.tables import records, results
-from mudline.service.runtime.times import Span
+from mudline.service.runtime.times import Span, latest_believable
 
 Status = Literal["queued", "done", "rejected", "failed"]
 
@@ -127,7 +127,16 @@ def count_queued(connection: Connection, turbine_id: str, span: Span) -> int:
     return connection.scalar(query) or 0
 
 
-def last_received(connection: Connection, turbine_id: str) -> datetime | None:
-    query = select(func.max(records.c.start)).where(records.c.turbine_id == turbine_id)
-    newest: datetime | None = connection.scalar(query)
+def believable_start(table: Table, turbine_id: str | ColumnElement[str]) -> Select[Any]:
+    """The query for a turbine's newest record or SCADA row that is not dated in the future."""
+    return select(func.max(table.c.start)).where(
+        table.c.turbine_id == turbine_id, table.c.start <= latest_believable()
+    )
+
+
+def last_received(
+    connection: Connection, turbine_id: str, table: Table = records
+) -> datetime | None:
+    """The start of the newest record, or row of `table`. Those dated in the future do not count."""
+    newest: datetime | None = connection.scalar(believable_start(table, turbine_id))
     return newest
