@@ -124,7 +124,7 @@ def _known_unit(spelling: str) -> Unit:
     if unit is None:
         raise InvalidInputError(
             f"unknown unit {spelling!r}; sensors use m, mm, um, rad, mrad, urad, deg, m/s2, g, mg, "
-            "strain or microstrain"
+            "strain, microstrain, Nm, kNm or MNm"
         )
     return unit
 

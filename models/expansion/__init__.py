@@ -9,9 +9,11 @@ from mudline.models.expansion.readings import (
     plane_readings,
     sensor_readings,
     strain_per_moment,
+    twist_arm_m,
+    twist_readings,
 )
 from mudline.models.expansion.sensors import (
-    LARGEST_READING_SI,
+    LARGEST_MOMENT_NM,
     MAX_SENSORS,
     Sensor,
     SensorKind,
@@ -21,7 +23,7 @@ from mudline.models.expansion.transfer import reading_transfer
 
 __all__ = [
     "FOUR_BAND",
-    "LARGEST_READING_SI",
+    "LARGEST_MOMENT_NM",
     "MAX_SENSORS",
     "PLANES",
     "BandConfig",
@@ -38,4 +40,6 @@ __all__ = [
     "sensor_directions",
     "sensor_readings",
     "strain_per_moment",
+    "twist_arm_m",
+    "twist_readings",
 ]

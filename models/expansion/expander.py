@@ -20,7 +20,6 @@ from mudline.models.expansion.priors import first_frequency_hz
 from mudline.models.expansion.readings import strain_weights
 from mudline.models.expansion.samples import mix, rows_within, tapered_means
 from mudline.models.expansion.sensors import (
-    LARGEST_READING_SI,
     Sensor,
     calibrate,
     check_sensors,
@@ -153,7 +152,8 @@ class Expander:
             )
         if np.shape(yaw_deg) not in ((), values.shape[1:]) or not np.isfinite(yaw_deg).all():
             raise InvalidInputError("the yaw must be one finite value, or one for every sample")
-        sound = rows_within(np.ascontiguousarray(values, dtype=np.float64), LARGEST_READING_SI)
+        limits = np.array([sensor.largest_reading_si for sensor in self.sensors])
+        sound = rows_within(np.ascontiguousarray(values, dtype=np.float64), limits)
         for row in (*self._rows, *self._gauges):
             if not sound[row]:
                 raise InvalidInputError(

@@ -70,6 +70,7 @@ class Layout:
 def _station_key(sensor: Sensor) -> tuple[object, ...]:
     return (
         sensor.kind,
+        sensor.frame,
         sensor.z_m,
         sensor.surface,
         sensor.includes_gravity,

@@ -28,6 +28,7 @@ _LEAST_NOISE: dict[SensorKind, float] = {
     "rotation": 3e-8,
     "acceleration": 3e-5,
     "strain": 3e-9,
+    "moment": 500.0,
 }
 
 

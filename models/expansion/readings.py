@@ -15,6 +15,7 @@ from mudline.models.expansion.sensors import Sensor, sensor_directions
 from mudline.models.structure import (
     RX,
     RY,
+    RZ,
     UX,
     UY,
     Beam,
@@ -50,7 +51,7 @@ def sensor_rows(beam: Beam, sensors: Sequence[Sensor], plane: Plane) -> SensorRo
     motion, acceleration = np.zeros((2, len(sensors), beam.dof_count))
     moment_weights = np.zeros((len(sensors), len(beam.z_m)))
     for row, sensor in enumerate(sensors):
-        motions = beam.motion_rows(sensor.z_m)
+        motions = _motion_rows(beam, sensor.z_m)
         deflection, tilt = motions[plane.along], plane.sign * motions[plane.about]
         if sensor.kind == "displacement":
             motion[row] = deflection
@@ -64,12 +65,44 @@ def sensor_rows(beam: Beam, sensors: Sequence[Sensor], plane: Plane) -> SensorRo
     return SensorRows(motion, acceleration, moment_weights)
 
 
+def _motion_rows(beam: Beam, z_m: float) -> FloatArray:
+    """As `Beam.motion_rows`, and above the top node on the rigid nacelle."""
+    above_top_m = max(z_m - beam.z_m[-1], 0.0)
+    rows = beam.motion_rows(z_m - above_top_m)
+    for plane in PLANES:
+        rows[plane.along] += above_top_m * plane.sign * rows[plane.about]
+    return rows
+
+
+def twist_arm_m(model: StructureModel, sensor: Sensor) -> float:
+    """What an accelerometer reads per unit of the tower's angular acceleration about z."""
+    if sensor.twist_arm_m is not None:
+        return sensor.twist_arm_m
+    if (sensor.kind, sensor.frame, sensor.axis) != ("acceleration", "tower", "y"):
+        return 0.0
+    return model.elements[element_index(model.node_z_m, sensor.z_m)].outer_radius_m
+
+
+def twist_readings(sensors: Sequence[Sensor], response: Response) -> ComplexArray:
+    """The part of the readings that comes from the tower's twist: (frequencies, sensors, loads)."""
+    beam = response.beam
+    rows = np.array(
+        [twist_arm_m(beam.model, each) * _motion_rows(beam, each.z_m)[RZ] for each in sensors]
+    )
+    omega = 2 * np.pi * response.frequencies_hz[:, None]
+    filtered = -(omega**2) * coupling(sensors, response.frequencies_hz)
+    return np.asarray(filtered[:, :, None] * response.observe(rows))
+
+
 def strain_weights(beam: Beam, gauge: Sensor) -> FloatArray:
-    """Weights (nodes,) from the nodal moments to the bending strain M·r/(E·I) at a gauge."""
+    """Weights (nodes,) from the nodal moments to what a gauge or a moment sensor reads."""
     return beam.node_weights(gauge.z_m) * strain_per_moment(beam.model, gauge)
 
 
 def strain_per_moment(model: StructureModel, gauge: Sensor) -> float:
+    """The bending strain r/(E·I) per N·m at a gauge; 1 for a sensor that reads the moment."""
+    if gauge.kind == "moment":
+        return 1.0
     element = model.elements[element_index(model.node_z_m, gauge.z_m)]
     radius_m = element.outer_radius_m - (gauge.surface == "inner") * element.wall_thickness_m
     return radius_m / (element.youngs_modulus_pa * element.second_moment_m4)
@@ -97,8 +130,10 @@ def plane_readings(sensors: Sequence[Sensor], response: Response, plane: Plane) 
     return np.asarray(readings * coupling(sensors, response.frequencies_hz)[:, :, None])
 
 
-def sensor_readings(sensors: Sequence[Sensor], response: Response) -> ComplexArray:
-    """The calibrated readings, as mounted and at yaw 0: (frequencies, sensors, loads)."""
-    directions = sensor_directions(sensors, 0.0)
+def sensor_readings(
+    sensors: Sequence[Sensor], response: Response, yaw_deg: float = 0.0
+) -> ComplexArray:
+    """The calibrated readings of the bending, as mounted: (frequencies, sensors, loads)."""
+    directions = sensor_directions(sensors, yaw_deg)
     fore_aft, side_side = (plane_readings(sensors, response, plane) for plane in PLANES)
     return np.asarray(directions[:, :1] * fore_aft + directions[:, 1:] * side_side)

@@ -35,11 +35,11 @@ class Histories:
 
 
 @compiled
-def rows_within(values: FloatArray, limit: float) -> BoolArray:
-    """Whether each row holds only numbers smaller than `limit`."""
+def rows_within(values: FloatArray, limits: FloatArray) -> BoolArray:
+    """Whether each row holds only numbers smaller than its limit."""
     within = np.empty(len(values), dtype=np.bool_)
     for row in range(len(values)):
-        count = 0
+        count, limit = 0, limits[row]
         for index in range(values.shape[1]):
             count += abs(values[row, index]) < limit
         within[row] = count == values.shape[1]

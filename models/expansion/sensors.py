@@ -1,6 +1,7 @@
 """What a sensor is, where it sits and which way it looks."""
 
 import math
+import operator
 from collections import Counter
 from collections.abc import Sequence
 from typing import Annotated, Literal, Self
@@ -16,9 +17,11 @@ from mudline.models.units import dimension_of, si_factor
 
 MAX_SENSORS = 64
 # No sensor reads this much; loggers write such numbers for "no reading".
-LARGEST_READING_SI = 1e6
+_LARGEST_READING_SI = 1e6
+LARGEST_MOMENT_NM = 1e11
+_HIGHEST_ABOVE_TOP_M = 20.0
 
-SensorKind = Literal["displacement", "rotation", "acceleration", "strain"]
+SensorKind = Literal["displacement", "rotation", "acceleration", "strain", "moment"]
 Channel = Annotated[str, Field(min_length=1, max_length=200)]
 _Bearing = Annotated[float, Field(ge=-720, le=720)]
 _DIMENSIONS: dict[SensorKind, str] = {
@@ -26,25 +29,40 @@ _DIMENSIONS: dict[SensorKind, str] = {
     "rotation": "angle",
     "acceleration": "acceleration",
     "strain": "strain",
+    "moment": "moment",
 }
 
 
 class Sensor(Definition):
-    """One channel of a record, fixed to the steel. The true value is gain·(reading - offset)."""
+    """One channel of a record. The true value is gain·(reading - offset)."""
 
     channel: Channel
     kind: SensorKind
     z_m: Height
     axis: Literal["x", "y"] | None = Field(
-        None, description="Along it, or for a rotation about it, or for strain the side it is on."
+        None, description="Along it; a rotation or moment is about it; a gauge is on that side."
     )
     unit: str = Field(max_length=40)
-    x_heading_deg: _Bearing = Field(180, description="The compass bearing of the sensor's +x.")
+    frame: Literal["tower", "nacelle"] = Field(
+        "tower",
+        description="Fixed to the steel, or turning with the nacelle with x downwind.",
+        exclude_if=lambda frame: frame == "tower",  # Stored definitions keep their fingerprints.
+    )
+    x_heading_deg: _Bearing = Field(
+        180, description="The compass bearing of the sensor's +x; on the nacelle, at a yaw of 0."
+    )
     azimuth_deg: _Bearing | None = Field(
         None, description="Strain only, in place of axis: the gauge's bearing from the centre."
     )
+    twist_arm_m: float | None = Field(
+        None,
+        ge=-50,
+        le=50,
+        description="Acceleration only: what it reads per rad/s² of the tower's twist about z. By "
+        "default a tower sensor sits on the wall with x outwards, so y has the wall's radius.",
+    )
     surface: Literal["outer", "inner"] = Field("outer", description="Strain only.")
-    reference: bool = Field(False, description="Strain only: checks the estimate, takes no part.")
+    reference: bool = Field(False, description="Checks the estimate, and takes no part in it.")
     includes_gravity: bool = Field(True, description="Acceleration only: reads tilt times g too.")
     high_pass_hz: float | None = Field(None, ge=1e-4, le=10, description="An AC coupling's corner.")
     high_pass_order: int = Field(1, ge=1, le=8, description="Of that Butterworth filter.")
@@ -56,6 +74,20 @@ class Sensor(Definition):
         0, ge=0, le=0.5, description="One standard deviation; 0.01 = 1 %."
     )
     offset: float = Field(0, ge=-1e9, le=1e9, description="The reading at rest, in its unit.")
+    offset_per_kelvin: float = Field(
+        0,
+        ge=-1e9,
+        le=1e9,
+        description="How the offset grows with `temperature_c`, from 10 °C.",
+        exclude_if=operator.not_,
+    )
+    clock_offset_s: float = Field(
+        0,
+        ge=-10,
+        le=10,
+        description="How much later than the others this channel shows an event.",
+        exclude_if=operator.not_,
+    )
 
     @model_validator(mode="after")
     def _check_consistent(self) -> Self:
@@ -72,13 +104,13 @@ class Sensor(Definition):
             return f"unit {self.unit!r} measures {dimension}, which does not fit kind {self.kind}"
         if abs(self.gain) < 1e-6:
             return "gain must not be zero"
-        if not self.includes_gravity and self.kind != "acceleration":
-            return "includes_gravity applies to acceleration only"
+        if self.kind != "acceleration" and (not self.includes_gravity or self.twist_arm_m):
+            return "includes_gravity and twist_arm_m apply to acceleration only"
         if self.kind == "strain":
             if (self.axis is None) == (self.azimuth_deg is None):
                 return "a strain gauge needs either azimuth_deg or axis"
-        elif self.reference or self.azimuth_deg is not None or self.surface != "outer":
-            return "reference, azimuth_deg and surface apply to strain gauges only"
+        elif self.azimuth_deg is not None or self.surface != "outer":
+            return "azimuth_deg and surface apply to strain gauges only"
         elif self.axis is None:
             return "axis is missing"
         return None
@@ -88,10 +120,14 @@ class Sensor(Definition):
         """The compass bearing towards which the tower leans when this quantity is positive."""
         if self.azimuth_deg is not None:
             return self.azimuth_deg + 180
-        if self.kind == "rotation":
+        if self.kind in ("rotation", "moment"):
             return self.x_heading_deg + (90 if self.axis == "x" else 0)
         side = self.x_heading_deg - (90 if self.axis == "y" else 0)
         return side + 180 if self.kind == "strain" else side
+
+    @property
+    def largest_reading_si(self) -> float:
+        return LARGEST_MOMENT_NM if self.kind == "moment" else _LARGEST_READING_SI
 
     @property
     def noise_si(self) -> float | None:
@@ -108,6 +144,15 @@ class Sensor(Definition):
     def reads_static(self) -> bool:
         return self.includes_gravity and self.high_pass_hz is None
 
+    @property
+    def gives_steady_load(self) -> bool:
+        """Whether a record's mean reading is used.
+
+        A nacelle is never quite level, and that false tilt would turn with the yaw and make cycles.
+        """
+        reads_tilt = self.kind in ("acceleration", "rotation")
+        return self.reads_static and not (self.frame == "nacelle" and reads_tilt)
+
 
 def calibrate(sensors: Sequence[Sensor], values: FloatArray) -> FloatArray:
     """Readings (sensors, samples) in SI with each sensor's offset and gain applied."""
@@ -117,7 +162,10 @@ def calibrate(sensors: Sequence[Sensor], values: FloatArray) -> FloatArray:
 
 def sensor_directions(sensors: Sequence[Sensor], yaw_deg: float) -> FloatArray:
     """How much of the fore-aft (x) and side-side (y) plane each sensor sees: (sensors, 2)."""
-    angles = [math.radians(yaw_deg + 180 - sensor.lean_heading_deg) for sensor in sensors]
+    angles = [
+        math.radians(yaw_deg * (sensor.frame == "tower") + 180 - sensor.lean_heading_deg)
+        for sensor in sensors
+    ]
     return np.array([(math.cos(angle), math.sin(angle)) for angle in angles]).reshape(-1, 2)
 
 
@@ -127,8 +175,12 @@ def check_sensors(model: StructureModel, sensors: Sequence[Sensor]) -> None:
     for channel, count in Counter(sensor.channel for sensor in sensors).items():
         if count > 1:
             raise InvalidInputError(f"channel {channel!r} is given to {count} sensors")
+    top_m = model.elements[-1].z_top_m
     for sensor in sensors:
-        if not model.contains(sensor.z_m):
+        reads_motion = sensor.kind not in ("strain", "moment")
+        fits_nacelle = reads_motion and top_m < sensor.z_m <= top_m + _HIGHEST_ABOVE_TOP_M
+        if not model.contains(sensor.z_m) and not (fits_nacelle and sensor.frame == "nacelle"):
+            hint = "; if it sits in the nacelle, give it frame: nacelle" * fits_nacelle
             raise InvalidInputError(
-                f"sensor {sensor.channel!r} {model.outside_message(sensor.z_m)}"
+                f"sensor {sensor.channel!r} {model.outside_message(sensor.z_m)}{hint}"
             )

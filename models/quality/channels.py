@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mudline.models.arrays import BoolArray, FloatArray
-from mudline.models.expansion import LARGEST_READING_SI, Sensor
+from mudline.models.expansion import Sensor
 from mudline.models.quality.flags import Finding, FlagKind, Remedy
 from mudline.models.quality.glitches import (
     Jump,
@@ -62,7 +62,8 @@ def check_channels(
     """Find each channel's own faults. Wholly flat channels are listed but not yet judged."""
     scan = scan_channels(values)
     smooth = scan.peak_roughness <= glitch_threshold(scan.usual_roughness, scan.deviation)
-    smooth &= scan.deviation * np.sqrt(values.shape[1]) + np.abs(values[:, 0]) < LARGEST_READING_SI
+    largest = [sensor.largest_reading_si for sensor in sensors]
+    smooth &= scan.deviation * np.sqrt(values.shape[1]) + np.abs(values[:, 0]) < largest
     doubtful = np.flatnonzero(~smooth | (scan.repeats > 1)).tolist()
     report = ChannelReport(
         values.copy() if doubtful else values,
@@ -83,7 +84,7 @@ def _check_channel(
     report: ChannelReport, row: int, sensor: Sensor, rate_hz: float, smooth: bool
 ) -> None:
     signal = report.values[row]
-    faults: dict[FlagKind, BoolArray] = {"dropout": ~(np.abs(signal) < LARGEST_READING_SI)}
+    faults: dict[FlagKind, BoolArray] = {"dropout": ~(np.abs(signal) < sensor.largest_reading_si)}
     signal[faults["dropout"]] = np.nan
     faults["flat_line"], faults["clipping"] = find_plateaus(signal, report.starts_at_rest)
     signal[faults["flat_line"] | faults["clipping"]] = np.nan
@@ -106,7 +107,7 @@ def _check_channel(
         remove_jumps(signal, jumps)
     if faults["dropout"].any():
         # The scan could not measure it, so it must not vouch for the channel.
-        report.usual_roughness[row] = LARGEST_READING_SI
+        report.usual_roughness[row] = sensor.largest_reading_si
     if remedy == "exclude":
         return
     if faults["clipping"].any():

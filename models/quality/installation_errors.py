@@ -20,6 +20,7 @@ _UNIT_FACTORS: dict[SensorKind, dict[float, str]] = {
     "rotation": {1e3: "rad and mrad", math.degrees(1): "rad and degrees"},
     "acceleration": {1e3: "g and mg", GRAVITY_M_S2: "g and m/s2"},
     "strain": {1e6: "strain and microstrain"},
+    "moment": {1e3: "Nm and kNm", 1e6: "Nm and MNm"},
 }
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mudline.models.arrays import BoolArray, FloatArray, IntArray
-from mudline.models.expansion import LARGEST_READING_SI
+from mudline.models.expansion import LARGEST_MOMENT_NM
 
 FEWEST_CLIPPED_SAMPLES = 3
 FEWEST_STUCK_SAMPLES = 8
@@ -33,7 +33,7 @@ def starts_at_rest(values: FloatArray) -> bool:
     if (values[:, 1:FEWEST_STUCK_SAMPLES] != values[:, :1]).any():
         return False
     gently = []
-    for signal in np.clip(values, -LARGEST_READING_SI, LARGEST_READING_SI):
+    for signal in np.clip(values, -LARGEST_MOMENT_NM, LARGEST_MOMENT_NM):
         steps = np.abs(np.diff(signal))
         if steps.any():
             first = np.flatnonzero(steps)[0]

@@ -30,6 +30,7 @@ _USUAL_NOISE: dict[SensorKind, float] = {
     "rotation": 5e-8,
     "acceleration": 2.45e-4,
     "strain": 2e-8,
+    "moment": 5e3,
 }
 
 

@@ -45,6 +45,7 @@ class Beam:
     free_dofs: IntArray
     section_stiffness: FloatArray
     section_mass: FloatArray
+    water_level_m: float = 0.0
 
     @property
     def stiffness(self) -> FloatArray:
@@ -100,8 +101,11 @@ def _cached_bytes(beam: Beam) -> int:
 
 
 @cached(LRUCache(_CACHE_BYTES, _cached_bytes), lock=Lock())
-def assemble(model: StructureModel) -> Beam:
-    """The beam of a model (Pedersen et al. 2026, section 4.3); refuses one that cannot stand."""
+def assemble(model: StructureModel, water_level_m: float = 0.0) -> Beam:
+    """The beam of a model (Pedersen et al. 2026, section 4.3); refuses one that cannot stand.
+
+    The added mass and the wave load reach up to `water_level_m` above mean sea level.
+    """
     check_plausibility(model)
     z_m = model.node_z_m
     stiffnesses = [
@@ -109,7 +113,7 @@ def assemble(model: StructureModel) -> Beam:
         for index, element in enumerate(model.elements)
     ]
     steel_stiffness, section_stiffness = _gather(stiffnesses)
-    mass, section_mass = _gather(_element_masses(model))
+    mass, section_mass = _gather(_element_masses(model, water_level_m))
     if model.rna:
         mass[-NODE_DOFS:, -NODE_DOFS:] += _rigid_body_mass(model.rna)
     springs = np.zeros((len(z_m), NODE_DOFS))
@@ -124,6 +128,7 @@ def assemble(model: StructureModel) -> Beam:
         free_dofs=np.delete(np.arange(springs.size), held),
         section_stiffness=section_stiffness,
         section_mass=section_mass,
+        water_level_m=water_level_m,
     )
     _ = beam.eigenpairs
     return beam
@@ -152,13 +157,13 @@ def _weight_above_n(model: StructureModel, index: int) -> float:
     return GRAVITY_M_S2 * (mass_kg + (model.rna.mass_kg if model.rna else 0.0))
 
 
-def _element_masses(model: StructureModel) -> list[FloatArray]:
+def _element_masses(model: StructureModel, water_level_m: float) -> list[FloatArray]:
     masses = [mass_matrix(element).copy() for element in model.elements]
     if water := model.water:
         for element, mass in zip(model.elements, masses, strict=True):
             displaced_kg_per_m = water.density_kg_m3 * np.pi * element.outer_radius_m**2
             added_kg_per_m = water.added_mass_coefficient * displaced_kg_per_m
-            mass += lateral_mass_matrix(element, -water.depth_m, 0.0, added_kg_per_m)
+            mass += lateral_mass_matrix(element, -water.depth_m, water_level_m, added_kg_per_m)
     for point in model.point_masses:
         index = element_index(model.node_z_m, point.z_m)
         translations = shape_functions(model.elements[index], np.array([point.z_m]))[0, :3]

@@ -59,14 +59,16 @@ def line_load(
 
 
 def wave_load(beam: Beam, dof: int, wave_number_per_m: float | FloatArray) -> Load:
-    """1 N in all along UX or UY, spread as cosh k(z + h) from the seabed to sea level.
+    """1 N in all along UX or UY, spread as cosh k(z + h) from the seabed to the water level.
 
     Pedersen et al. 2026, eq. 25. An array of wave numbers gives one shape per frequency.
     """
     if beam.model.water is None:
         raise InvalidInputError("a wave load needs a model with water")
-    depth_m = beam.model.water.depth_m
+    level_m, seabed_m = beam.water_level_m, -beam.model.water.depth_m
     k = np.clip(np.asarray(wave_number_per_m), *_WAVE_NUMBER_RANGE_PER_M)[..., None]
-    load = line_load(beam, dof, -depth_m, 0.0, lambda z_m: wave_profile(k, z_m, depth_m))
+    load = line_load(
+        beam, dof, seabed_m, level_m, lambda z_m: wave_profile(k, z_m - level_m, level_m - seabed_m)
+    )
     total_n = np.maximum(load.nodal[..., dof::NODE_DOFS].sum(axis=-1, keepdims=True), 1e-300)
     return Load(load.nodal / total_n, load.section_offset / total_n[..., None])

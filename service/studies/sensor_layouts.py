@@ -22,6 +22,7 @@ _SI_UNITS: dict[SensorKind, str] = {
     "rotation": "rad",
     "acceleration": "m/s2",
     "strain": "strain",
+    "moment": "Nm",
 }
 
 

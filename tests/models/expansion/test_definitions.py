@@ -21,7 +21,7 @@ BAND = {"low_hz": 0, "sensors": ["displacement"], "modes": [1]}
         ({"axis": None}, "axis is missing"),
         ({"axis": "z"}, "'x' or 'y'"),
         ({"gain": 0}, "gain must not be zero"),
-        ({"reference": True}, "strain gauges only"),
+        ({"surface": "inner"}, "strain gauges only"),
         ({"kind": "strain", "unit": "microstrain", "azimuth_deg": 0}, "either azimuth_deg or axis"),
         ({"kind": "rotation", "unit": "deg", "includes_gravity": False}, "acceleration only"),
         ({"noise_per_sqrt_hz": -1}, "noise_per_sqrt_hz"),
