@@ -5,16 +5,23 @@ from contextlib import closing
 import pytest
 
 from mudline.service.runtime.settings import Settings
+from mudline.service.runtime.version import METHOD_VERSION
 from mudline.service.wiring import open_service
 from tests.support.harness import Harness
 from tests.support.release_data import RELEASES
+
+# These say that the stored results wait for this release's method.
+REPROCESSING_STATE = {"pending", "mixed_revisions", "outdated"}
 
 
 def assert_still_holds(answer, released, place):
     """Later releases may add fields, but those of a release keep their values."""
     if isinstance(released, dict):
         for name, value in released.items():
-            assert_still_holds(answer[name], value, f"{place}.{name}")
+            if name == "warnings":
+                assert set(value) <= set(answer[name]), place
+            elif name not in REPROCESSING_STATE:
+                assert_still_holds(answer[name], value, f"{place}.{name}")
     elif isinstance(released, list):
         for index, pair in enumerate(zip(answer, released, strict=True)):
             assert_still_holds(*pair, f"{place}[{index}]")
@@ -31,6 +38,9 @@ def test_a_releases_data_folder_opens_whole_and_goes_on_working(tmp_path, releas
     with closing(open_service(Settings(data=folder))) as service:
         mudline = Harness(service)
         mudline.client.headers["X-API-Key"] = expected["test_key"]
+        waiting = mudline.get("/turbines/A01/damage")
+        assert (waiting["method_versions"], waiting["pending"]) == ([1], 3)
+        assert "method version" in " ".join(waiting["warnings"])
         for path, released in expected["answers"].items():
             assert_still_holds(mudline.get(path), released, path)
         assert mudline.client.get("/turbines/A01/reports/latest/pdf").content.startswith(b"%PDF")
@@ -38,4 +48,5 @@ def test_a_releases_data_folder_opens_whole_and_goes_on_working(tmp_path, releas
         mudline.work()
         damage = mudline.get("/turbines/A01/damage")
         assert (damage["records"], damage["pending"], damage["failed"]) == (3, 0, 0)
+        assert damage["method_versions"] == [METHOD_VERSION]
         assert mudline.get("/turbines/A01/lifetime")["critical"]["annual_damage"] > 0

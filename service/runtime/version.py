@@ -5,4 +5,4 @@ from importlib.metadata import version
 SOFTWARE_VERSION = version("mudline")
 
 # Raise it with any change that alters a record's result. Stored records are then analysed again.
-METHOD_VERSION = 1
+METHOD_VERSION = 2

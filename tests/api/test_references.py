@@ -5,7 +5,7 @@ from mudline.api.examples import TURBINE
 from mudline.models.conditions import Conditions
 from mudline.models.simulation import simulate_record
 from mudline.models.structure import IEA_15MW
-from mudline.service.data_quality import reference_gauges
+from mudline.service.assessment.data_quality import reference_gauges
 from mudline.service.definitions.turbine import Turbine
 from tests.support.records import RATE_HZ, as_parquet
 

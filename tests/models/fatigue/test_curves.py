@@ -7,11 +7,13 @@ from pydantic import ValidationError
 from mudline.models.errors import InvalidInputError
 from mudline.models.fatigue import SnCurve, resolve_curve
 from mudline.models.fatigue.dnv_2016 import CONSTANTS
-from tests.support.shared_data import shared_file
+from tests.support.shared_data import DATA
 
 
 def test_the_table_holds_the_published_constants():
-    rows = list(csv.DictReader(shared_file("reference/dnv_2016_sn_curves.csv").open()))
+    rows = list(
+        csv.DictReader((DATA / "published/dnv_2016_sn_curves.csv").read_text().splitlines())
+    )
     assert len(rows) == len(CONSTANTS)
     for row in rows:
         curve = resolve_curve(f"dnv-2016/{row.pop('environment')}/{row.pop('curve')}")

@@ -14,7 +14,7 @@ from mudline.models.structure import (
 )
 from mudline.models.units import GRAVITY_M_S2
 from tests.models.structure.beams import LENGTH_M, bending_stiffness, uniform_tube
-from tests.support.shared_data import shared_file
+from tests.support.shared_data import DATA
 
 SET_UPS = {
     "clamped_at_toe_no_soil_no_water": {"soil": (), "water": None, "clamped_toe": True},
@@ -28,7 +28,7 @@ def frequencies_hz(model):
 
 
 def test_the_21_published_frequencies():
-    rows = list(csv.reader(shared_file("reference/iea15_frequencies.csv").read_text().splitlines()))
+    rows = list(csv.reader((DATA / "published/iea15_frequencies.csv").read_text().splitlines()))
     assert {row[0] for row in rows[1:]} == set(SET_UPS)
     for name, *published in rows[1:]:
         found = describe_modes(IEA_15MW.model_copy(update=SET_UPS[name])).frequencies_hz[:7]
