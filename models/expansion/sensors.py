@@ -39,8 +39,10 @@ class Sensor(Definition):
     channel: Channel
     kind: SensorKind
     z_m: Height
-    axis: Literal["x", "y"] | None = Field(
-        None, description="Along it; a rotation or moment is about it; a gauge is on that side."
+    axis: Literal["x", "y", "z"] | None = Field(
+        None,
+        description="Along it; a rotation or moment is about it; a gauge is on that side. An "
+        "accelerometer's z only serves to level its x and y.",
     )
     unit: str = Field(max_length=40)
     frame: Literal["tower", "nacelle"] = Field(
@@ -106,6 +108,8 @@ class Sensor(Definition):
             return "gain must not be zero"
         if self.kind != "acceleration" and (not self.includes_gravity or self.twist_arm_m):
             return "includes_gravity and twist_arm_m apply to acceleration only"
+        if self.axis == "z" and (self.kind != "acceleration" or self.reference):
+            return "axis z applies to an accelerometer that is no reference"
         if self.kind == "strain":
             if (self.axis is None) == (self.azimuth_deg is None):
                 return "a strain gauge needs either azimuth_deg or axis"
@@ -141,6 +145,11 @@ class Sensor(Definition):
         return self.offset * si_factor(self.unit)
 
     @property
+    def estimates(self) -> bool:
+        """Whether it takes part in the estimate, as a reference and a third axis do not."""
+        return not self.reference and self.axis != "z"
+
+    @property
     def reads_static(self) -> bool:
         return self.includes_gravity and self.high_pass_hz is None
 
@@ -166,7 +175,9 @@ def sensor_directions(sensors: Sequence[Sensor], yaw_deg: float) -> FloatArray:
         math.radians(yaw_deg * (sensor.frame == "tower") + 180 - sensor.lean_heading_deg)
         for sensor in sensors
     ]
-    return np.array([(math.cos(angle), math.sin(angle)) for angle in angles]).reshape(-1, 2)
+    directions = np.array([(math.cos(angle), math.sin(angle)) for angle in angles]).reshape(-1, 2)
+    directions[[sensor.axis == "z" for sensor in sensors]] = 0.0
+    return directions
 
 
 def check_sensors(model: StructureModel, sensors: Sequence[Sensor]) -> None:

@@ -127,6 +127,7 @@ def _as_logged(
     for row, sensor in enumerate(sensors):
         density = _USUAL_NOISE[sensor.kind] if sensor.noise_si is None else sensor.noise_si
         noisy = true_values[row] + density * np.sqrt(sample_rate_hz / 2) * logged[row]
+        noisy += GRAVITY_M_S2 * (sensor.axis == "z" and sensor.reads_static)
         logged[row] = noisy / sensor.gain + sensor.offset_si
     return logged
 
