@@ -9,9 +9,13 @@ from mudline.service.assessment.damage.accumulation import DAMAGE
 from mudline.service.assessment.data_quality.availability import AVAILABILITY
 from mudline.service.assessment.data_quality.reference_gauges import REFERENCES
 from mudline.service.assessment.data_quality.sensor_health import HEALTH
-from mudline.service.assessment.fleet import fleet_entry
 from mudline.service.assessment.foundation.days import FOUNDATION
 from mudline.service.assessment.lifetime.binned_damage import warm_lifetime
+from mudline.service.assessment.turbine_status import (
+    assess,
+    postpone_assessment,
+    queue_due_assessments,
+)
 from mudline.service.definitions.built_in import store_built_ins
 from mudline.service.intake.outdating import reprocess_after_upgrade
 from mudline.service.loads.analysis_job import ANALYSIS_HANDLER
@@ -36,7 +40,7 @@ def _refresh_summaries(service: Service, job: Job) -> None:
     with open_snapshot(service.database, job.key) as snapshot:
         for rollup in ROLLUPS:
             snapshot.total(rollup)
-        fleet_entry(snapshot)
+        assess(service, snapshot)
         warm_lifetime(snapshot)
         snapshot.cache.delete_superseded()
     with service.database.write() as connection:
@@ -48,14 +52,14 @@ HANDLERS: dict[str, Handler] = {
     for handler in (
         ANALYSIS_HANDLER,
         REPROCESSING_HANDLER,
-        Handler(ROLL_UP, _refresh_summaries),
+        Handler(ROLL_UP, _refresh_summaries, postpone_assessment),
         REPORT_HANDLER,
         WEBHOOK_HANDLER,
     )
 }
 
 # Every worker calls these every few seconds, so they must be safe to run at once.
-TICKS: tuple[Callable[[Service], object], ...] = (fire_due_schedules,)
+TICKS: tuple[Callable[[Service], object], ...] = (fire_due_schedules, queue_due_assessments)
 
 
 def open_service(settings: Settings, patience_s: float = 0.0) -> Service:

@@ -40,7 +40,12 @@ def put_turbine(
     return store(service, TURBINE, turbine_id, turbine, caller, validity, response)
 
 
-@router.get("", summary="The fleet, by name or by damage", response_model=Fleet, responses=ALSO_CSV)
+@router.get(
+    "",
+    summary="The fleet, by name, damage or remaining life",
+    response_model=Fleet,
+    responses=ALSO_CSV,
+)
 def get_fleet(
     service: ServiceDep,
     as_csv: WantsCsv,
@@ -48,7 +53,7 @@ def get_fleet(
     offset: Annotated[int, Query(ge=0, le=1_000_000)] = 0,
     limit: Annotated[int | None, Query(ge=1, le=1_000_000)] = None,
 ) -> Fleet | Response:
-    fleet = list_fleet(service.database, sort, offset, limit)
+    fleet = list_fleet(service, sort, offset, limit)
     if not as_csv:
         return fleet
     return csv_download(map(_flat, fleet.turbines), "fleet", _flat(FleetEntry(id="")))
@@ -90,8 +95,15 @@ def post_reprocessing(
 
 def _flat(entry: FleetEntry) -> dict[str, object]:
     critical = entry.critical.model_dump() if entry.critical else {}
+    life = entry.remaining_life_years
     return {
-        **entry.model_dump(exclude={"critical", "alarms"}),
+        **entry.model_dump(
+            exclude={"critical", "alarms", "remaining_life_years", "allowed_damage_used"}
+        ),
         **{name: critical.get(name) for name in ("z_m", "azimuth_deg", "damage")},
         "alarms": "; ".join(alarm.detail for alarm in entry.alarms),
+        "allowed_damage_used": entry.allowed_damage_used,
+        "remaining_life_years": life and life.p50,
+        "remaining_life_p5_years": life and life.p5,
+        "remaining_life_p95_years": life and life.p95,
     }

@@ -1,43 +1,57 @@
-"""The fleet's list, read from one small stored row per turbine."""
+"""The fleet's list and its alarms, read from one small stored row per turbine."""
 
+import logging
 from collections.abc import Sequence
-from datetime import datetime
+from dataclasses import dataclass
+from time import monotonic
 from typing import Any, Literal
 
 from pydantic import BaseModel, Field
-from sqlalchemy import Row, and_, func, select
+from sqlalchemy import Row, func, select
 
-from mudline.service.assessment.alarms import Alarm, alarms_in
-from mudline.service.assessment.damage.accumulation import accumulated_damage
+from mudline.models.lifetime.results import Percentiles
+from mudline.service.assessment.alarms.alarm_store import (
+    Alarm,
+    AlarmPage,
+    Selection,
+    active_alarms,
+    read_alarms,
+)
+from mudline.service.assessment.alarms.kinds import check_kind
+from mudline.service.assessment.turbine_status import (
+    ASSESSED,
+    TurbineFigures,
+    TurbineStatus,
+    assess,
+)
+from mudline.service.definitions.turbine_history import get_history
 from mudline.service.intake.outdating import REPROCESSING_TURBINES
-from mudline.service.intake.records.stored import last_received
-from mudline.service.loads.locations import Critical, critical_point
-from mudline.service.loads.snapshot import Snapshot, open_snapshot
+from mudline.service.loads.snapshot import open_snapshot
+from mudline.service.runtime.context import Service
 from mudline.service.runtime.database import Database
-from mudline.service.runtime.rollup_tree import LIFE
-from mudline.service.runtime.tables import records, rollup_nodes, rollup_values, turbines
-from mudline.service.runtime.times import ALL_TIME
+from mudline.service.runtime.errors import NotFoundError, UnavailableError
+from mudline.service.runtime.tables import records, turbines
+from mudline.service.runtime.times import now
 
-FleetOrder = Literal["id", "damage"]
+FleetOrder = Literal["id", "damage", "life"]
 
-_ENTRY = "fleet-entry-1"
-# Workers refresh entries within seconds; a reader helps out, but only by a fixed amount.
-_REFRESHED_PER_READ = 12
+# Workers assess a turbine within seconds of a change; a reader helps out, but only this much.
+_ASSESSED_PER_READ = 12
+_LONGEST_HELP_S = 10.0
+_log = logging.getLogger(__name__)
 
 
-class FleetEntry(BaseModel):
+class _Named(BaseModel):
     id: str
-    description: str = ""
-    simulated: bool = False
-    model: str | None = None
-    records: int = 0
+
+
+class FleetEntry(TurbineFigures, _Named):
     pending: int = Field(0, description="Waiting for their first analysis")
-    rejected: int = 0
-    failed: int = 0
-    monitored_s: float = 0.0
-    last_record: datetime | None = Field(None, description="The newest one's start")
-    critical: Critical | None = None
-    alarms: list[Alarm] = []
+    remaining_life_years: Percentiles | None = Field(None, description="At the critical section")
+    allowed_damage_used: float | None = Field(
+        None, description="Measured and filled damage over the allowed, where that is highest"
+    )
+    alarms: list[Alarm] = Field([], description="Those that are open or acknowledged")
     reprocessing: bool = Field(False, description="The damage may mix revisions meanwhile")
     up_to_date: bool = Field(True, description="False while newer results await a refresh")
 
@@ -47,78 +61,111 @@ class Fleet(BaseModel):
     turbines: list[FleetEntry]
 
 
+@dataclass(frozen=True)
+class _Stored:
+    rows: Sequence[Row[*tuple[Any, ...]]]
+    queued: dict[str, int]
+    reprocessing: set[str]
+    alarms: list[Alarm]
+
+
 def list_fleet(
-    database: Database, order: FleetOrder = "id", offset: int = 0, limit: int | None = None
+    service: Service, order: FleetOrder = "id", offset: int = 0, limit: int | None = None
 ) -> Fleet:
-    rows, queued, reprocessing = _stored_entries(database)
-    entries, refreshes_left = [], _REFRESHED_PER_READ
-    for row in rows:
-        entry = FleetEntry.model_validate_json(row.value) if row.value else FleetEntry(id=row.id)
-        if row.version != row.entry_version:
-            entry.up_to_date = False
-            if refreshes_left:
-                refreshes_left -= 1
-                with open_snapshot(database, row.id) as snapshot:
-                    entry = fleet_entry(snapshot)
-        entry.pending = queued.get(row.id, 0)
-        entry.reprocessing = row.id in reprocessing
-        entries.append(entry)
-    entries.sort(key=lambda entry: entry.id)
+    catch_up(service)
+    entries = stored_entries(service.database)
     if order == "damage":
         entries.sort(key=lambda entry: -entry.critical.damage if entry.critical else 0.0)
+    if order == "life":
+        entries.sort(key=_urgency)
     return Fleet(total=len(entries), turbines=entries[offset:][:limit])
 
 
-def fleet_entry(snapshot: Snapshot) -> FleetEntry:
-    stored = snapshot.derived(_ENTRY, lambda: _compute(snapshot).model_dump_json().encode())
-    return FleetEntry.model_validate_json(stored)
+def list_alarms(
+    service: Service,
+    selection: Selection,
+    turbine_id: str | None,
+    kind: str | None,
+    before: int | None,
+    limit: int,
+) -> AlarmPage:
+    """A misspelt turbine or kind is refused, because an empty list would read as good news."""
+    if turbine_id:
+        get_history(service.database, turbine_id)
+    if kind:
+        check_kind(kind)
+    catch_up(service, turbine_id)
+    return read_alarms(service.database, selection, turbine_id, kind, before, limit)
 
 
-def _compute(snapshot: Snapshot) -> FleetEntry:
-    plan, total = accumulated_damage(snapshot, ALL_TIME)
-    turbine = snapshot.history.latest.setup.turbine
-    return FleetEntry(
-        id=snapshot.history.id,
-        description=turbine.description,
-        simulated=turbine.simulated,
-        model=turbine.model,
-        records=total.tally.records,
-        rejected=total.counts.rejected,
-        failed=total.counts.failed,
-        monitored_s=total.tally.duration_s,
-        last_record=last_received(snapshot.connection, snapshot.history.id),
-        critical=critical_point(plan, total.tally) if total.tally.records else None,
-        alarms=alarms_in(snapshot, plan, total),
-    )
-
-
-def _stored_entries(
-    database: Database,
-) -> tuple[Sequence[Row[*tuple[Any, ...]]], dict[str, int], set[str]]:
-    node, value = rollup_nodes.c, rollup_values.c
-    same_node = (value[name] == node[name] for name in ("turbine_id", "level", "start"))
-    entries = (
-        select(
-            node.turbine_id.label("id"),
-            node.version,
-            value.version.label("entry_version"),
-            value.value,
+def stored_entries(database: Database) -> list[FleetEntry]:
+    """By name, as last assessed."""
+    stored = _read(database)
+    entries = {}
+    for row in sorted(stored.rows, key=lambda row: row.id):
+        status = TurbineStatus.model_validate_json(row.status or "{}")
+        entries[row.id] = FleetEntry(
+            id=row.id,
+            **dict(status.figures),
+            pending=stored.queued.get(row.id, 0),
+            remaining_life_years=status.life.remaining_life_years if status.life else None,
+            allowed_damage_used=status.life.allowed_damage_used if status.life else None,
+            reprocessing=row.id in stored.reprocessing,
+            up_to_date=row.version == row.assessed_version,
         )
-        .select_from(turbines)
-        .join(
-            rollup_nodes,
-            and_(
-                node.turbine_id == turbines.c.id, node.level == LIFE.level, node.start == LIFE.start
-            ),
-        )
-        .outerjoin(rollup_values, and_(value.kind == _ENTRY, *same_node))
-    )
+    for alarm in stored.alarms:
+        entries[alarm.turbine].alarms.append(alarm)
+    return list(entries.values())
+
+
+def catch_up(service: Service, turbine_id: str | None = None) -> None:
+    """Assess the turbines that workers have not reached yet, or only the one that is named.
+
+    Whoever has waited for a turbine's records to be counted expects its alarms at once, so those
+    with none waiting come first, and only time limits their number.
+    """
+    query = ASSESSED.with_only_columns(*ASSESSED.selected_columns[:-1])
+    waiting = select(records.c.turbine_id).where(records.c.status == "queued").distinct()
+    with service.database.read() as connection:
+        rows = connection.execute(query.where(turbines.c.id == turbine_id) if turbine_id else query)
+        moment = now()
+        behind = [
+            row for row in rows if row.version != row.assessed_version or row.due_at <= moment
+        ]
+        busy = set(connection.scalars(waiting)) if behind else set()
+    settled = [
+        row.id for row in behind if row.version != row.assessed_version and row.id not in busy
+    ]
+    others = sorted({row.id for row in behind} - set(settled))
+    deadline = monotonic() + _LONGEST_HELP_S
+    for each in [*settled, *others[:_ASSESSED_PER_READ]]:
+        if monotonic() > deadline:
+            break
+        try:
+            with open_snapshot(service.database, each) as snapshot:
+                assess(service, snapshot)
+        except (NotFoundError, UnavailableError) as error:
+            _log.warning("%s could not be assessed: %s", each, error)
+        except Exception:
+            # One turbine's fault must not hide the alarms of the others.
+            _log.exception("%s could not be assessed", each)
+
+
+def _urgency(entry: FleetEntry) -> tuple[float, float]:
+    life = entry.remaining_life_years
+    return life.p50 if life else float("inf"), -(entry.allowed_damage_used or 0.0)
+
+
+def _read(database: Database) -> _Stored:
     waiting = (
         select(records.c.turbine_id, func.count())
         .where(records.c.status == "queued")
         .group_by(records.c.turbine_id)
     )
     with database.read() as connection:
-        queued = dict(connection.execute(waiting).all())
-        reprocessing = set(connection.scalars(REPROCESSING_TURBINES))
-        return connection.execute(entries).all(), queued, reprocessing
+        return _Stored(
+            connection.execute(ASSESSED).all(),
+            dict(connection.execute(waiting).all()),
+            set(connection.scalars(REPROCESSING_TURBINES)),
+            active_alarms(connection),
+        )

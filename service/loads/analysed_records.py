@@ -8,7 +8,7 @@ from mudline.models.fatigue import Tally
 from mudline.service.intake.records.stored import StoredRecord, starting_in, with_result
 from mudline.service.loads.record_results import Findings
 from mudline.service.runtime.tables import records
-from mudline.service.runtime.times import Span, latest_believable
+from mudline.service.runtime.times import Span
 
 
 class AnalysedRecord(StoredRecord):
@@ -33,11 +33,3 @@ def records_in(
     query = select(records).where(starting_in(records, turbine_id, span)).order_by(records.c.start)
     rows = connection.execute(with_result(query, "tally") if with_tally else query)
     return [AnalysedRecord.from_row(row) for row in rows]
-
-
-def last_analysed(connection: Connection, turbine_id: str) -> AnalysedRecord | None:
-    """The newest record that is neither queued nor dated in the future."""
-    so_far = starting_in(records, turbine_id, Span(end=latest_believable()))
-    query = select(records).where(so_far, records.c.status != "queued")
-    row = connection.execute(query.order_by(records.c.start.desc()).limit(1)).first()
-    return AnalysedRecord.from_row(row) if row else None

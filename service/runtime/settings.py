@@ -21,6 +21,7 @@ class Settings(BaseSettings):
     lease_s: float = Field(15.0, gt=0)
     job_time_limit_s: float = Field(900.0, gt=0)
     webhook_hosts: str = "localhost,127.0.0.1"
+    silence_hours: float = Field(24.0, gt=0, le=100_000)
     log_level: str = Field("INFO", pattern="(?i)^(debug|info|warning|error)$")
 
     @property

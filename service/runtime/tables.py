@@ -94,6 +94,8 @@ turbines = Table(
     _required("created_at", UtcTime),
     # The version that its records have been brought to, or are being brought to.
     _method_version(),
+    # A deleted turbine has no periods, and keeps all its other rows until it is purged.
+    Column("deleted_at", UtcTime),
 )
 
 # The three timelines of a turbine, its model and its bands, laid over each other.
@@ -193,6 +195,44 @@ rollup_values = Table(
     _key("start", UtcTime),
     _required("version", BigInteger),
     _required("value", LargeBinary),
+)
+
+# A turbine's row in the fleet's list. It holds for its life's `version`, until `due_at`.
+assessments = Table(
+    "assessments",
+    metadata,
+    _turbine_key(),
+    _required("version", BigInteger),
+    _required("assessed_at", UtcTime),
+    Column("due_at", UtcTime, nullable=False, index=True),
+    _required("status", Text),
+)
+
+alarms = Table(
+    "alarms",
+    metadata,
+    _key("id", Integer),
+    Column("turbine_id", Text, ForeignKey("turbines.id"), nullable=False),
+    _required("kind", Text),
+    _required("subject", Text),
+    _required("detail", Text),
+    _required("opened_at", UtcTime),
+    Column("acknowledged_at", UtcTime),
+    Column("acknowledged_by", Text),
+    Column("note", Text),
+    Column("closed_at", UtcTime),
+    Index("ix_alarms_active", "closed_at", "turbine_id"),
+    sqlite_autoincrement=True,
+)
+
+# Who is told when an alarm changes.
+recipients = Table(
+    "recipients",
+    metadata,
+    _key("name", Text),
+    _required("body", JSON),
+    _required("updated_at", UtcTime),
+    Column("last_delivery", JSON),
 )
 
 api_keys = Table(

@@ -7,9 +7,9 @@ from pydantic import BaseModel, Field
 from mudline.models.fatigue import SnCurve
 from mudline.models.lifetime import SectionLife
 from mudline.models.lifetime.results import Coverage
+from mudline.service.assessment.alarms.alarm_store import Alarm, active_alarms
 from mudline.service.assessment.damage.series import DamageSeries, series_in
 from mudline.service.assessment.damage.totals import Damage, damage_in
-from mudline.service.assessment.fleet import fleet_entry
 from mudline.service.assessment.foundation.measured import Foundation, foundation_in
 from mudline.service.assessment.lifetime.breakdowns import (
     Breakdown,
@@ -57,7 +57,8 @@ class TurbineVerdict(BaseModel):
     simulated: bool
     critical: SectionLife | None
     coverage: Coverage | None
-    warnings: list[str]
+    alarms: list[Alarm]
+    warnings: list[str] = Field(description="The alarms first")
     periods: list[DefinitionPeriod]
 
 
@@ -133,9 +134,8 @@ def _urgency(verdict: TurbineVerdict) -> tuple[float, float]:
 
 def _verdict(snapshot: Snapshot, lifetime: Lifetime) -> TurbineVerdict:
     turbine = snapshot.history.latest.setup.turbine
-    # The forecast's own warnings already tell of used-up damage and of failed records.
-    alarms = (a for a in fleet_entry(snapshot).alarms if a.kind not in ("damage", "failed"))
-    warnings = lifetime.warnings + [f"{alarm.detail.rstrip('.')}." for alarm in alarms]
+    alarms = active_alarms(snapshot.connection, snapshot.history.id)
+    warnings = [*map(_alarm_sentence, alarms), *lifetime.warnings]
     if lifetime.pending:
         warnings.append(f"Records still waiting to be analysed: {lifetime.pending}.")
     return TurbineVerdict(
@@ -144,6 +144,7 @@ def _verdict(snapshot: Snapshot, lifetime: Lifetime) -> TurbineVerdict:
         simulated=turbine.simulated,
         critical=lifetime.critical,
         coverage=lifetime.coverage,
+        alarms=alarms,
         warnings=warnings,
         periods=[
             DefinitionPeriod(
@@ -154,3 +155,8 @@ def _verdict(snapshot: Snapshot, lifetime: Lifetime) -> TurbineVerdict:
             for period in snapshot.history.periods
         ],
     )
+
+
+def _alarm_sentence(alarm: Alarm) -> str:
+    seen = f", acknowledged by {alarm.acknowledged_by}" if alarm.acknowledged_by else ""
+    return f"Alarm since {alarm.opened_at:%Y-%m-%d}{seen}. {alarm.detail.rstrip('.')}."

@@ -5,6 +5,7 @@ from typing import Any
 
 from sqlalchemy import Connection, update
 
+from mudline.service.assessment.fleet import catch_up
 from mudline.service.publishing.reports.content import (
     FleetReport,
     TurbineReport,
@@ -46,6 +47,7 @@ def _make(service: Service, job: Job) -> None:
     database = service.database
     with database.read() as connection:
         turbine_id = find_report(connection, job.key).turbine
+    catch_up(service, turbine_id)
     content = (
         gather_turbine(database, job.key, turbine_id)
         if turbine_id

@@ -1,0 +1,1 @@
+"""What about a turbine deserves an operator's attention. To add a kind, start at `kinds.py`."""

@@ -1,0 +1,135 @@
+"""Assessing a turbine: one small stored row for the fleet's list, and its alarms.
+
+The row holds until the turbine changes or its `due_at` comes. Workers then renew it, and so does
+a reader that gets there first.
+"""
+
+from datetime import datetime, timedelta
+
+from pydantic import BaseModel, Field
+from sqlalchemy import Connection, and_, select, tuple_, update
+
+from mudline.service.assessment.alarms.alarm_store import active_alarms, reconcile
+from mudline.service.assessment.alarms.checking import run_checks
+from mudline.service.assessment.alarms.situation import Situation
+from mudline.service.assessment.damage.accumulation import accumulated_damage
+from mudline.service.assessment.life_outlook import LifeOutlook, life_outlook
+from mudline.service.intake.outdating import count_outdated
+from mudline.service.intake.records.stored import count_queued, last_received
+from mudline.service.loads.locations import Critical, critical_point
+from mudline.service.loads.snapshot import Snapshot
+from mudline.service.runtime.context import Service
+from mudline.service.runtime.database import prepared_upsert
+from mudline.service.runtime.job_kinds import ROLL_UP
+from mudline.service.runtime.job_queue import Job, enqueue
+from mudline.service.runtime.rollup_tree import LIFE, Node
+from mudline.service.runtime.tables import assessments, jobs, rollup_nodes, turbines
+from mudline.service.runtime.times import ALL_TIME, now
+
+_RETRY_AFTER_FAILURE = timedelta(minutes=10)
+
+_node = rollup_nodes.c
+# Each turbine's present version, beside its stored assessment if it has one.
+ASSESSED = (
+    select(
+        turbines.c.id,
+        _node.version,
+        assessments.c.version.label("assessed_version"),
+        assessments.c.due_at,
+        assessments.c.status,
+    )
+    .join_from(
+        turbines,
+        rollup_nodes,
+        and_(_node.turbine_id == turbines.c.id, _node.level == "life", _node.start == LIFE.start),
+    )
+    .outerjoin(assessments, assessments.c.turbine_id == turbines.c.id)
+    .where(turbines.c.deleted_at.is_(None))
+)
+_SAVE_IF_NEWER = prepared_upsert(
+    assessments,
+    lambda insert: insert.on_conflict_do_update(
+        index_elements=["turbine_id"],
+        set_={n: insert.excluded[n] for n in ("version", "assessed_at", "due_at", "status")},
+        where=tuple_(insert.excluded.version, insert.excluded.assessed_at)
+        > tuple_(assessments.c.version, assessments.c.assessed_at),
+    ).returning(assessments.c.turbine_id),
+)
+
+
+class TurbineFigures(BaseModel):
+    description: str = ""
+    simulated: bool = False
+    model: str | None = None
+    records: int = 0
+    rejected: int = 0
+    failed: int = 0
+    monitored_s: float = 0.0
+    last_record: datetime | None = Field(None, description="The newest one's start")
+    critical: Critical | None = None
+
+
+class TurbineStatus(BaseModel):
+    """As it is stored, so a new field needs a default."""
+
+    figures: TurbineFigures = TurbineFigures()
+    life: LifeOutlook | None = None
+
+
+def assess(service: Service, snapshot: Snapshot) -> None:
+    """Bring the turbine's stored status and its alarms up to this snapshot, unless they are."""
+    connection, turbine_id, moment = snapshot.connection, snapshot.history.id, now()
+    stored = connection.execute(ASSESSED.where(turbines.c.id == turbine_id)).one()
+    if stored.assessed_version == stored.version and moment < stored.due_at:
+        return
+    earlier = TurbineStatus.model_validate_json(stored.status or "{}")
+    plan, total = accumulated_damage(snapshot, ALL_TIME)
+    outdated = count_outdated(connection, snapshot.history)
+    life = life_outlook(snapshot, total, stored.version, moment, earlier.life, outdated > 0)
+    turbine = snapshot.history.latest.setup.turbine
+    figures = TurbineFigures(
+        description=turbine.description,
+        simulated=turbine.simulated,
+        model=turbine.model,
+        records=total.tally.records,
+        rejected=total.counts.rejected,
+        failed=total.counts.failed,
+        monitored_s=total.tally.duration_s,
+        last_record=last_received(connection, turbine_id),
+        critical=critical_point(plan, total.tally) if total.tally.records else None,
+    )
+    situation = Situation(snapshot, service.settings, moment, total.counts, life)
+    # Each day adds filled damage.
+    situation.recheck_at(Node.containing(moment, "day").span.end)
+    is_pending = bool(outdated or count_queued(connection, turbine_id, ALL_TIME))
+    findings = run_checks(situation, active_alarms(connection, turbine_id), is_pending)
+    row = {
+        "turbine_id": turbine_id,
+        "version": stored.version,
+        "assessed_at": moment,
+        "due_at": min(situation.rechecks),
+        "status": TurbineStatus(figures=figures, life=life).model_dump_json(),
+    }
+    with service.database.write() as writing:
+        # The row's lock lets one assessor at a time change the alarms, and never an older one.
+        if writing.scalar(_SAVE_IF_NEWER[writing.dialect.name], row):
+            reconcile(writing, turbine_id, findings)
+
+
+def queue_due_assessments(service: Service) -> None:
+    """Silence and age change no row, so only the clock can call for these."""
+    queued = select(jobs.c.key).where(jobs.c.kind == ROLL_UP.name, jobs.c.key == turbines.c.id)
+    due = select(turbines.c.id).join(assessments).where(assessments.c.due_at <= now())
+    with service.database.autocommit() as connection:
+        waiting = connection.scalars(
+            due.where(turbines.c.deleted_at.is_(None), ~queued.exists()).order_by(turbines.c.id)
+        ).all()
+    for turbine_id in waiting:
+        with service.database.write() as connection:
+            enqueue(connection, ROLL_UP, turbine_id, {})
+
+
+def postpone_assessment(connection: Connection, job: Job, cause: str) -> None:
+    """After a job that failed for good, which the clock would otherwise queue again at once."""
+    of_turbine = update(assessments).where(assessments.c.turbine_id == job.key)
+    connection.execute(of_turbine.values(due_at=now() + _RETRY_AFTER_FAILURE))
