@@ -11,6 +11,7 @@ from mudline.api.definition_routes import Revision, fetch, store
 from mudline.api.parameters import ModelName, ServiceDep, ValidSpan, name_in_path
 from mudline.api.responses import CREATED
 from mudline.models.structure import ModesView, StructureModel, describe_modes
+from mudline.models.structure.drawing import Drawing
 from mudline.service.definitions.kinds import MODEL
 from mudline.service.definitions.revisions import (
     RevisionEntry,
@@ -18,6 +19,7 @@ from mudline.service.definitions.revisions import (
     list_names,
     list_revisions,
 )
+from mudline.service.intake.drawings import StoredModel, model_of
 
 router = APIRouter(prefix="/models", tags=["models"])
 
@@ -32,18 +34,19 @@ def list_models(service: ServiceDep) -> list[str]:
     summary="Store a model",
     responses=CREATED,
     response_model_exclude_none=True,
-    openapi_extra=document_body(StructureModel, examples.MODEL),
+    openapi_extra=document_body(Drawing, examples.MODEL),
 )
 def put_model(
     name: Annotated[str, name_in_path("my-monopile")],
-    model: Annotated[StructureModel, document(StructureModel)],
+    drawing: Annotated[Drawing, document(Drawing)],
     validity: ValidSpan,
     service: ServiceDep,
     caller: Caller,
     response: Response,
-) -> StructureModel:
+) -> StoredModel:
     """A change makes a new revision and reprocesses the records of the turbines that use it."""
-    return store(service, MODEL, name, model, caller, validity, response)
+    model = model_of(service.database, name, drawing, validity)
+    return StoredModel.of(store(service, MODEL, name, model, caller, validity, response))
 
 
 @router.get("/{name}", summary="Read a model", response_model_exclude_none=True)

@@ -13,7 +13,7 @@ from scipy import special
 from mudline.models.arrays import ComplexArray, FloatArray
 from mudline.models.definition import Definition
 from mudline.models.errors import InvalidInputError
-from mudline.models.structure import StructureModel, element_index, wave_number, wave_profile
+from mudline.models.structure import StructureModel, wave_number, wave_profile
 from mudline.models.structure.definition import Water
 
 _STRIP_LENGTH_M = 2.5
@@ -56,7 +56,7 @@ def wetted_pile(model: StructureModel) -> WettedPile:
     z_m = (edges[:-1, None] + half_length * (1 + abscissae)).ravel()
     length_m = (half_length * weights).ravel()
     shares = np.column_stack([np.interp(z_m, node_z_m, hat) for hat in np.eye(len(node_z_m))])
-    radii_m = np.array([model.elements[element_index(node_z_m, z)].outer_radius_m for z in z_m])
+    radii_m = np.array([model.wetted_radius_m(z) for z in z_m])
     return WettedPile(z_m, 2 * radii_m, length_m, shares * length_m[:, None], water)
 
 

@@ -1,5 +1,6 @@
 """The assembled beam: its matrices, and how to read motions and section forces off it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from threading import Lock
@@ -10,7 +11,7 @@ from cachetools import LRUCache, cached
 
 from mudline.models.arrays import FloatArray, IntArray
 from mudline.models.errors import InvalidInputError
-from mudline.models.structure.definition import RotorNacelle, StructureModel
+from mudline.models.structure.definition import Element, RotorNacelle, StructureModel, Water
 from mudline.models.structure.elements import (
     NODE_DOFS,
     RZ,
@@ -161,14 +162,30 @@ def _element_masses(model: StructureModel, water_level_m: float) -> list[FloatAr
     masses = [mass_matrix(element).copy() for element in model.elements]
     if water := model.water:
         for element, mass in zip(model.elements, masses, strict=True):
-            displaced_kg_per_m = water.density_kg_m3 * np.pi * element.outer_radius_m**2
-            added_kg_per_m = water.added_mass_coefficient * displaced_kg_per_m
-            mass += lateral_mass_matrix(element, -water.depth_m, water_level_m, added_kg_per_m)
+            for low_m, high_m, kg_per_m in _sea_masses(element, water, water_level_m):
+                mass += lateral_mass_matrix(element, low_m, high_m, kg_per_m)
     for point in model.point_masses:
         index = element_index(model.node_z_m, point.z_m)
         translations = shape_functions(model.elements[index], np.array([point.z_m]))[0, :3]
         masses[index] += point.mass_kg * translations.T @ translations
     return masses
+
+
+def _sea_masses(
+    element: Element, water: Water, level_m: float
+) -> Iterator[tuple[float, float, float]]:
+    """What moves sideways with an element: from and to which height, and its mass per metre."""
+    radius_m, seabed_m = element.outer_radius_m, -water.depth_m
+    displaced_kg_per_m = water.density_kg_m3 * np.pi * radius_m**2
+    yield seabed_m, level_m, water.added_mass_coefficient * displaced_kg_per_m
+    if water.flooded:
+        yield seabed_m, level_m, displaced_kg_per_m - water.density_kg_m3 * element.area_m2
+    for coat in water.marine_growth or ():
+        area_m2 = np.pi * coat.thickness_m * (2 * radius_m + coat.thickness_m)
+        low_m = max(coat.z_bottom_m, seabed_m)
+        yield low_m, coat.z_top_m, coat.density_kg_m3 * area_m2
+        added_kg_per_m = water.added_mass_coefficient * water.density_kg_m3 * area_m2
+        yield low_m, min(coat.z_top_m, level_m), added_kg_per_m
 
 
 def _rigid_body_mass(rna: RotorNacelle) -> FloatArray:

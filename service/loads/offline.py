@@ -1,10 +1,13 @@
 """Analysing files with no server."""
 
 from pathlib import Path
+from typing import cast
 
 from mudline.models.errors import InvalidInputError
 from mudline.models.expansion import BandConfig
 from mudline.models.structure import StructureModel
+from mudline.models.structure.drawing import Drawing
+from mudline.models.structure.model_warnings import model_warnings
 from mudline.service.definitions.built_in import BUILT_IN
 from mudline.service.definitions.kinds import (
     BANDS,
@@ -24,6 +27,8 @@ from mudline.service.loads.stopwatch import Stopwatch
 
 def read_definition(kind: Kind[DefinitionT], path: Path) -> DefinitionT:
     try:
+        if kind.schema is StructureModel:
+            return cast(DefinitionT, read_document(Drawing, path.read_bytes()).model())
         return read_document(kind.schema, path.read_bytes())
     except InvalidInputError as error:
         raise InvalidInputError(f"{path}: {error}") from None
@@ -51,6 +56,7 @@ def analyse_file(
     signals = turbine_signals(table, setup.turbine, None, submission.sample_rate_hz)
     stopwatch.lap("read")
     analysis = analyse_signals(setup, signals, submission.conditions, stopwatch)
+    analysis.findings.caveats += model_warnings(setup.declared_model)
     return RecordResult(
         id=path.name,
         start=signals.start,

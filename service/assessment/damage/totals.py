@@ -4,7 +4,9 @@ from datetime import datetime
 
 from pydantic import BaseModel, Field
 
+from mudline.models.structure.model_warnings import model_warnings
 from mudline.service.assessment.damage.accumulation import Counts, accumulated_damage
+from mudline.service.definitions.turbine_history import TurbineHistory
 from mudline.service.intake.outdating import count_outdated
 from mudline.service.intake.records.stored import count_queued
 from mudline.service.loads.locations import Critical, LocationLoads, critical_point, location_loads
@@ -81,12 +83,18 @@ def damage_in(snapshot: Snapshot, span: Span = ALL_TIME) -> Damage:
         first_record=counts.first,
         last_record=counts.last,
         wohler_exponent=plan.wohler_exponent,
-        warnings=_warnings(counts, outdated),
+        warnings=[*_of_models(snapshot.history, span), *_warnings(counts, outdated)],
         critical=critical_point(plan, tally) if tally.records else None,
         azimuths_deg=list(plan.azimuths_deg),
         sections=[location for location in locations if location.name is None],
         welds=[location for location in locations if location.name is not None],
     )
+
+
+def _of_models(history: TurbineHistory, span: Span) -> list[str]:
+    periods = (period for period in history.periods if period.span.within(span).duration_s)
+    found = (text for period in periods for text in model_warnings(period.setup.declared_model))
+    return list(dict.fromkeys(found))
 
 
 def _warnings(counts: Counts, outdated: int) -> list[str]:
