@@ -19,7 +19,7 @@ BAND = {"low_hz": 0, "sensors": ["displacement"], "modes": [1]}
         ({"unit": "furlong"}, "sensor 'a': unknown unit 'furlong'"),
         ({"unit": "mm"}, "measures length, which does not fit kind acceleration"),
         ({"axis": None}, "axis is missing"),
-        ({"axis": "z"}, "'x' or 'y'"),
+        ({"axis": "z", "reference": True}, "axis z applies to an accelerometer"),
         ({"gain": 0}, "gain must not be zero"),
         ({"surface": "inner"}, "strain gauges only"),
         ({"kind": "strain", "unit": "microstrain", "azimuth_deg": 0}, "either azimuth_deg or axis"),
