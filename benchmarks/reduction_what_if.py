@@ -72,10 +72,12 @@ def _compare(mudline: Harness) -> None:
     header += [f"Worst from {LOWEST_LOADED_Z_M} m up"]
     rows = []
     for index, (name, change) in enumerate(_CHANGES.items()):
-        setup = WhatIfChange.model_validate(change).for_counting(base)
+        what_if = WhatIfChange.model_validate(change)
+        setup, fatigue = what_if.for_expanding(base), base.turbine.fatigue
+        fatigue = fatigue.with_curve(what_if.curve) if what_if.curve else fatigue
         start_s = time.process_time()
         mudline.put(f"/models/changed-{index}", setup.model.model_dump(mode="json"))
-        mudline.define(model=f"changed-{index}", fatigue=setup.turbine.fatigue.model_dump())
+        mudline.define(model=f"changed-{index}", fatigue=fatigue.model_dump())
         mudline.work()
         full, full_s = mudline.get("/turbines/A01/damage"), time.process_time() - start_s
         (preview, preview_s), critical = previews[name], full["critical"]["damage"]

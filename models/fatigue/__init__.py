@@ -1,5 +1,6 @@
 """Rainflow counting, S-N curves and Miner damage around each section."""
 
+from mudline.models.fatigue.corrosion import Corrosion
 from mudline.models.fatigue.counting import count_record
 from mudline.models.fatigue.curves import CurveChoice, SnCurve, resolve_curve
 from mudline.models.fatigue.cycles import Cycles, count_cycles, equivalent_range
@@ -11,6 +12,7 @@ from mudline.models.fatigue.tally import Tally
 
 __all__ = [
     "HISTOGRAM_EDGES_MPA",
+    "Corrosion",
     "CurveChoice",
     "Cycles",
     "FatiguePlan",

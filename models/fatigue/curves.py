@@ -1,4 +1,4 @@
-"""S-N curves: N = a·Δσ⁻ᵐ for stress ranges in MPa, with one slope or two."""
+"""S-N curves: N = a·Δσ⁻ᵐ for stress ranges in MPa, with one slope or two, and a cut-off."""
 
 import math
 from typing import Annotated, Self
@@ -10,11 +10,12 @@ from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 from mudline.models.arrays import FloatArray
 from mudline.models.definition import Definition
 from mudline.models.errors import InvalidInputError
-from mudline.models.fatigue import dnv_2016, kernels
+from mudline.models.fatigue import dnv_2016, en_1993, kernels
 
 # Published constants are rounded, but a step of more than this at the knee is a wrong constant.
 _LARGEST_LIFE_RATIO_AT_KNEE = 1.5
-_NAMES = {name.casefold(): name for name in dnv_2016.CONSTANTS}
+_BUILT_IN = dnv_2016.CONSTANTS | en_1993.CONSTANTS
+_NAMES = {name.casefold(): name for name in _BUILT_IN}
 
 
 class SnCurve(Definition):
@@ -28,6 +29,9 @@ class SnCurve(Definition):
     m2: float | None = Field(default=None, ge=1, le=25, description="Slope beyond the knee")
     log_a2: float | None = Field(default=None, ge=1, le=80)
     knee_cycles: float | None = Field(default=None, ge=1e2, le=1e12)
+    cut_off_cycles: float | None = Field(
+        default=None, ge=1e4, le=1e14, description="Ranges with a longer life do no damage"
+    )
     thickness_exponent: float = Field(default=0.0, ge=0, le=1)
     reference_thickness_m: float = Field(default=0.025, ge=0.001, le=0.2)
 
@@ -43,6 +47,8 @@ class SnCurve(Definition):
         m2, log_a2, log_knee_mpa = self._second_slope()
         if not -3 <= log_knee_mpa <= 4:
             raise ValueError("the knee lies outside 0.001 to 10,000 MPa; ranges are in MPa")
+        if self.cut_off_range_mpa > self.knee_range_mpa * (1 + 1e-3):
+            raise ValueError("cut_off_cycles lies before the knee, so the second slope is unused")
         step = abs(self.log_a1 - log_a2 - (self.m1 - m2) * log_knee_mpa)
         if step > math.log10(_LARGEST_LIFE_RATIO_AT_KNEE):
             raise ValueError(
@@ -67,10 +73,23 @@ class SnCurve(Definition):
         return math.pow(10, self._second_slope()[2])
 
     @property
-    def coefficients(self) -> FloatArray:
-        """(m₁, 1/a₁, m₂, 1/a₂, the range at the knee), as the compiled Miner sum takes them."""
+    def cut_off_range_mpa(self) -> float:
+        """The range below which a cycle does no damage; zero if there is none."""
+        if self.cut_off_cycles is None:
+            return 0.0
         m2, log_a2, _ = self._second_slope()
-        return np.array([self.m1, 10.0**-self.log_a1, m2, 10.0**-log_a2, self.knee_range_mpa])
+        return math.pow(10, (log_a2 - math.log10(self.cut_off_cycles)) / m2)
+
+    @property
+    def steepest_slope(self) -> float:
+        return max(self.m1, self.m2 or 0.0)
+
+    @property
+    def coefficients(self) -> FloatArray:
+        """(m₁, 1/a₁, m₂, 1/a₂, knee, cut-off), as the compiled Miner sum takes them."""
+        m2, log_a2, _ = self._second_slope()
+        limits_mpa = (self.knee_range_mpa, self.cut_off_range_mpa)
+        return np.array([self.m1, 10.0**-self.log_a1, m2, 10.0**-log_a2, *limits_mpa])
 
     def thickness_factor(self, thickness_m: float) -> float:
         """(t / t_ref)ᵏ on the stress range, for walls thicker than t_ref only (DNV-RP-C203)."""
@@ -90,19 +109,21 @@ def _proper_name(name: str) -> str:
     try:
         return _NAMES[name.strip().casefold()]
     except KeyError:
-        raise InvalidInputError(f"unknown S-N curve {name!r}; use {dnv_2016.NAMING}") from None
+        raise InvalidInputError(
+            f"unknown S-N curve {name!r}; use {dnv_2016.NAMING}; or {en_1993.NAMING}"
+        ) from None
 
 
 def resolve_curve(curve: str | SnCurve) -> SnCurve:
     """The constants behind a name such as `dnv-2016/seawater_cp/D`; constants pass through."""
     if isinstance(curve, SnCurve):
         return curve
-    return SnCurve.model_validate(dnv_2016.CONSTANTS[_proper_name(curve)])
+    return SnCurve.model_validate(_BUILT_IN[_proper_name(curve)])
 
 
 _CurveName = Annotated[
     str,
-    Field(max_length=100, json_schema_extra={"enum": list(dnv_2016.CONSTANTS)}),
+    Field(max_length=100, json_schema_extra={"enum": list(_BUILT_IN)}),
     AfterValidator(_proper_name),
 ]
 # Told apart by type, so that a mistake gets one error and not one for each alternative.

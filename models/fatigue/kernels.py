@@ -187,10 +187,11 @@ def _power_sum(ranges: FloatArray, scale: float, exponent: float, low: float, hi
 
 @compiled_step
 def _miner_sum(ranges: FloatArray, scale: float, curve: FloatArray) -> float:
-    """Σ 1/N with N = a·s⁻ᵐ, for `curve` = (m₁, 1/a₁, m₂, 1/a₂, the range at the knee)."""
-    damage: float = curve[1] * _power_sum(ranges, scale, curve[0], curve[4], np.inf)
-    if curve[4] > 0.0:
-        damage += curve[3] * _power_sum(ranges, scale, curve[2], 0.0, curve[4])
+    """Σ 1/N with N = a·s⁻ᵐ, for `curve` = (m₁, 1/a₁, m₂, 1/a₂, knee, cut-off)."""
+    knee, cut_off = curve[4], curve[5]
+    damage: float = curve[1] * _power_sum(ranges, scale, curve[0], max(knee, cut_off), np.inf)
+    if knee > 0.0:
+        damage += curve[3] * _power_sum(ranges, scale, curve[2], cut_off, knee)
     return damage
 
 

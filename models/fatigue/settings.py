@@ -1,17 +1,32 @@
 """The `fatigue` field of a turbine."""
 
 from collections import Counter
+from datetime import datetime
 from itertools import pairwise
-from typing import Annotated, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from mudline.models.definition import Definition
+from mudline.models.fatigue.corrosion import Corrosion
 from mudline.models.fatigue.curves import CurveChoice
 from mudline.models.structure import Height
 
 _StressConcentration = Annotated[float, Field(ge=0.1, le=50)]
 _DesignFatigueFactor = Annotated[float, Field(ge=1, le=100)]
+_Wall = Annotated[float, Field(ge=0.001, le=0.5)]
+_DesignDamage = Annotated[
+    float,
+    Field(
+        ge=1e-9,
+        le=10,
+        description="The design's Miner sum over the design life, before the design fatigue factor",
+    ),
+]
+Surface = Literal["outer", "inner"]
+
+# No record's result depends on these, as `model_dump` takes them to exclude.
+DESIGN_FIELDS: dict[str, Any] = {"sections": True, "welds": {"__all__": {"design_damage"}}}
 
 
 class Detail(Definition):
@@ -44,6 +59,55 @@ class Weld(Detail):
 
     name: str = Field(min_length=1, max_length=80)
     z_m: Height
+    azimuth_deg: float | None = Field(
+        default=None, ge=0, le=360, description="Its compass bearing; with none, the worst is taken"
+    )
+    surface: Surface | None = Field(
+        default=None, description="By default the outer, or the worse one given `misalignment_m`"
+    )
+    thickness_below_m: _Wall | None = Field(default=None, description="By default the model's")
+    thickness_above_m: _Wall | None = Field(default=None, description="By default the model's")
+    misalignment_m: float | None = Field(
+        default=None,
+        ge=0,
+        le=0.05,
+        description="Has the stress concentration factor computed, as for a butt weld between cans",
+    )
+    step_surface: Surface | None = Field(
+        default=None, description="Where the thickness steps; by default the inner"
+    )
+    taper: float | None = Field(
+        default=None, ge=0, le=20, description="The transition's length over the step; by default 4"
+    )
+    ground_flush: bool | None = Field(
+        default=None, description="Takes no credit for the misalignment within the S-N curves"
+    )
+    design_damage: _DesignDamage | None = None
+
+    @model_validator(mode="after")
+    def _one_stress_concentration(self) -> Self:
+        is_stated = self.stress_concentration_factor is not None
+        if self.misalignment_m is not None:
+            if is_stated:
+                raise ValueError(
+                    "give stress_concentration_factor, or misalignment_m to have it computed, "
+                    "but not both"
+                )
+        elif not is_stated and (self.thickness_below_m or self.thickness_above_m):
+            raise ValueError(
+                "a weld with thicknesses needs misalignment_m (0 for none) or "
+                "stress_concentration_factor"
+            )
+        elif self.step_surface or self.taper is not None or self.ground_flush:
+            raise ValueError("step_surface, taper and ground_flush need misalignment_m")
+        return self
+
+
+class SectionDesign(Definition):
+    """What the design says of the section at a node."""
+
+    z_m: Height
+    design_damage: _DesignDamage
 
 
 class FatigueSettings(Definition):
@@ -57,6 +121,9 @@ class FatigueSettings(Definition):
     thickness_correction: bool = True
     zones: tuple[Zone, ...] = Field(default=(), max_length=50)
     welds: tuple[Weld, ...] = Field(default=(), max_length=200)
+    # None where empty, so that a definition without them keeps its stored form.
+    corrosion: tuple[Corrosion, ...] | None = Field(default=None, max_length=20)
+    sections: tuple[SectionDesign, ...] | None = Field(default=None, max_length=200)
 
     @model_validator(mode="after")
     def _refuse_ambiguity(self) -> Self:
@@ -78,6 +145,9 @@ class FatigueSettings(Definition):
             for details in (self.zones, self.welds)
         )
         return self.model_copy(update={"curve": curve, "zones": zones, "welds": welds})
+
+    def losses_m(self, moment: datetime | None) -> tuple[float, ...]:
+        return tuple(each.loss_m(moment) for each in self.corrosion or ())
 
     def zone_at(self, z_m: float) -> Zone | None:
         holding = (zone for zone in self.zones if zone.z_bottom_m <= z_m <= zone.z_top_m)

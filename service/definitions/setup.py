@@ -1,7 +1,9 @@
 """A turbine together with its model and bands: all that the analysis of a record depends on."""
 
+import copy
 import hashlib
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import lru_cache
 
 from pydantic import BaseModel
@@ -15,6 +17,7 @@ from mudline.models.calibration.parameters import (
 )
 from mudline.models.expansion import BandConfig, Expander, build_expander
 from mudline.models.fatigue import FatiguePlan, build_plan
+from mudline.models.fatigue.settings import DESIGN_FIELDS
 from mudline.models.structure import StructureModel
 from mudline.service.definitions.kinds import dump
 from mudline.service.definitions.turbine import Turbine
@@ -38,6 +41,8 @@ class Setup:
     turbine: Turbine
     model: StructureModel
     bands: BandConfig | None
+    # The time whose corrosion `plan` holds. `TurbineHistory.at` sets it.
+    moment: datetime | None = None
     declared_turbine: Turbine = field(init=False, repr=False, compare=False)
     declared_model: StructureModel = field(init=False, repr=False, compare=False)
 
@@ -71,14 +76,24 @@ class Setup:
 
     @property
     def plan(self) -> FatiguePlan:
-        return build_plan(self.turbine.fatigue, self.model)
+        return self.plan_at(self.moment)
+
+    def plan_at(self, moment: datetime | None) -> FatiguePlan:
+        return build_plan(self.turbine.fatigue, self.model, moment)
+
+    def changed(self, **fields: Turbine | StructureModel | datetime) -> "Setup":
+        """A copy with other fields. `dataclasses.replace` would apply the calibration twice."""
+        other = copy.copy(self)
+        for name, value in fields.items():
+            object.__setattr__(other, name, value)
+        return other
 
     def fingerprint(self) -> str:
         """Changes when results could; a new description or design life leaves it alone."""
         parts = (
             self.turbine.model_dump_json(
                 include={"sensors", "yaw_channel", "fatigue", "calibration"},
-                exclude={"calibration": {"id"}},
+                exclude={"calibration": {"id"}, "fatigue": DESIGN_FIELDS},
                 exclude_none=True,
             ),
             self.turbine.hindcast or "",

@@ -1,6 +1,6 @@
 """Which setup holds for a turbine at which time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -33,7 +33,11 @@ class TurbineHistory:
         return self.periods[-1]
 
     def at(self, moment: datetime) -> Period:
-        return next(period for period in reversed(self.periods) if period.span.start <= moment)
+        """The period that holds a time. Its setup's plan has the corrosion of that time."""
+        period = next(period for period in reversed(self.periods) if period.span.start <= moment)
+        if period.setup.turbine.fatigue.corrosion:
+            return replace(period, setup=period.setup.changed(moment=moment))
+        return period
 
 
 def _body(

@@ -37,7 +37,7 @@ def point_at(plan: FatiguePlan, tally: Tally, location: int) -> Critical:
     return Critical(
         z_m=plan.locations[location].z_m,
         name=plan.locations[location].name,
-        azimuth_deg=plan.azimuths_deg[azimuth],
+        azimuth_deg=plan.point_azimuths_deg[location, azimuth],
         damage=tally.damage[location, azimuth],
     )
 
@@ -55,10 +55,11 @@ def location_at(plan: FatiguePlan, z_m: float, welds_too: bool = True) -> int:
 
 def location_loads(plan: FatiguePlan, tally: Tally) -> list[dict[str, Any]]:
     """The fields of `LocationLoads` for every location, at its most damaged point."""
+    worst = np.arange(len(plan.locations)), tally.damage.argmax(axis=1)
     columns = {
         "z_m": [location.z_m for location in plan.locations],
         "name": [location.name for location in plan.locations],
-        "azimuth_deg": np.asarray(plan.azimuths_deg)[tally.damage.argmax(axis=1)].tolist(),
+        "azimuth_deg": plan.point_azimuths_deg[worst].tolist(),
         "damage": tally.damage.max(axis=1).tolist(),
         "del_fa_nm": tally.del_fa_nm.tolist(),
         "del_ss_nm": tally.del_ss_nm.tolist(),

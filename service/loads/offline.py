@@ -23,6 +23,7 @@ from mudline.service.intake.records.channels import Submission, turbine_signals
 from mudline.service.loads.pipeline import analyse_signals
 from mudline.service.loads.record_results import RecordLocations, RecordResult
 from mudline.service.loads.stopwatch import Stopwatch
+from mudline.service.runtime.times import now
 
 
 def read_definition(kind: Kind[DefinitionT], path: Path) -> DefinitionT:
@@ -55,6 +56,7 @@ def analyse_file(
     table = read_file(load_payload(path), submission.options)
     signals = turbine_signals(table, setup.turbine, None, submission.sample_rate_hz)
     stopwatch.lap("read")
+    setup = setup.changed(moment=signals.start or now())
     analysis = analyse_signals(setup, signals, submission.conditions, stopwatch)
     analysis.findings.caveats += model_warnings(setup.declared_model)
     return RecordResult(

@@ -101,7 +101,7 @@ def preview(
 def _baseline(snapshot: Snapshot, change: WhatIfChange, span: Span) -> _Baseline:
     history = snapshot.history
     # A change that cannot be made is refused whether or not there are records.
-    change.for_counting(history.latest.setup)
+    _ = change.for_counting(history.latest.setup).plan
     if count_outdated(snapshot.connection, history, span):
         raise ConflictError("the records are being reprocessed; ask again when that has finished")
     plan, total = accumulated_damage(snapshot, span)
@@ -166,7 +166,7 @@ def _estimate(
             name=location.name,
             damage=stored[row],
             estimate=estimate[row, worst],
-            azimuth_deg=plan.azimuths_deg[worst],
+            azimuth_deg=plan.point_azimuths_deg[row, worst],
             ratio=estimate[row, worst] / stored[row] if stored[row] else None,
             sampled_share=sampled_share[row, worst],
         )

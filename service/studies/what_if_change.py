@@ -1,14 +1,13 @@
 """The question that a what-if asks, and the definitions that it leads to."""
 
-from dataclasses import replace
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
 from mudline.models.definition import Definition
 from mudline.models.errors import InvalidInputError
-from mudline.models.fatigue import CurveChoice
-from mudline.models.reduction.corrosion import corroded
+from mudline.models.fatigue import Corrosion, CurveChoice
+from mudline.models.fatigue.corrosion import corroded
 from mudline.models.structure import Height
 from mudline.service.definitions.setup import Setup
 
@@ -33,20 +32,31 @@ class WhatIfChange(Definition):
         return self
 
     def for_counting(self, setup: Setup) -> Setup:
-        """`setup` with the whole change; its plan turns moments into damage."""
-        model, turbine = self._with_soil(setup).model, setup.turbine
+        """`setup` with the changed fatigue settings; its plan turns moments into damage."""
+        fatigue = setup.turbine.fatigue
         if self.corrosion_mm:
-            heights_m = self.corrosion_z_bottom_m, self.corrosion_z_top_m
-            model = corroded(model, self.corrosion_mm / 1e3, *heights_m)
+            self._corrosion.check_fits(setup.model)
+            corrosion = (*(fatigue.corrosion or ()), self._corrosion)
+            fatigue = fatigue.model_copy(update={"corrosion": corrosion})
         if self.curve is not None:
-            turbine = turbine.model_copy(update={"fatigue": turbine.fatigue.with_curve(self.curve)})
-        return replace(setup, turbine=turbine, model=model)
+            fatigue = fatigue.with_curve(self.curve)
+        turbine = setup.turbine.model_copy(update={"fatigue": fatigue})
+        return self._with_soil(setup).changed(turbine=turbine)
 
     def for_expanding(self, setup: Setup) -> Setup:
         """`setup` with the part of the change that alters the moments."""
-        if self.corrosion_keeps == "motion":
-            return self.for_counting(setup)
-        return self._with_soil(setup)
+        setup = self._with_soil(setup)
+        if self.corrosion_mm and self.corrosion_keeps == "motion":
+            return setup.changed(model=corroded(setup.model, self._corrosion))
+        return setup
+
+    @property
+    def _corrosion(self) -> Corrosion:
+        return Corrosion(
+            z_bottom_m=self.corrosion_z_bottom_m,
+            z_top_m=self.corrosion_z_top_m,
+            allowance_mm=self.corrosion_mm,
+        )
 
     def meaning(self) -> list[str]:
         """How to read the answer."""
@@ -72,4 +82,4 @@ class WhatIfChange(Definition):
             return setup
         if not setup.model.soil:
             raise InvalidInputError("soil_factor: this turbine's model has no soil")
-        return replace(setup, model=setup.model.with_soil_factor(self.soil_factor))
+        return setup.changed(model=setup.model.with_soil_factor(self.soil_factor))

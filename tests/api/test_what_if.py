@@ -47,7 +47,7 @@ def test_the_preview_is_close_to_a_full_reprocessing(embedded):
     assert len(preview["reprocessed"]) < preview["records"] == 10
     assert len(preview["meaning"]) == 3
     base = get_history(embedded.service.database, "A01").latest.setup
-    embedded.put("/models/changed", WhatIfChange(**change).for_counting(base).model.model_dump())
+    embedded.put("/models/changed", WhatIfChange(**change).for_expanding(base).model.model_dump())
     embedded.define(model="changed", fatigue={"curve": change["curve"]})
     assert "being reprocessed" in ask(embedded, status=409)["detail"]
     embedded.work()
