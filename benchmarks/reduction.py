@@ -15,7 +15,8 @@ from benchmarks.tables import markdown
 from mudline.models.arrays import FloatArray
 from mudline.models.conditions import Conditions
 from mudline.models.fatigue import FatigueSettings, build_plan, count_record
-from mudline.models.reduction import ErrorCurve, error_against_k, most_severe, scaled_total
+from mudline.models.reduction import ErrorCurve, error_against_k, most_severe
+from mudline.models.reduction.sampling import draw_sample
 from mudline.models.simulation import simulate_record
 from mudline.models.simulation.weather import usual_hs_m, usual_tp_s
 from mudline.models.structure import IEA_15MW, StructureModel
@@ -27,11 +28,11 @@ _HS_LOG_SCATTER, _TP_LOG_SCATTER = 0.3, 0.15
 _MISALIGNMENT_CONCENTRATION = 2.0
 _SAMPLE_RATE_HZ = 5
 _KS = (5, 10, 15, 30, 60, 100, 150, 300)
-_USUAL_K = 30
+_COMPARED_KS = (30, 150)
+_DRAWS = 2000
 _SETTINGS = FatigueSettings(
     points=8, zones=[{"z_bottom_m": 15, "z_top_m": 150, "curve": "dnv-2016/air/D"}]
 )
-_LOCATIONS = ("Mudline", "Tower bottom", "Tower top")
 _NODES = [list(IEA_15MW.node_z_m).index(-30), list(IEA_15MW.node_z_m).index(15), -1]
 
 
@@ -118,20 +119,30 @@ def _print_against_k(curves: dict[str, ErrorCurve]) -> None:
     print(markdown(["Error at the worst location (%)", *(f"k = {k}" for k in _KS)], rows))
 
 
-def _print_causes(base: FloatArray, changed: dict[str, FloatArray], reseeded: FloatArray) -> None:
-    """Picking on other seeds shows how much of the error comes from picking chance peaks."""
-    picks = [most_severe(ranked, _USUAL_K) for ranked in (base, reseeded)]
-    held = 100 * base[picks[0]].sum(axis=0) / base.sum(axis=0)
-    print(f"At k = {_USUAL_K} the sample holds {held.min():.0f} to {held.max():.0f} %.\n")
-    rows = []
-    for name, new in changed.items():
-        estimates = [
-            scaled_total(base.sum(axis=0), base[cases].sum(axis=0), new[cases].sum(axis=0))
-            for cases in picks
+def _print_sampled(base: FloatArray, changed: dict[str, FloatArray]) -> None:
+    """Over many draws of as many cases as the paper's method takes, at the worst location."""
+    headings, rows = ["Error (%)"], [[name] for name in changed]
+    for k in _COMPARED_KS:
+        severe = most_severe(base, k)
+        samples = [draw_sample(base, len(severe), seed) for seed in range(_DRAWS)]
+        headings += [
+            f"{len(severe)} most severe",
+            f"{len(severe)} sampled: bias",
+            "Scatter",
+            "Held",
         ]
-        rows.append([name, *_percent((np.array(estimates) / new.sum(axis=0) - 1).ravel())])
-    on_other_seeds = [f"{name}, picked on other seeds" for name in _LOCATIONS]
-    print(markdown(["Error (%)", *_LOCATIONS, *on_other_seeds], rows))
+        for row, new in zip(rows, changed.values(), strict=True):
+            truth = new.sum(axis=0)
+            errors = np.array([each.estimate(base, new) / truth - 1 for each in samples])
+            stated = np.array([each.standard_error(base, new) / truth for each in samples])
+            held = (np.abs(errors) <= 2 * stated).mean(axis=0).min()
+            worst = error_against_k(base, new, [k]).worst[0], max(errors.mean(axis=0), key=abs)
+            row += [
+                *_percent(np.array(worst)),
+                f"{100 * errors.std(axis=0).max():.0f}",
+                f"{100 * held:.0f}",
+            ]
+    print(markdown(headings, rows))
 
 
 def main(figure_path: str | None = None) -> None:
@@ -141,7 +152,7 @@ def main(figure_path: str | None = None) -> None:
     curves = {name: error_against_k(base, new, _KS) for name, new in changed.items()}
     print(f"{len(cases):,} load cases.\n")
     _print_against_k(curves)
-    _print_causes(base, changed, severities(IEA_15MW, cases, first_seed=len(cases)))
+    _print_sampled(base, changed | {"Other seeds": severities(IEA_15MW, cases, len(cases))})
     if figure_path:
         Path(figure_path).write_bytes(render(error_figure(curves)))
 

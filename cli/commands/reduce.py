@@ -26,17 +26,18 @@ def reduce(
     new: Annotated[
         Path | None, typer.Option(help="A new design's damage in at least the selected cases.")
     ] = None,
+    seed: Annotated[int, typer.Option(min=0, help="Of the sample; keep it for --new.")] = 0,
     plot: PlotFile = None,
     as_json: AsJson = False,
     decimal: Decimal = None,
     encoding: Encoding = None,
 ) -> None:
-    """Pick the most severe load cases, and estimate a new design's damage from them."""
+    """Pick a few load cases, and estimate a new design's damage from them."""
     from mudline.service.studies.load_cases import reduce_cases, severities
 
     options = read_options(decimal=decimal, encoding=encoding)
     severity = severities(_read(base, options), _read(new, options) if new else None)
-    reduction = reduce_cases(severity, k)
+    reduction = reduce_cases(severity, k, seed)
     if plot:
         from mudline.service.studies.load_case_figure import reduction_figure
 
@@ -61,11 +62,14 @@ def _print(reduction: "Reduction", severity: "Severities") -> None:
     from rich import box
     from rich.table import Column, Table
 
+    sampled, is_new = reduction.sampled, severity.has_new_design
     columns = {
-        "Base damage": (reduction.base_total, ".4g"),
-        "In the sample": (reduction.sampled_share, ".1%"),
-        "Estimate, new": (reduction.estimate if severity.has_new_design else None, ".4g"),
-        "All cases, new": (reduction.new_total, ".4g"),
+        "Base": (reduction.base_total, ".4g"),
+        "Sampled": (sampled.estimate if is_new else None, ".4g"),
+        "Std. error": (sampled.standard_error if is_new else None, ".2g"),
+        "Severe hold": (reduction.sampled_share, ".1%"),
+        "Severe": (reduction.estimate if is_new else None, ".4g"),
+        "All cases": (reduction.new_total, ".4g"),
     }
     shown = {heading: (values, form) for heading, (values, form) in columns.items() if values}
     headings = (Column(heading, justify="right") for heading in shown)
@@ -73,9 +77,10 @@ def _print(reduction: "Reduction", severity: "Severities") -> None:
     for location in severity.locations:
         table.add_row(location, *(f"{values[location]:{form}}" for values, form in shown.values()))
     console = plain_console()
-    console.print(
-        f"{len(reduction.cases)} of {len(severity.names):,} cases: {', '.join(reduction.cases)}"
-    )
+    for selection, cases in (("Sampled", sampled.cases), ("Most severe", reduction.cases)):
+        console.print(
+            f"{selection}, {len(cases)} of {len(severity.names):,} cases: {', '.join(cases)}"
+        )
     console.print(table)
-    for note in reduction.notes:
+    for note in (*reduction.notes, reduction.recommendation):
         console.print(f"note: {note}")

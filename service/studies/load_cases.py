@@ -10,6 +10,7 @@ from pydantic import BaseModel, Field
 from mudline.models.arrays import FloatArray, IntArray
 from mudline.models.errors import InvalidInputError
 from mudline.models.reduction import most_severe, ratio_scatter, scaled_total, share
+from mudline.models.reduction.sampling import Sample, draw_sample
 from mudline.service.formats import Column, Table
 from mudline.service.formats.headings import fold
 from mudline.service.formats.spellings import is_missing
@@ -21,6 +22,10 @@ _PROBABILITY_TOLERANCE = 0.01
 # Of the sample's scatter times the share of the damage that lies outside it.
 _DOUBT_WORTH_A_NOTE = 0.1
 _CASES_QUOTED = 10
+_RECOMMENDATION = (
+    "Use the sampled cases and their estimate. The most severe cases are partly those with unlucky "
+    "seeds, so an estimate from them can be far too low."
+)
 
 
 @dataclass(frozen=True)
@@ -51,9 +56,22 @@ class Severities:
         return self.has_new_design and not np.isnan(self.new).any()
 
 
-class Reduction(BaseModel):
+class SampledReduction(BaseModel):
     cases: list[str] = Field(description="To be run for a new design, the most severe first")
-    estimate: dict[str, float] = Field(description="Of the new design; without one, the base total")
+    estimate: dict[str, float] | None = Field(description="If the new table holds these cases")
+    standard_error: dict[str, float] | None
+    seed: int
+
+
+class Reduction(BaseModel):
+    """The paper's selection of the most severe cases, and in `sampled` the recommended one."""
+
+    cases: list[str] = Field(description="To be run for a new design, the most severe first")
+    estimate: dict[str, float] | None = Field(
+        description="Of the new design, if its table holds these cases; without one, the base total"
+    )
+    sampled: SampledReduction
+    recommendation: str = _RECOMMENDATION
     k: int
     base_total: dict[str, float]
     sampled_share: dict[str, float] = Field(description="Of the base total")
@@ -101,17 +119,31 @@ def severities(base: LoadCases, new: LoadCases | None) -> Severities:
     )
 
 
-def reduce_cases(severity: Severities, k: int) -> Reduction:
+def reduce_cases(severity: Severities, k: int, seed: int = 0) -> Reduction:
+    """Both selections have the same number of cases. The new table must hold one of them."""
     cases = most_severe(severity.base, k)
-    _require_sampled(severity, cases, k)
+    sample = draw_sample(severity.base, len(cases), seed)
+    has_severe, has_sample = (not _lacking(severity, each) for each in (cases, sample.cases))
+    if not (has_severe or has_sample):
+        _refuse(severity, cases, sample, k)
     total, sampled = severity.base.sum(axis=0), severity.base[cases].sum(axis=0)
 
     def by_location(values: FloatArray) -> dict[str, float]:
         return dict(zip(severity.locations, values.tolist(), strict=True))
 
+    estimate = scaled_total(total, sampled, severity.new[cases].sum(axis=0))
+    error = sample.standard_error(severity.base, severity.new)
     return Reduction(
         cases=[severity.names[case] for case in cases],
-        estimate=by_location(scaled_total(total, sampled, severity.new[cases].sum(axis=0))),
+        estimate=by_location(estimate) if has_severe else None,
+        sampled=SampledReduction(
+            cases=[severity.names[case] for case in sample.cases],
+            estimate=by_location(sample.estimate(severity.base, severity.new))
+            if has_sample
+            else None,
+            standard_error=by_location(error) if has_sample and error is not None else None,
+            seed=seed,
+        ),
         k=k,
         base_total=by_location(total),
         sampled_share=by_location(share(sampled, total)),
@@ -131,9 +163,9 @@ def _notes(severity: Severities, cases: IntArray) -> list[str]:
     held = share(sampled.sum(axis=0), severity.base.sum(axis=0))
     scatter = ratio_scatter(sampled, severity.new[cases])
     return notes + [
-        f"At {severity.locations[column]!r} the sampled cases changed unevenly "
+        f"At {severity.locations[column]!r} the most severe cases changed unevenly "
         f"(±{scatter[column]:.0%}) and hold {held[column]:.0%} of the damage, so the estimate may "
-        "be far too low; raise k."
+        "be far too low; use the sampled one."
         for column in np.flatnonzero(scatter * (1 - held) > _DOUBT_WORTH_A_NOTE)
     ]
 
@@ -207,11 +239,15 @@ def _positions(wanted: list[str], among: list[str], complaint: str) -> list[int]
         raise InvalidInputError(complaint.format(missing.args[0])) from None
 
 
-def _require_sampled(severity: Severities, cases: IntArray, k: int) -> None:
-    lacking = [severity.names[case] for case in cases if np.isnan(severity.new[case]).any()]
-    if lacking:
-        raise InvalidInputError(
-            f"the new table lacks damage for {len(lacking)} of the {len(cases)} cases that k = {k} "
-            f"selects: {', '.join(map(repr, lacking[:_CASES_QUOTED]))}"
-            + (" ..." if len(lacking) > _CASES_QUOTED else "")
-        )
+def _lacking(severity: Severities, cases: IntArray) -> list[str]:
+    return [severity.names[case] for case in cases if np.isnan(severity.new[case]).any()]
+
+
+def _refuse(severity: Severities, severe: IntArray, sample: Sample, k: int) -> None:
+    """Names what is missing from the selection that the new table comes nearer to."""
+    lacking = min(_lacking(severity, severe), _lacking(severity, sample.cases), key=len)
+    raise InvalidInputError(
+        f"the new table lacks damage for {len(lacking)} of the {len(severe)} cases that k = {k} "
+        f"selects: {', '.join(map(repr, lacking[:_CASES_QUOTED]))}"
+        + (" ..." if len(lacking) > _CASES_QUOTED else "")
+    )

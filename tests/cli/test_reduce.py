@@ -41,6 +41,18 @@ def test_the_estimate_follows_the_ratio_of_partial_sums(reduce):
     assert (answer["new_total"], answer["notes"]) == (None, [])
 
 
+def test_the_sampled_cases_alone_give_the_sampled_estimate(reduce):
+    rows = {f"c{n}": 1.0 + n for n in range(40)}
+    base = "case,probability,a,b\n" + "".join(f"{n},0.025,{d},{41 - d}\n" for n, d in rows.items())
+    cases = reduce(base, None)["sampled"]["cases"]
+    new = "case,a,b\n" + "".join(f"{n},{2 * rows[n]},{41 - rows[n]}\n" for n in cases)
+    answer = reduce(base, new)
+    assert answer["sampled"]["estimate"] == pytest.approx({"a": 41, "b": 20.5})
+    assert answer["sampled"]["standard_error"] == pytest.approx({"a": 0, "b": 0})
+    assert answer["estimate"] is None
+    assert "sampled" in answer["recommendation"]
+
+
 def test_without_a_new_design_the_estimate_is_the_base_total(reduce):
     assert reduce(new=None)["estimate"] == pytest.approx({"mudline": 12, "tower": 8.1})
 
@@ -69,13 +81,14 @@ def test_a_column_of_remarks_is_left_out_with_a_note(reduce):
 
 def test_an_uneven_change_gets_a_note(reduce):
     (note,) = reduce(new=NEW.replace("30,20", "30,60"))["notes"]
-    assert "At 'mudline' the sampled cases changed unevenly (±79%) and hold 75%" in note
+    assert "At 'mudline' the most severe cases changed unevenly (±79%) and hold 75%" in note
 
 
 def test_a_complete_new_design_is_shown_and_drawn_beside_the_estimate(reduce, tmp_path):
     printed = reduce(BASE, BASE.replace("50,2", "70,2"), "--plot", tmp_path / "error.svg")
     assert "2 of 4 cases: rated, gale" in printed
-    assert ["mudline", "12", "75.0%", "12", "13"] in [line.split() for line in printed.splitlines()]
+    row = next(line.split() for line in printed.splitlines() if "mudline" in line)
+    assert (row[1], *row[-3:]) == ("12", "75.0%", "12", "13")
     assert "Error at the worst location" in (tmp_path / "error.svg").read_text()
 
 
