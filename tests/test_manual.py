@@ -48,9 +48,9 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_manuals_definitions_can_be_stored(embedded):
-    page = (ROOT / "docs" / "turbines.md").read_text("utf-8")
+    page = "".join((ROOT / "docs" / f"{n}.md").read_text("utf-8") for n in ("models", "turbines"))
     examples = re.findall(r"```yaml\n(# curl [^\n]*:8000(\S+).*?)```", page, re.DOTALL)
-    assert len(examples) == 3
+    assert len(examples) >= 3
     for text, path in examples:
         response = embedded.client.put(path, content=text)
         assert response.status_code == 201, response.text

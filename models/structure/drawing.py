@@ -56,10 +56,11 @@ class Drawing(StructureModel):
     def model(self, node_z_m: Sequence[float] = ()) -> StructureModel:
         """The model to store. Given `node_z_m`, a division keeps to those heights."""
         soil, steps_m = _with_ramps(self.soil)
-        fields = {name: getattr(self, name) for name in StructureModel.model_fields}
+        fields: dict[str, Any] = {name: getattr(self, name) for name in StructureModel.model_fields}
         elements = joined_tubes(self.elements, self.grouted_joints)
         points = tuple(each.initial_point if isinstance(each, PyCurve) else each for each in soil)
-        draft = StructureModel.model_construct(**fields | {"elements": elements, "soil": points})
+        fields.update(elements=elements, soil=points)
+        draft = StructureModel.model_construct(**fields)
         has_cones = any(element.is_tapered for element in elements)
         needs_it = bool(has_cones or steps_m or self.working_load or self.grouted_joints)
         if needs_it if self.divide is None else self.divide:

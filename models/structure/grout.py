@@ -60,8 +60,8 @@ def _join(lower: list[Element], upper: list[Element], joint: GroutedJoint) -> li
             f"overlap, from {low_m:g} to {high_m:g} m, and neither tube may reach past the other"
         )
     ends_m: list[float] = []
-    tubes = (joint, *lower, *upper)
-    for z_m in sorted({z_m for each in tubes for z_m in (each.z_bottom_m, each.z_top_m)}):
+    parts: list[GroutedJoint | Element] = [joint, *lower, *upper]
+    for z_m in sorted({z_m for each in parts for z_m in (each.z_bottom_m, each.z_top_m)}):
         if not ends_m or z_m - ends_m[-1] >= _SAME_END_M:
             ends_m.append(z_m)
     return [_between(lower, upper, joint, *span_m) for span_m in pairwise(ends_m)]
