@@ -8,7 +8,7 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from mudline.models.foundation import Level, find_shift
-from mudline.service.assessment.foundation.days import FOUNDATION, FoundationDay
+from mudline.service.assessment.foundation.days import FOUNDATION, FoundationDay, days_in
 from mudline.service.intake.records.stored import last_received
 from mudline.service.loads.snapshot import Snapshot
 from mudline.service.runtime.times import ALL_TIME, Span
@@ -73,3 +73,14 @@ def foundation_alarm(snapshot: Snapshot) -> str | None:
         if change.lasting
     ]
     return f"Lasting change of the foundation: {', '.join(parts)}" if parts else None
+
+
+def steady_span(snapshot: Snapshot) -> Span:
+    """The time on one soil: from its last dated revision up to a lasting change, if any."""
+    periods = snapshot.history.periods
+    revised = (
+        b.span.start for a, b in pairwise(periods) if a.setup.model.soil != b.setup.model.soil
+    )
+    span = Span(max(revised, default=ALL_TIME.start))
+    changes = find_changes(days_in(snapshot, span))
+    return Span(span.start, min((each.since for each in changes if each.since), default=span.end))
