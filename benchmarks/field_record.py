@@ -7,10 +7,14 @@ import numpy as np
 from benchmarks.accuracy_records import dels
 from benchmarks.tables import markdown
 from mudline.models.arrays import BoolArray, ComplexArray, FloatArray
+from mudline.models.conditions import Conditions
 from mudline.models.expansion import Expander, reading_transfer, sensor_directions
 from mudline.models.expansion.priors import LoadPrior, noise_spectra
 from mudline.models.foundation import measure_foundation
+from mudline.models.modal import identify_modes
+from mudline.models.modal.rotor_lines import find_rotor_speed_rpm
 from mudline.models.quality import screen_record
+from mudline.models.quality.spectrum import record_spectrum
 from mudline.models.structure import assemble, natural_modes
 from mudline.service.formats import ReadOptions, load_payload, read_file
 from mudline.service.intake.records.channels import turbine_signals
@@ -76,7 +80,10 @@ def main() -> None:
         raise SystemExit(f"this benchmark needs {RECORD}")
     expander, values, rate_hz = load_record()
     print("Flags:", list(screen_record(expander, values, rate_hz).flags))
-    print("Foundation:", measure_foundation(expander, values, rate_hz))
+    record = expander.model, expander.sensors, record_spectrum(values, rate_hz)
+    print("Rotor speed, rpm:", find_rotor_speed_rpm(record[2]))
+    print("Modes:", identify_modes(*record, 0.0, Conditions()))
+    print("Foundation:", measure_foundation(*record))
     modes = natural_modes(assemble(expander.model), 4)
     print("Model:", ", ".join(f"{mode.label} {mode.frequency_hz:.3f} Hz" for mode in modes))
     whole_nm = _mudline_del_nm(expander, values, rate_hz)

@@ -17,8 +17,9 @@ from benchmarks.accuracy_records import (
     validation_records,
 )
 from benchmarks.tables import markdown
-from mudline.models.expansion import Sensor, build_expander
+from mudline.models.expansion import Sensor
 from mudline.models.foundation import FoundationReading, measure_foundation
+from mudline.models.quality.spectrum import record_spectrum
 from mudline.models.structure import StructureModel
 from mudline.models.structure.definition import PointMass
 
@@ -33,8 +34,8 @@ _METRE_OF_TIDE = PointMass(z_m=0, mass_kg=1027 * np.pi * 5**2)
 def _measure(
     record: Record, sensors: tuple[Sensor, ...], model: StructureModel | None = None
 ) -> FoundationReading:
-    expander = build_expander(model or validation_model(), sensors)
-    return measure_foundation(expander, record.values(sensors), RATE_HZ)
+    spectrum = record_spectrum(record.values(sensors), RATE_HZ)
+    return measure_foundation(model or validation_model(), sensors, spectrum)
 
 
 def _clear_factor(record: Record, sensors: tuple[Sensor, ...]) -> float:

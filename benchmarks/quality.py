@@ -76,7 +76,7 @@ def _report(name: str, expander: Expander) -> None:
     spectrum = screen_record(expander, records[0], RATE_HZ).spectrum
     for title, work in (
         ("Checking", partial(screen_record, expander)),
-        ("Foundation", partial(measure_foundation, expander, spectrum=spectrum)),
+        ("Foundation", lambda *_: measure_foundation(expander.model, expander.sensors, spectrum)),
     ):
         time_s = _least_time_s(work, records[0])
         print(f"{title}: {1e3 * time_s:.1f} ms, {time_s / expanding_s:.2f} of expanding\n")

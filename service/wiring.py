@@ -10,6 +10,7 @@ from mudline.service.assessment.data_quality.availability import AVAILABILITY
 from mudline.service.assessment.data_quality.reference_gauges import REFERENCES
 from mudline.service.assessment.data_quality.sensor_health import HEALTH
 from mudline.service.assessment.foundation.days import FOUNDATION
+from mudline.service.assessment.foundation.mode_levels import MODES
 from mudline.service.assessment.lifetime.binned_damage import warm_lifetime
 from mudline.service.assessment.turbine_status import (
     assess,
@@ -33,7 +34,7 @@ from mudline.service.runtime.migrate import migrate
 from mudline.service.runtime.settings import Settings
 
 # Workers refresh these after every change, so that readers seldom have to.
-ROLLUPS: tuple[Rollup[Any], ...] = (DAMAGE, FOUNDATION, AVAILABILITY, HEALTH, REFERENCES)
+ROLLUPS: tuple[Rollup[Any], ...] = (DAMAGE, FOUNDATION, MODES, AVAILABILITY, HEALTH, REFERENCES)
 
 
 def _refresh_summaries(service: Service, job: Job) -> None:

@@ -1,15 +1,14 @@
 """What one record says about the foundation."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 from pydantic import BaseModel, Field
 
-from mudline.models.arrays import FloatArray
-from mudline.models.expansion import Expander
-from mudline.models.foundation.frequency import measure_first_frequency_hz
+from mudline.models.expansion import Sensor
 from mudline.models.foundation.soil import CannotTellError, fit_soil
-from mudline.models.quality.screening import middle_yaw_deg
-from mudline.models.quality.spectrum import Spectrum, record_spectrum
+from mudline.models.modal import IdentifiedMode
+from mudline.models.quality.spectrum import Spectrum
 from mudline.models.structure import StructureModel
 
 
@@ -17,6 +16,9 @@ class FoundationReading(BaseModel):
     soil_factor: float | None = Field(
         None,
         description="Measured soil stiffness over that of the model the record was analysed with.",
+    )
+    soil_factor_uncertainty: float | None = Field(
+        None, description="One standard deviation, from noise and the sensors' errors alone."
     )
     soil_stiffness_n_per_m: float | None = Field(
         None, description="The measured sum of all lateral soil springs; comparable across models."
@@ -34,30 +36,22 @@ def soil_stiffness_n_per_m(model: StructureModel) -> float:
 
 
 def measure_foundation(
-    expander: Expander,
-    values: FloatArray,
-    sample_rate_hz: float,
-    yaw_deg: float | FloatArray = 0.0,
-    spectrum: Spectrum | None = None,
+    model: StructureModel,
+    sensors: tuple[Sensor, ...],
+    spectrum: Spectrum,
+    water_level_m: float | None = None,
+    modes: Sequence[IdentifiedMode] = (),
 ) -> FoundationReading:
-    """`values` is a screened record (sensors, samples) in SI, before gain and offset.
-
-    Its `spectrum` may be passed on from the screening.
-    """
-    rows = tuple(
-        row
-        for row, sensor in enumerate(expander.sensors)
-        if not sensor.reference and sensor.channel not in expander.ignored
-    )
-    spectrum = (spectrum or record_spectrum(values, sample_rate_hz)).of_rows(rows)
-    frequency_hz = measure_first_frequency_hz(expander, rows, spectrum, middle_yaw_deg(yaw_deg))
+    """`spectrum` is of these sensors' screened values, and `modes` are what the record showed."""
+    frequency_hz = next((mode.frequency_hz for mode in modes if mode.label == "SS 1"), None)
     try:
-        factor, misfit = fit_soil(expander, rows, spectrum)
+        fit = fit_soil(model, sensors, spectrum, water_level_m)
     except CannotTellError as error:
         return FoundationReading(first_frequency_hz=frequency_hz, reason=str(error))
     return FoundationReading(
-        soil_factor=factor,
-        soil_stiffness_n_per_m=factor * soil_stiffness_n_per_m(expander.model),
-        misfit=misfit,
+        soil_factor=fit.factor,
+        soil_factor_uncertainty=fit.factor * fit.uncertainty,
+        soil_stiffness_n_per_m=fit.factor * soil_stiffness_n_per_m(model),
+        misfit=fit.misfit,
         first_frequency_hz=frequency_hz,
     )

@@ -1,139 +1,186 @@
-"""The soil stiffness that best explains the shapes in which the tower moves."""
+"""The soil stiffness that best explains the shapes in which the tower moves.
 
-import math
+A gain that is 2 % off would pass for a soil 60 % stiffer, so the sensors' gains and headings are
+fitted along with it. They are the same at every frequency, and the soil's effect is not.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from mudline.models.arrays import FloatArray
-from mudline.models.compiled import compiled
-from mudline.models.expansion import Expander, Sensor
-from mudline.models.quality.shapes import (
-    ABOVE_WAVES,
-    BELOW_WAVES,
-    SLOWEST_RESOLVING_RATE_HZ,
-    STEPS_PER_OCTAVE,
+from mudline.models.expansion import Sensor
+from mudline.models.foundation.spare_equations import (
+    BANDS_PER_GROUP,
+    EDGES_HZ,
+    GROUPS,
+    HIGH_HZ,
+    LOW_HZ,
     TOP_LOADS,
-    Projectors,
-    projectors_of,
-    resolves_shapes,
+    SpareEquations,
+    spare_equations,
 )
+from mudline.models.foundation.stations import Stations, stations_of
 from mudline.models.quality.spectrum import Spectrum
 from mudline.models.structure import StructureModel
 
+SLOWEST_RATE_HZ = 4.5
+SHORTEST_RECORD_S = 100.0
 # Shares of the motion. No beam model fits better than the first; beyond the second none fits.
 MODEL_ERROR = 0.005
 LARGEST_MISFIT = 0.08
-# Halving or doubling the soil, on average, must make the misfit at least this much larger.
-LEAST_CONTRAST = 1.05
-# The same for the static shapes, where a gain 1 % off can pass for a soil twice as stiff.
-LEAST_STATIC_CONTRAST = 5.0
-# Three spare equations in each direction: one for the soil, and two that expose such a gain.
-FEWEST_STATIC_CHANNELS = 10
-_FACTORS_PER_LOGARITHM = 60
-_BAND = f"from {ABOVE_WAVES.low_hz} to {ABOVE_WAVES.high_hz} Hz"
+LARGEST_UNCERTAINTY = 0.3
+# The factor may lie this many doublings from the model's.
+FURTHEST_OCTAVES = 3.0
+# What is left over is mostly the model's error, which more lines do not average away. So a group
+# counts as this many independent readings, a tenth of those in ten minutes.
+_READINGS_PER_GROUP = 12.0
+_SOIL_PRIOR_OCTAVES = 4.0
+_MOST_STEPS, _SETTLED_OCTAVES = 15, 0.015
+_BAND = f"from {LOW_HZ} to {HIGH_HZ} Hz"
 
 
 class CannotTellError(Exception):
     """The sensors or the record do not determine the soil; the message says why."""
 
 
-def soil_blindness(expander: Expander) -> str | None:
+class SoilFit(NamedTuple):
+    """`uncertainty` is one standard deviation, as a share of the factor."""
+
+    factor: float
+    uncertainty: float
+    misfit: float
+
+
+def soil_blindness(model: StructureModel, sensors: Sequence[Sensor]) -> str | None:
     """Why no record from these sensors on this model can give a soil factor, if that is so."""
-    if not expander.model.soil or expander.model.clamped_toe:
+    if not model.soil or model.clamped_toe:
         return "the model has no soil springs to scale, or its toe is clamped"
-    channels = sum(
-        not each.reference and each.channel not in expander.ignored for each in expander.sensors
-    )
-    if channels <= len(TOP_LOADS):
+    components = len(stations_of(tuple(sensors)).combination) if sensors else 0
+    if components <= len(TOP_LOADS):
         return (
-            f"{channels} working channels cannot tell the soil from the rotor's loads: that "
-            "takes at least five, such as three levels of two-axis accelerometers"
+            f"{components} independent channels on the tower cannot tell the soil from the rotor's "
+            "loads: that takes at least five, such as three levels of two-axis accelerometers"
         )
     return None
 
 
-def fit_soil(expander: Expander, rows: tuple[int, ...], spectrum: Spectrum) -> tuple[float, float]:
-    """The factor on the soil springs, and the least mean log misfit above the waves.
-
-    The static shapes give the factor where they are sharp enough, as no inertia enters them.
-    """
-    if reason := soil_blindness(expander):
+def fit_soil(
+    model: StructureModel,
+    sensors: tuple[Sensor, ...],
+    spectrum: Spectrum,
+    water_level_m: float | None,
+) -> SoilFit:
+    """The factor on the soil springs. An unknown water level is taken as mean sea level."""
+    if reason := soil_blindness(model, sensors):
         raise CannotTellError(reason)
-    if not resolves_shapes(spectrum):
+    if spectrum.highest_hz < SLOWEST_RATE_HZ / 2 or spectrum.step_hz >= 1 / SHORTEST_RECORD_S:
         raise CannotTellError(
-            "the record must last over 100 s and be sampled at "
-            f"{SLOWEST_RESOLVING_RATE_HZ} Hz or more"
+            f"the record must last over {SHORTEST_RECORD_S:g} s and be sampled at "
+            f"{SLOWEST_RATE_HZ} Hz or more"
         )
-    sensors = tuple(expander.sensors[row] for row in rows)
-    projectors = projectors_of(expander.model, sensors, ABOVE_WAVES)
-    if not projectors:
+    if (equations := spare_equations(model, sensors)) is None:
         raise CannotTellError("the model cannot stand on soil much different from its own")
-    shares = _unexplained(projectors, spectrum)
-    if shares is None:
-        raise CannotTellError(f"the record has no motion {_BAND}")
-    misfits = _geometric_misfits(shares)
-    best = int(misfits.argmin())
-    if misfits[best] > LARGEST_MISFIT:
+    covariances = _covariances(equations.combination, spectrum)
+    fit = _best_fit(equations, stations_of(sensors), covariances, water_level_m or 0.0)
+    if fit.misfit > LARGEST_MISFIT:
         raise CannotTellError(
-            f"no soil stiffness fits: {misfits[best]:.0%} of the motion {_BAND} "
+            f"no soil stiffness fits: {fit.misfit:.0%} of the motion {_BAND} "
             "stays unexplained, through noise, a faulty sensor or the model"
         )
-    if not STEPS_PER_OCTAVE <= best < len(misfits) - STEPS_PER_OCTAVE:
-        side = "softer" if best < STEPS_PER_OCTAVE else "stiffer"
+    if abs(np.log2(fit.factor)) > FURTHEST_OCTAVES:
+        side = "softer" if fit.factor < 1 else "stiffer"
         raise CannotTellError(
             f"the best fit needs soil far {side} than the model's: check the model"
         )
-    if _an_octave_off(misfits, best) < LEAST_CONTRAST * misfits[best]:
-        raise CannotTellError("half or twice the soil stiffness fits these sensors about as well")
-    factor = _static_factor(expander.model, sensors, spectrum)
-    return factor or _factor_at_minimum(projectors, misfits, best), float(misfits[best])
+    if fit.uncertainty > LARGEST_UNCERTAINTY:
+        raise CannotTellError(
+            f"the motion {_BAND} is too weak, or too little affected by the soil, to tell its "
+            f"stiffness within {LARGEST_UNCERTAINTY:.0%}"
+        )
+    return fit
 
 
-@compiled
-def _geometric_misfits(shares: FloatArray) -> FloatArray:
-    """The root of each column's geometric mean, above the floor that no model beats."""
-    bands, octaves = shares.shape
-    logs, products = np.zeros(octaves), np.ones(octaves)
-    for band in range(bands):
-        for octave in range(octaves):
-            products[octave] *= max(shares[band, octave], 0.0) + MODEL_ERROR**2
-        # Logarithms are slow, and this few factors cannot underflow.
-        if band % _FACTORS_PER_LOGARITHM == 0 or band == bands - 1:
-            for octave in range(octaves):
-                logs[octave] += math.log(products[octave])
-                products[octave] = 1.0
-    misfits: FloatArray = np.exp(logs / (2 * bands))
-    return misfits
+def _covariances(combination: FloatArray, spectrum: Spectrum) -> FloatArray:
+    """(groups, bands, components, components), with each group's variances adding up to 1."""
+    edges = 2 * np.ceil(EDGES_HZ / spectrum.step_hz - 1e-9).astype(np.int64)
+    parts = combination @ spectrum.flat_parts[:, edges[0] : edges[-1]]
+    widths = np.diff(edges)[:, None]
+    within = np.arange(widths.max())
+    positions = edges[:-1, None] - edges[0] + np.minimum(within, widths - 1)
+    bands = (parts.T[positions] * (within < widths)[..., None]).reshape(
+        GROUPS, BANDS_PER_GROUP, len(within), -1
+    )
+    covariances = bands.mT @ bands
+    variances = np.einsum("gbii->g", covariances)
+    if not variances.all():
+        raise CannotTellError(f"the record has no motion {_BAND}")
+    return np.asarray(covariances / variances[:, None, None, None])
 
 
-def _static_factor(
-    model: StructureModel, sensors: tuple[Sensor, ...], spectrum: Spectrum
-) -> float | None:
-    if sum(each.kind in ("displacement", "rotation") for each in sensors) < FEWEST_STATIC_CHANNELS:
-        return None
-    projectors = projectors_of(model, sensors, BELOW_WAVES)
-    if not projectors or (shares := _unexplained(projectors, spectrum)) is None:
-        return None
-    squares = shares.mean(axis=0)
-    best = int(squares.argmin())
-    if not STEPS_PER_OCTAVE <= best < len(squares) - STEPS_PER_OCTAVE:
-        return None
-    if _an_octave_off(squares, best) <= LEAST_STATIC_CONTRAST**2 * abs(squares[best]):
-        return None
-    return _factor_at_minimum(projectors, squares, best)
+def _best_fit(
+    equations: SpareEquations, stations: Stations, logged: FloatArray, water_level_m: float
+) -> SoilFit:
+    """Gauss-Newton steps on the soil's octave and the sensors' errors.
+
+    Each group is weighted by the inverse covariance of what it leaves over. Whatever spoils one
+    equation, such as the tower's twist at sensors on the wall, then has little say.
+    """
+    table = equations.at_water_level(water_level_m)
+    shape = (GROUPS, BANDS_PER_GROUP, *table.shape[2:])
+    table, soils = table.reshape(len(table), -1), equations.soil_weights
+    errors_at = stations.targets, stations.sources
+    prior = np.diag(np.full(1 + len(stations.targets), _SOIL_PRIOR_OCTAVES**-2))
+    prior[1:, 1:] = stations.precision
+    unknowns, floor = np.zeros(len(prior)), MODEL_ERROR**2 * np.eye(shape[-1])
+    for _ in range(_MOST_STEPS):
+        vectors = (soils(unknowns[0]) @ table).reshape(shape)
+        slopes = (soils(unknowns[0], 1) @ table).reshape(shape)
+        correction = np.eye(shape[-2])
+        correction[errors_at] += unknowns[1:]
+        covariances = correction @ logged @ correction.T
+        left_over = (vectors.mT @ covariances @ vectors).sum(axis=1) + floor
+        weights = _READINGS_PER_GROUP * np.linalg.inv(left_over)[:, None]
+        normal, gradient = _normal_equations(vectors, slopes, weights, covariances, stations)
+        posterior = np.linalg.inv(normal + prior)
+        step = -posterior @ (gradient + prior @ unknowns)
+        unknowns += step / max(abs(step[0]), 1.0)
+        unknowns[0] = min(max(unknowns[0], soils.x[0]), soils.x[-1])
+        if abs(step[0]) < _SETTLED_OCTAVES and unknowns[1:] @ unknowns[1:] > 4 * step @ step:
+            break
+    misfit = np.exp(np.linalg.slogdet(left_over)[1].mean() / (2 * shape[-1]))
+    uncertainty = np.log(2) * np.hypot(np.sqrt(posterior[0, 0]), step[0])
+    return SoilFit(float(2 ** unknowns[0]), float(uncertainty), float(misfit))
 
 
-def _unexplained(projectors: Projectors, spectrum: Spectrum) -> FloatArray | None:
-    """The share of each band's variance that no top load explains: (bands, octaves)."""
-    unexplained = projectors.unexplained(spectrum)
-    return None if unexplained is None else unexplained.by_band.T @ projectors.interpolation
+def _normal_equations(
+    vectors: FloatArray,
+    slopes: FloatArray,
+    weights: FloatArray,
+    covariances: FloatArray,
+    stations: Stations,
+) -> tuple[FloatArray, FloatArray]:
+    """The matrix and the gradient. Only the explained motion enters the derivatives, or turning
+    all gains down would seem to fit better."""
+    components = vectors.shape[-2]
+    explaining = np.eye(components) - vectors @ vectors.mT
+    partly = explaining @ covariances
+    explained, with_left_over = partly @ explaining, partly @ vectors
+    weighted, explained_slopes = vectors @ weights, explained @ slopes
+    weighted_slopes = slopes @ weights
+    targets, sources = stations.targets, stations.sources
 
+    def by_error(other: FloatArray) -> FloatArray:
+        return np.asarray((weighted @ other.mT).sum(axis=(0, 1))[targets, sources])
 
-def _an_octave_off(misfits: FloatArray, best: int) -> float:
-    return float(misfits[[best - STEPS_PER_OCTAVE, best + STEPS_PER_OCTAVE]].mean())
-
-
-def _factor_at_minimum(projectors: Projectors, misfits: FloatArray, best: int) -> float:
-    before, at, after = misfits[best - 1 : best + 2]
-    vertex = (before - after) / (2 * (before - 2 * at + after))
-    return float(2 ** (projectors.octaves[best] + vertex / STEPS_PER_OCTAVE))
+    normal = np.empty((1 + len(targets),) * 2)
+    normal[0, 0] = np.vdot(weighted_slopes, explained_slopes)
+    normal[0, 1:] = normal[1:, 0] = by_error(explained_slopes)
+    pairs = (weighted @ vectors.mT).reshape(-1, components**2).T @ explained.reshape(
+        -1, components**2
+    )
+    normal[1:, 1:] = pairs[
+        targets[:, None] * components + targets, sources[:, None] * components + sources
+    ]
+    return normal, np.append(np.vdot(weighted_slopes, with_left_over), by_error(with_left_over))

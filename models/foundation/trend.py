@@ -25,6 +25,11 @@ class Level(BaseModel, frozen=True):
     median: float
     scatter: float
 
+    @property
+    def standard_deviation(self) -> float | None:
+        """In the readings' unit; None for a single reading."""
+        return self.scatter * self.median if self.count > 1 else None
+
 
 @dataclass(frozen=True)
 class Shift:

@@ -1,44 +1,40 @@
-"""Revising one turbine and its model together, without touching any other turbine."""
+"""Revising one turbine's model without touching any other turbine."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import count
-from typing import TypeVar
 
 from sqlalchemy import Connection, select
 
+from mudline.models.structure import StructureModel
 from mudline.service.definitions.built_in import BUILT_IN
 from mudline.service.definitions.kinds import MODEL, TURBINE
 from mudline.service.definitions.revisions import list_names
-from mudline.service.definitions.setup import Setup
-from mudline.service.definitions.turbine_history import TurbineHistory, get_history, load_history
+from mudline.service.definitions.turbine_history import TurbineHistory, load_history
 from mudline.service.intake.revising import own_model_stem, put_definition
 from mudline.service.runtime.context import Service
 from mudline.service.runtime.tables import turbine_periods
 from mudline.service.runtime.times import BEGINNING, Span
 
-ValueT = TypeVar("ValueT")
-
 
 @dataclass(frozen=True)
 class OwnModel:
-    """The revisions are those of the turbine's last period."""
+    """The revision is that of the turbine's last period."""
 
     name: str
-    model_revision: int
-    turbine_revision: int
+    revision: int
     copied_from: str | None
 
 
-def revise_own_setup(
+def revise_own_model(
     service: Service,
     turbine_id: str,
-    revise: Callable[[Span, Setup], Setup],
+    revise: Callable[[Span, StructureModel], StructureModel],
     actor: str,
     split_at: datetime = BEGINNING,
 ) -> OwnModel:
-    """Store what `revise` makes of each period's turbine and model; the records are reprocessed.
+    """Store what `revise` makes of each period's declared model; the records are reprocessed.
 
     The period that holds `split_at` is offered in two parts. A model that is built in or shared
     is copied to `<turbine>.<model>` first.
@@ -47,7 +43,7 @@ def revise_own_setup(
         history = load_history(connection, turbine_id)
         is_own = _has_its_own_model(connection, history)
     revised = [
-        (part, revise(part, period.setup))
+        (part, revise(part, period.setup.declared_model))
         for period in history.periods
         for side in (Span(end=split_at), Span(split_at))
         if (part := period.span.within(side)).duration_s
@@ -55,23 +51,21 @@ def revise_own_setup(
     present = history.latest.revisions.model_name
     name = present if is_own else _free_name(service, present, turbine_id)
     # The turbine moves to a copy only once that is complete, so a failure leaves it as it was.
-    for span, model in _stretches([(span, setup.model) for span, setup in revised]):
-        put_definition(service, MODEL, name, model, actor, span)
-    turbines = [(span, each.turbine.model_copy(update={"model": name})) for span, each in revised]
-    for span, turbine in _stretches(turbines):
-        put_definition(service, TURBINE, turbine_id, turbine, actor, span)
-    latest = get_history(service.database, turbine_id).latest.revisions
-    return OwnModel(
-        name, latest.model_revision, latest.turbine_revision, None if is_own else present
-    )
+    for span, model in _stretches(revised):
+        saved = put_definition(service, MODEL, name, model, actor, span)
+    if not is_own:
+        for period in history.periods:
+            moved = period.setup.declared_turbine.model_copy(update={"model": name})
+            put_definition(service, TURBINE, turbine_id, moved, actor, period.span)
+    return OwnModel(name, saved.revision, None if is_own else present)
 
 
-def _stretches(parts: Sequence[tuple[Span, ValueT]]) -> list[tuple[Span, ValueT]]:
-    """Neighbouring parts with equal values, joined."""
-    joined: list[tuple[Span, ValueT]] = []
-    for span, value in parts:
-        start = joined.pop()[0].start if joined and joined[-1][1] == value else span.start
-        joined.append((Span(start, span.end), value))
+def _stretches(parts: Sequence[tuple[Span, StructureModel]]) -> list[tuple[Span, StructureModel]]:
+    """Neighbouring parts with equal models, joined."""
+    joined: list[tuple[Span, StructureModel]] = []
+    for span, model in parts:
+        start = joined.pop()[0].start if joined and joined[-1][1] == model else span.start
+        joined.append((Span(start, span.end), model))
     return joined
 
 

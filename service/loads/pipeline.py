@@ -9,7 +9,9 @@ from mudline.models.conditions import Conditions
 from mudline.models.expansion import Expansion
 from mudline.models.fatigue import FatiguePlan, Tally, count_record
 from mudline.models.foundation import measure_foundation
+from mudline.models.modal import identify_modes, working_part
 from mudline.models.quality import Screening, screen_record
+from mudline.models.quality.screening import middle_yaw_deg
 from mudline.service.definitions.setup import Setup
 from mudline.service.definitions.turbine import Turbine
 from mudline.service.formats import Signals
@@ -84,13 +86,12 @@ def analyse_signals(
     stopwatch.lap("count")
     findings.critical = critical_point(plan, tally)
     findings.references = check_references(setup, expansion, screening.excluded)
-    findings.foundation = measure_foundation(
-        screening.expander,
-        screening.values,
-        signals.sample_rate_hz,
-        expanded.yaw_deg,
-        screening.spectrum,
-    )
+    if screening.spectrum:
+        structure = setup.model, *working_part(screening.expander, screening.spectrum)
+        findings.modes = identify_modes(*structure, middle_yaw_deg(expanded.yaw_deg), conditions)
+        findings.foundation = measure_foundation(
+            *structure, conditions.water_level_m, findings.modes
+        )
     locations = _record_locations(plan, tally, expansion)
     stopwatch.lap("assess")
     used = (sensor.channel for sensor in setup.turbine.sensors if not sensor.reference)

@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 from mudline.models.conditions import Conditions
 from mudline.models.expansion import EstimatorName
 from mudline.models.foundation import FoundationReading
+from mudline.models.modal import IdentifiedMode
 from mudline.models.quality import QualityFlag
 from mudline.service.definitions.setup import Revisions
 from mudline.service.intake.records.stored import Status
@@ -49,6 +50,7 @@ class Findings(BaseModel):
     excluded_channels: list[str] = []
     notes: list[str] = Field([], description="What reading the file changed")
     caveats: list[str] = Field([], description="Known reasons why the damage is too low")
+    modes: list[IdentifiedMode] = Field([], description="The bending modes that it shows clearly")
     foundation: FoundationReading | None = None
     references: list[ReferenceCheck] = []
     revisions: Revisions | None = None

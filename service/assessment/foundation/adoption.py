@@ -1,6 +1,5 @@
 """Making the measured soil stiffness the model's, for one turbine alone."""
 
-from dataclasses import replace
 from datetime import datetime
 
 from pydantic import BaseModel, Field
@@ -10,9 +9,8 @@ from mudline.models.errors import InvalidInputError
 from mudline.models.foundation import soil_stiffness_n_per_m
 from mudline.models.structure import StructureModel, assemble
 from mudline.service.assessment.foundation.measured import foundation_in
-from mudline.service.definitions.setup import Setup
 from mudline.service.definitions.turbine_history import TurbineHistory
-from mudline.service.intake.own_model import revise_own_setup
+from mudline.service.intake.own_model import revise_own_model
 from mudline.service.loads.snapshot import open_snapshot
 from mudline.service.runtime.context import Service
 from mudline.service.runtime.errors import ConflictError
@@ -60,25 +58,23 @@ def adopt_soil(
     validity = Span.between(None if start == BEGINNING else start, None, ("valid_from", "valid_to"))
     stiffness_n_per_m = factor * soil_stiffness_n_per_m(present.model)
 
-    def on_measured_soil(span: Span, setup: Setup) -> Setup:
-        if not validity.covers(span):
-            return setup
-        return replace(setup, model=_with_stiffness(setup.model, stiffness_n_per_m))
+    def on_measured_soil(span: Span, model: StructureModel) -> StructureModel:
+        return _with_stiffness(model, stiffness_n_per_m) if validity.covers(span) else model
 
-    own = revise_own_setup(service, turbine_id, on_measured_soil, actor, validity.start)
+    own = revise_own_model(service, turbine_id, on_measured_soil, actor, validity.start)
     return Adopted(
         turbine=turbine_id,
         soil_factor=factor,
         model=own.name,
-        model_revision=own.model_revision,
+        model_revision=own.revision,
         copied_from=own.copied_from,
         valid_from=None if start == BEGINNING else validity.start,
     )
 
 
 def _present_model_since(history: TurbineHistory) -> datetime:
-    present = history.latest.setup.model
-    others = (period.span.end for period in history.periods if period.setup.model != present)
+    present = history.latest.setup.declared_model
+    others = (each.span.end for each in history.periods if each.setup.declared_model != present)
     return max(others, default=BEGINNING)
 
 

@@ -79,7 +79,9 @@ def steady_span(snapshot: Snapshot) -> Span:
     """The time on one soil: from its last dated revision up to a lasting change, if any."""
     periods = snapshot.history.periods
     revised = (
-        b.span.start for a, b in pairwise(periods) if a.setup.model.soil != b.setup.model.soil
+        b.span.start
+        for a, b in pairwise(periods)
+        if a.setup.declared_model.soil != b.setup.declared_model.soil
     )
     span = Span(max(revised, default=ALL_TIME.start))
     changes = find_changes(days_in(snapshot, span))

@@ -89,10 +89,14 @@ def foundation_in(
     changes = find_changes(recent)
     present = _levels(recent or days, modelled_n_per_m, last=RECENT_DAYS)
     if present.soil_factor is None:
-        blindness = soil_blindness(latest.setup.expander)
+        blindness = soil_blindness(latest.setup.model, latest.setup.turbine.sensors)
         present.reason = blindness or present.reason or "no record has been analysed in this time"
     if interval == "record":
-        steps = [(each.start, [each]) for each in _last_records(snapshot, span)]
+        steps = [
+            (record.start, [summarise_readings(record.start, [reading])])
+            for record in last_records(snapshot, span)
+            if (reading := trusted_reading(record))
+        ]
     else:
         groups = groupby(days, lambda day: Node.containing(day.start, interval).start)
         steps = [(start, list(group)) for start, group in groups]
@@ -132,16 +136,13 @@ def _scatter(level: Level | None, value: float | None) -> float | None:
     return level.scatter * value if level and value and level.count > 1 else None
 
 
-def _last_records(snapshot: Snapshot, span: Span) -> list[FoundationDay]:
+def last_records(snapshot: Snapshot, span: Span) -> list[AnalysedRecord]:
+    """The newest counted records, as many as a history lists, in time order."""
     query = (
         select(records)
         .where(starting_in(records, snapshot.history.id, span), records.c.status == "done")
         .order_by(records.c.start.desc())
         .limit(MAX_RECORDS_LISTED)
     )
-    found = map(AnalysedRecord.from_row, reversed(snapshot.connection.execute(query).all()))
-    return [
-        summarise_readings(record.start, [reading])
-        for record in found
-        if (reading := trusted_reading(record))
-    ]
+    rows = snapshot.connection.execute(query).all()
+    return [AnalysedRecord.from_row(row) for row in reversed(rows)]

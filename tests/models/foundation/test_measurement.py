@@ -2,14 +2,21 @@ import numpy as np
 import pytest
 
 from benchmarks.accuracy_records import THREE_LEVELS, sensors_at
+from mudline.models import foundation
 from mudline.models.conditions import Conditions
 from mudline.models.expansion import build_expander
-from mudline.models.foundation import measure_foundation
+from mudline.models.modal import identify_modes, working_part
+from mudline.models.quality.spectrum import record_spectrum
 from mudline.models.simulation import simulate_record
 from mudline.models.structure import IEA_15MW, assemble, natural_modes
-from mudline.models.structure.definition import PointMass
 
 SENSORS = sensors_at(["acc"], THREE_LEVELS)
+
+
+def measure_foundation(expander, values, rate_hz, yaw_deg=0):
+    record = expander.model, *working_part(expander, record_spectrum(values, rate_hz))
+    modes = identify_modes(*record, yaw_deg, Conditions())
+    return foundation.measure_foundation(*record, None, modes)
 
 
 def simulated(model, sensors=SENSORS, yaw_deg=0):
@@ -58,12 +65,8 @@ def test_what_cannot_be_told_is_not_guessed():
     assert readings["no soil stiffness fits"].first_frequency_hz is None
 
 
-def test_static_shapes_ignore_the_tide_and_yield_to_a_wrong_gain():
-    sensors = sensors_at(["u", "r"], THREE_LEVELS)
-    values = simulated(IEA_15MW.with_soil_factor(0.6), sensors)
-    masses = (*IEA_15MW.point_masses, PointMass(z_m=0, mass_kg=80e3))
-    high_water = build_expander(IEA_15MW.model_copy(update={"point_masses": masses}), sensors)
-    assert measure_foundation(high_water, values, 5).soil_factor == pytest.approx(0.6, rel=0.02)
-    values[8:10] *= 1.01
-    reading = measure_foundation(build_expander(IEA_15MW, sensors), values, 5)
+def test_a_wrong_gain_does_not_pass_for_other_soil():
+    values = simulated(IEA_15MW.with_soil_factor(0.6))
+    values[2:4] *= 1.02
+    reading = measure_foundation(build_expander(IEA_15MW, SENSORS), values, 5)
     assert reading.soil_factor == pytest.approx(0.6, rel=0.1)

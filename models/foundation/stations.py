@@ -1,0 +1,79 @@
+"""The channels at one height, taken together as the motion towards north and east."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import product
+
+import numpy as np
+
+from mudline.models.arrays import FloatArray, IntArray
+from mudline.models.expansion import Sensor, sensor_directions
+
+# More would cost time and tell little.
+MOST_COMPONENTS = 12
+# How far off an installation usually is: each axis's gain and direction, and the heading of all.
+_AXIS_ERROR, _HEADING_ERROR_RAD = 0.015, np.radians(4.0)
+_LEAST_SECOND_DIRECTION = 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Stations:
+    """`combination` (components, channels) gives one or two components for each station.
+
+    Any error in a station's gains and headings mixes its own components. Error number k adds
+    component `sources[k]` to component `targets[k]`, and `precision` is the errors' prior.
+    """
+
+    combination: FloatArray
+    kinds: tuple[str, ...]
+    targets: IntArray
+    sources: IntArray
+    precision: FloatArray
+
+
+@lru_cache(maxsize=1024)
+def stations_of(sensors: tuple[Sensor, ...]) -> Stations:
+    """Reference sensors take no part, nor do those that turn with the nacelle."""
+    directions = sensor_directions(sensors, 0.0)
+    combination: list[FloatArray] = []
+    kinds: list[str] = []
+    errors: list[tuple[int, int]] = []
+    turns: list[tuple[int, int]] = []
+    for rows in _spread_over_height(_channels_by_station(sensors)):
+        axes, sizes, _ = np.linalg.svd(directions[rows], full_matrices=False)
+        sees_both = sizes[-1] > _LEAST_SECOND_DIRECTION * sizes[0] and len(sizes) == 2
+        weights = np.linalg.pinv(directions[rows]) if sees_both else axes[:, :1].T / sizes[0]
+        if len(combination) + len(weights) > MOST_COMPONENTS:
+            break
+        own = range(len(combination), len(combination) + len(weights))
+        turns += [(len(errors) + 1, len(errors) + 2)] * bool(sees_both)
+        errors += product(own, own)
+        combination += list(weights @ np.eye(len(sensors))[rows])
+        kinds += [sensors[rows[0]].kind] * len(weights)
+    covariance = _AXIS_ERROR**2 * np.eye(len(errors))
+    for turn in turns:
+        covariance[np.ix_(turn, turn)] += _HEADING_ERROR_RAD**2 * np.array([[1, -1], [-1, 1]])
+    targets, sources = np.array(errors, dtype=np.int64).reshape(-1, 2).T
+    matrix = np.array(combination).reshape(-1, len(sensors))
+    precision = np.linalg.inv(covariance).astype(np.float64)
+    return Stations(matrix, tuple(kinds), targets, sources, precision)
+
+
+def _channels_by_station(sensors: Sequence[Sensor]) -> list[list[int]]:
+    """From the lowest up."""
+    stations: dict[tuple[object, ...], list[int]] = defaultdict(list)
+    for row, each in sorted(enumerate(sensors), key=lambda pair: pair[1].z_m):
+        if not each.reference and each.frame == "tower":
+            coupling = each.high_pass_hz, each.high_pass_order, each.includes_gravity
+            stations[each.z_m, each.kind, each.surface, coupling].append(row)
+    return list(stations.values())
+
+
+def _spread_over_height(stations: list[list[int]]) -> list[list[int]]:
+    """In an order whose every beginning covers the height: each next lies in the widest gap."""
+    order = [0][: len(stations)]
+    while len(order) < len(stations):
+        order.append(max(range(len(stations)), key=lambda at: min(abs(at - to) for to in order)))
+    return [stations[at] for at in order]
