@@ -54,7 +54,7 @@ def check_periods(periods: Periods) -> None:
     first_layout = None
     for start, (setup, _) in periods.items():
         try:
-            _ = setup.expander
+            _ = setup.turbine.sensors and setup.expander
             layout = setup.plan.layout_key
         except InvalidInputError as error:
             when = "" if start == BEGINNING else f"from {iso(start)}: "

@@ -72,6 +72,7 @@ class Setup:
     @property
     def expander(self) -> Expander:
         turbine = self.turbine
+        turbine.check_has_sensors()
         return build_expander(self.model, turbine.sensors, turbine.chosen_estimator, self.bands)
 
     @property

@@ -1,7 +1,7 @@
 """A turbine as its operator describes it."""
 
 from datetime import UTC, date, datetime, timedelta
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -16,6 +16,7 @@ from mudline.service.runtime.names import NAME_PATTERN
 from mudline.service.runtime.times import iso, now, to_utc
 
 DEFAULT_BANDS = "four-band"
+MAX_LEADERS = 16
 
 _TRIALS = timedelta(days=2 * 365)
 _FIRST_OFFSHORE_YEARS = datetime(1990, 1, 1, tzinfo=UTC)
@@ -31,7 +32,12 @@ class Turbine(Definition):
         None, description="By default `multiband` if bands are named, else `interface-load`"
     )
     bands: str | None = Field(None, pattern=NAME_PATTERN)
-    sensors: tuple[Sensor, ...] = Field(min_length=1, max_length=MAX_SENSORS)
+    sensors: tuple[Sensor, ...] = Field(max_length=MAX_SENSORS)
+    leaders: tuple[Annotated[str, Field(pattern=NAME_PATTERN)], ...] | None = Field(
+        None,
+        max_length=MAX_LEADERS,
+        description="Turbines of the same type and site, whose measured loads this one takes",
+    )
     yaw_channel: str | None = Field(
         None, min_length=1, max_length=200, description="A channel with the yaw in degrees"
     )
@@ -55,6 +61,12 @@ class Turbine(Definition):
     @property
     def hindcast(self) -> str | None:
         return self.site.hindcast if self.site else None
+
+    def check_has_sensors(self) -> None:
+        if not self.sensors:
+            raise InvalidInputError(
+                "this turbine has no sensors; its loads are inferred from its SCADA and its leaders"
+            )
 
     def check_date(self, moment: datetime, what: str) -> None:
         """One date from a clock that was reset would add decades of unmonitored life."""
@@ -80,6 +92,12 @@ class Turbine(Definition):
     @classmethod
     def _in_utc(cls, value: datetime | None) -> datetime | None:
         return value and to_utc(value, "the date")
+
+    @model_validator(mode="after")
+    def _has_a_source_of_loads(self) -> Self:
+        if not self.sensors and not self.leaders:
+            raise ValueError("sensors: give at least one, or name `leaders` to take the loads from")
+        return self
 
     @model_validator(mode="after")
     def _yaw_is_no_sensor(self) -> Self:

@@ -12,6 +12,7 @@ from mudline.models.definition import Definition
 from mudline.models.errors import InvalidInputError
 from mudline.models.structure import StructureModel, assemble
 from mudline.service.definitions.built_in import BUILT_IN
+from mudline.service.definitions.followings import save_followings
 from mudline.service.definitions.kinds import MODEL, TURBINE, DefinitionT, Kind, validate
 from mudline.service.definitions.periods import check_periods, derive_periods, save_periods
 from mudline.service.definitions.revisions import (
@@ -197,3 +198,4 @@ def _rebuild(connection: Connection, turbine_id: str, named: bool) -> None:
             # change brings those results' plan back, no record would ever outdate them.
             touch_all(connection, turbine_id)
         start_reprocessing(connection, turbine_id)
+    save_followings(connection, turbine_id, [setup.turbine for setup, _ in periods.values()])

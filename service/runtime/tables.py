@@ -112,6 +112,15 @@ turbine_periods = Table(
     _required("fingerprint", Text),
 )
 
+# A turbine's leaders. `taught` names what it was last brought up to date with.
+followings = Table(
+    "followings",
+    metadata,
+    _turbine_key(),
+    Column("leader_id", Text, primary_key=True, index=True),
+    Column("taught", Text),
+)
+
 records = Table(
     "records",
     metadata,
@@ -134,6 +143,8 @@ records = Table(
     Column("findings", Text),
     Column("analysed_at", UtcTime, index=True),
     Column("stage_times_s", JSON),
+    # What other turbines learn from it. It is small, and read without the result's large values.
+    Column("signature", LargeBinary),
     Index("ix_records_status", "status", "turbine_id", "start"),
 )
 

@@ -94,6 +94,7 @@ def _read(
     """The start decides which sensors apply, but only reading their channels gives the start."""
 
     def read(period: Period) -> Signals:
+        period.setup.turbine.check_has_sensors()
         return turbine_signals(table, period.setup.turbine, start, submission.sample_rate_hz)
 
     errors = []
