@@ -14,6 +14,7 @@ async def _read_options(
     decimal: DecimalMark | None = None,
     encoding: str | None = None,
     time_column: str | None = None,
+    sheet: Annotated[str | None, Query(description="Of a workbook with several tables")] = None,
     repeated_hour: RepeatedHour | None = None,
     ignore_units: bool | None = None,
 ) -> ReadOptions:

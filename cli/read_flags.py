@@ -22,6 +22,7 @@ DateOrder = Annotated[str | None, _flag("dmy, mdy or ymd, for dates such as 01/0
 Decimal = Annotated[str | None, _flag("point or comma, for numbers such as 1,234.")]
 Encoding = Annotated[str | None, _flag("A legacy code page, such as cp1251.")]
 TimeColumn = Annotated[str | None, _flag("The time column, if it has an unusual name.")]
+Sheet = Annotated[str | None, _flag("The sheet, if a workbook holds several tables.")]
 RepeatedHour = Annotated[
     str | None, _flag("first, second or skip, for the hour that repeats when daylight saving ends.")
 ]
@@ -32,6 +33,7 @@ _FLAGS: dict[str, Any] = {
     "decimal": Decimal,
     "encoding": Encoding,
     "time_column": TimeColumn,
+    "sheet": Sheet,
     "repeated_hour": RepeatedHour,
     "ignore_units": IgnoreUnits,
 }

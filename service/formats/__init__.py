@@ -9,6 +9,7 @@ from mudline.service.formats.clock import epoch_seconds
 from mudline.service.formats.detection import read_file
 from mudline.service.formats.documents import parse_document
 from mudline.service.formats.inspection import FileSummary, summarise
+from mudline.service.formats.named_table import read_named_table
 from mudline.service.formats.read_options import ReadOptions, TimeZoneName
 from mudline.service.formats.signals import Signals, select_signals
 from mudline.service.formats.table import Column, Table
@@ -25,6 +26,7 @@ __all__ = [
     "load_payload",
     "parse_document",
     "read_file",
+    "read_named_table",
     "select_signals",
     "summarise",
 ]

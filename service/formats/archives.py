@@ -2,20 +2,22 @@
 
 import gzip
 import io
+import shutil
 import zipfile
 from pathlib import Path, PurePosixPath
 
 from mudline.models.errors import InvalidInputError
 from mudline.service.formats.library_errors import reading
+from mudline.service.formats.other_formats import refuse_by_members
 from mudline.service.runtime import limits
 from mudline.service.runtime.errors import TooLargeError
 
-_GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"
+_GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
 _MAX_LAYERS = 3
 _MAX_ZIP_ENTRIES = 100
+_MAX_WORKBOOK_PARTS = 2000
 _CHUNK_BYTES = 2**20
-_KEPT_WHILE_MEASURING_BYTES = 2**25
-_UNPACKED = "the file, once decompressed,"
+_KEPT_WHILE_MEASURING_BYTES = 2**22
 _ONE_RECORD = "send one file at a time, or a HAWC2 .sel with its .dat"
 
 
@@ -24,35 +26,48 @@ def is_hawc2_header(data: bytes) -> bool:
     return b"Scans" in head and b"Channels" in head and b"Version ID" in head
 
 
-def unpack(data: bytes, layers: int = 0) -> list[bytes]:
-    """The file inside gzip or zip, or the file itself; for HAWC2, the header and then the data."""
-    limits.check_size(len(data))
-    if not data.startswith((_GZIP, _ZIP)):
-        return [data]
-    if layers == _MAX_LAYERS:
-        raise TooLargeError(f"the file is compressed more than {_MAX_LAYERS} times over")
-    members = [_gunzip(data)] if data.startswith(_GZIP) else _unzip(data)
-    return unpack(members[0], layers + 1) if len(members) == 1 else _as_pair(members)
+def unpack(data: bytes) -> list[bytes]:
+    """The file inside gzip or zip, or the file itself; for HAWC2, the header and then the data.
+
+    A workbook, which is a zip archive too, stays whole.
+    """
+    packed_bytes = len(data)
+    limits.check_size(packed_bytes)
+    for layers in range(_MAX_LAYERS + 1):
+        if not data.startswith((_GZIP, ZIP)):
+            return [data]
+        if layers == _MAX_LAYERS:
+            break
+        members = (_gunzip if data.startswith(_GZIP) else _unzip)(data, packed_bytes)
+        if len(members) != 1:
+            return _as_pair(members)
+        if members[0] is data:
+            return members
+        data = members[0]
+    raise TooLargeError(f"the file is compressed more than {_MAX_LAYERS} times over")
 
 
-def _gunzip(data: bytes) -> bytes:
+def _gunzip(data: bytes, packed_bytes: int) -> list[bytes]:
     """A large file is measured before it is kept, so that a refusal costs little memory."""
     with reading("gzip"), gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
         head = stream.read(_KEPT_WHILE_MEASURING_BYTES)
         size = len(head)
         while chunk := stream.read(_CHUNK_BYTES):
-            size += len(chunk)
-            limits.check_size(size, _UNPACKED)
-        limits.check_size(size, _UNPACKED)
-        return head if size == len(head) else gzip.decompress(data)
+            head, size = b"", size + len(chunk)
+            limits.check_inflation(packed_bytes, size)
+        limits.check_size(size)
+        if size == len(head):
+            return [head]
+        stream.seek(0)
+        return [stream.read(size)]
 
 
-def _unzip(data: bytes) -> list[bytes]:
-    if data.count(b"PK\x01\x02") > _MAX_ZIP_ENTRIES:
+def _unzip(data: bytes, packed_bytes: int) -> list[bytes]:
+    most_entries = _MAX_WORKBOOK_PARTS if b"xl/workbook." in data else _MAX_ZIP_ENTRIES
+    if data.count(b"PK\x01\x02") > most_entries:
         raise TooLargeError(f"the zip archive holds many files; {_ONE_RECORD}")
     with reading("zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if {"xl/workbook.xml", "content.xml"} & set(archive.namelist()):
-            raise InvalidInputError("the file is a spreadsheet workbook; save the sheet as CSV")
+        refuse_by_members(archive.namelist())
         entries = [
             entry
             for entry in archive.infolist()
@@ -60,11 +75,28 @@ def _unzip(data: bytes) -> list[bytes]:
             and not PurePosixPath(entry.filename).name.startswith(".")
             and not entry.filename.lower().endswith(".tdms_index")
         ]
-        limits.check_size(sum(entry.file_size for entry in entries), _UNPACKED)
-        if any(entry.compress_type > zipfile.ZIP_DEFLATED for entry in entries):
+        size = sum(entry.file_size for entry in entries)
+        limits.check_inflation(packed_bytes, size)
+        limits.check_size(size)
+        if any(entry.compress_type > zipfile.ZIP_DEFLATED for entry in archive.infolist()):
             raise InvalidInputError("the zip archive must use ordinary (deflate) compression")
-        # Asking for the stated size keeps an entry that lies about it from inflating further.
-        return [archive.open(entry).read(entry.file_size + 1) for entry in entries]
+        if "xl/workbook.xml" not in archive.namelist():
+            return [_extract(archive, entry) for entry in entries]
+        for entry in archive.infolist():
+            limits.check_inflation(packed_bytes, entry.file_size)
+            # The workbook's library trusts the stated size. One byte beyond it spoils the checksum.
+            entry.file_size += 1
+            with archive.open(entry) as part:
+                while part.read(_CHUNK_BYTES):
+                    pass
+        return [data]
+
+
+def _extract(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
+    """In steps, so that an entry that lies about its size cannot inflate past it."""
+    with archive.open(entry) as source, io.BytesIO() as target:
+        shutil.copyfileobj(source, target, _CHUNK_BYTES)
+        return target.getvalue()
 
 
 def _as_pair(files: list[bytes]) -> list[bytes]:

@@ -1,11 +1,13 @@
 """Telling a file's format from its content. Each reader is imported only when it is needed."""
 
 import re
+from collections.abc import Callable
 from importlib import import_module
 
 from mudline.models.errors import InvalidInputError
-from mudline.service.formats.archives import is_hawc2_header, unpack
+from mudline.service.formats.archives import ZIP, is_hawc2_header, unpack
 from mudline.service.formats.encoding import to_utf8
+from mudline.service.formats.other_formats import refuse_by_start
 from mudline.service.formats.read_options import ReadOptions
 from mudline.service.formats.table import Table
 
@@ -26,7 +28,12 @@ _KNOWN_FORMATS = (
 )
 
 
-def read_file(data: bytes, options: ReadOptions | None = None) -> Table:
+def read_file(
+    data: bytes,
+    options: ReadOptions | None = None,
+    read_text: Callable[[bytes, ReadOptions], Table] | None = None,
+) -> Table:
+    """`read_text` takes the place of the usual reader of delimited text and of sheets."""
     options = options or ReadOptions()
     data, *companions = unpack(data)
     if is_hawc2_header(data):
@@ -35,10 +42,17 @@ def read_file(data: bytes, options: ReadOptions | None = None) -> Table:
         from mudline.service.formats import hawc2
 
         return hawc2.read(data, companions[0], options)
+    if data.startswith(ZIP):
+        from mudline.service.formats import delimited, workbook
+
+        return workbook.read(data, options, read_text or delimited.read)
+    refuse_by_start(data)
     module = _first_match(_BINARY_FORMATS, data)
     if module is None:
         data = to_utf8(data, options.encoding, _KNOWN_FORMATS)
         module = _first_match(_TEXT_FORMATS, data)
+    if module == "delimited" and read_text:
+        return read_text(data, options)
     table: Table = import_module(f"{__package__}.{module}").read(data, options)
     if not table.columns:
         raise InvalidInputError(f"the {table.format} file holds no channels")

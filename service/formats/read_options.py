@@ -29,6 +29,7 @@ class ReadOptions(Definition):
     decimal: DecimalMark | None = Field(None, description="For numbers such as 1,234")
     encoding: str | None = Field(None, max_length=32, description="A code page, such as cp1251")
     time_column: str | None = Field(None, max_length=200, description="If it has an unusual name")
+    sheet: str | None = Field(None, max_length=100, description="Of a workbook with several tables")
     repeated_hour: RepeatedHour | None = Field(
         None, description="Which pass of the hour that repeats when daylight saving ends"
     )

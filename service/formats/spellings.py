@@ -19,10 +19,17 @@ TIME_OF_DAY = (
     r"^(?:(?P<hour>[0-9]{1,3}):)?(?P<minute>[0-9]{1,2}):(?P<second>[0-9]{2}(?:[.,][0-9]+)?)$"
 )
 COMPACT_DATE = r"^((?:19|20)[0-9]{2})([01][0-9])([0-3][0-9])[t_ -]?([0-9]{2}.*)?$"
+MONTHS = (
+    *("jan january", "feb february", "mar march mrz", "apr april", "may mai maj mei"),
+    *("jun june", "jul july", "aug august", "sep sept september", "oct october okt"),
+    *("nov november", "dec december dez"),
+)
+_MONTH = "|".join(" ".join(MONTHS).split())
 TIMESTAMP = (
     r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
-    r"(?P<first>[0-9]{1,4}|[a-z]{3,9})(?P<mark>[-/. _])[ ]?"
-    r"(?P<middle>[0-9]{1,2}|[a-z]{3,9})[-/., _]{1,2}(?P<last>[0-9]{4}|[0-9]{1,2})"
+    rf"(?P<first>[0-9]{{1,4}}|{_MONTH})(?P<mark>[-/. _])[ ]?"
+    rf"(?P<middle>[0-9]{{1,2}}|{_MONTH})"
+    r"[-/., _]{1,2}(?P<last>[0-9]{4}|[0-9]{1,2})"
     r"(?:[-t_ ,]{1,3}(?P<hour>[0-9]{1,2})"
     r"(?:[-:._]?(?P<minute>[0-9]{2})(?:[-:._]?(?P<second>[0-9]{2}(?:[.,][0-9]+)?))?)?)?"
     r" ?(?P<half>am|pm)? ?(?P<zone>z|utc|gmt)?"

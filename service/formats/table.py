@@ -132,6 +132,7 @@ class Table:
     columns: tuple[Column, ...]
     options: ReadOptions
     timed_by_header: bool = False
+    notes: tuple[str, ...] = ()
 
     @property
     def names(self) -> list[str]:

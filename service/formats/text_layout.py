@@ -58,7 +58,7 @@ def find_layout(lines: list[str]) -> Layout:
     declared = _SEPARATOR_LINE.fullmatch(lines[0])
     numbered = [
         (number, line)
-        for number, line in _whole_rows(lines)
+        for number, line in whole_rows(lines)
         if not is_filler(line) and not (declared and number == 0)
     ]
     plain = [(number, line) for number, line in numbered if not _COMMENT.match(line)]
@@ -75,7 +75,7 @@ def find_layout(lines: list[str]) -> Layout:
     raise InvalidInputError(_why_no_table(plain))
 
 
-def _whole_rows(lines: list[str]) -> Iterator[tuple[int, str]]:
+def whole_rows(lines: list[str]) -> Iterator[tuple[int, str]]:
     """A quoted cell may hold line breaks."""
     number = 0
     while number < len(lines):
@@ -154,12 +154,12 @@ def _header_above(
         return any(is_value(cell) and cell != "1" for cell in cells) or all(map(is_missing, cells))
 
     above = clean_from - 1
-    while above >= 0 and holds_values(above) and not _is_unit_row(rows[above][1]):
+    while above >= 0 and holds_values(above) and not is_unit_row(rows[above][1]):
         above -= 1
     header, units = above, list[str]()
     if names_columns(above - 1) and not holds_values(above - 1):
         upper, lower = rows[above - 1][1], rows[above][1]
-        if _is_unit_row(lower) or (_repeats(lower) and not _repeats(upper)):
+        if is_unit_row(lower) or (_repeats(lower) and not _repeats(upper)):
             header, units = above - 1, lower
     if not names_columns(header):
         # Headings may themselves be numbers, such as the heights in a table of damage.
@@ -177,7 +177,7 @@ def _header_above(
     )
 
 
-def _is_unit_row(cells: list[str]) -> bool:
+def is_unit_row(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
     if set(filled) <= {"1"} or any(is_value(cell) and cell != "1" for cell in filled):
         return False

@@ -19,14 +19,7 @@ _LARGEST_OFFSET_S = 14 * 3600
 _CENTURY_PIVOT = 70
 _MONTHS = {
     spelling: number
-    for number, names in enumerate(
-        (
-            *("jan january", "feb february", "mar march mrz", "apr april", "may mai maj mei"),
-            *("jun june", "jul july", "aug august", "sep sept september", "oct october okt"),
-            *("nov november", "dec december dez"),
-        ),
-        1,
-    )
+    for number, names in enumerate(spellings.MONTHS, 1)
     for spelling in names.split()
 }
 

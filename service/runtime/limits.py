@@ -1,6 +1,7 @@
 """The stated limits on files. Each is far above real use; docs/records.md lists them."""
 
 from mudline.service.runtime.errors import TooLargeError
+from mudline.service.runtime.memory_gate import LARGE_BYTES, expect_memory
 
 MAX_BODY_BYTES = 256 * 2**20
 """A file as sent, and again after decompression."""
@@ -25,10 +26,28 @@ MAX_JSON_VALUES = 20_000_000
 
 MAX_SCADA_ROWS = 1_000_000
 
+MAX_WORKBOOK_CELLS = 3_000_000
+MAX_WORKBOOK_TEXT_BYTES = 16 * 2**20
+
+MAX_INFLATION = 200
+"""How many times its packed size a large file may unpack to. Measurements reach about 20."""
+
 
 def check_size(size_bytes: int, what: str = "the file") -> None:
     if size_bytes > MAX_BODY_BYTES:
         raise TooLargeError(f"{what} is larger than the limit of {MAX_BODY_BYTES // 2**20} MiB")
+    expect_memory(size_bytes)
+
+
+def check_inflation(packed_bytes: int, unpacked_bytes: int) -> None:
+    """Call while measuring a compressed file, before any of it is kept."""
+    if unpacked_bytes > MAX_BODY_BYTES:
+        check_size(unpacked_bytes, "the file, once decompressed,")
+    if unpacked_bytes > max(LARGE_BYTES, MAX_INFLATION * packed_bytes):
+        raise TooLargeError(
+            f"the file unpacks to more than {MAX_INFLATION} times its size, which measurements "
+            "do not; if it really holds data, send it uncompressed"
+        )
 
 
 def check_shape(channels: int, samples: int) -> None:
@@ -40,3 +59,4 @@ def check_shape(channels: int, samples: int) -> None:
     ):
         if count > limit:
             raise TooLargeError(f"the file has {count:,} {what}; the limit is {limit:,}")
+    expect_memory(8 * channels * samples)

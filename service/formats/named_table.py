@@ -1,0 +1,54 @@
+"""Short tables that people keep by hand, such as lists of welds or turbines."""
+
+from collections.abc import Collection
+from functools import partial
+
+from mudline.models.errors import InvalidInputError
+from mudline.service.formats.detection import read_file
+from mudline.service.formats.headings import fold, name_and_unit
+from mudline.service.formats.read_options import ReadOptions
+from mudline.service.formats.table import Table
+
+
+def read_named_table(
+    data: bytes, names: Collection[str], options: ReadOptions | None = None
+) -> Table:
+    """A CSV file or workbook of text and number columns, of which `names` lists the known ones.
+
+    The header is the row that holds most of the names, so the table needs no column of numbers.
+    """
+    return read_file(data, options, partial(_read_text, names=names))
+
+
+def _read_text(text: bytes, options: ReadOptions, names: Collection[str]) -> Table:
+    from mudline.service.formats import text_layout
+    from mudline.service.formats.delimited import head_lines, read_laid_out
+
+    lines = [row for row in text_layout.whole_rows(head_lines(text)) if row[1].strip(' \t,;|"')]
+    wanted = {fold(name) for name in names}
+
+    def names_found(place: tuple[int, str]) -> tuple[int, int, int]:
+        cells = text_layout.split_line(lines[place[0]][1], place[1])
+        found = wanted & {fold(each) for c in cells for each in (c, name_and_unit(c, None)[0])}
+        return len(found), sum(map(bool, cells)), -place[0]
+
+    places = [(index, separator) for index in range(len(lines)) for separator in ",;\t|"]
+    best = max(places, key=names_found, default=None)
+    if best is None or not names_found(best)[0]:
+        raise InvalidInputError(f"no row names any of the columns {', '.join(names)}")
+    index, separator = best
+    (_, headings), *rows = [
+        (n, text_layout.split_line(line, separator)) for n, line in lines[index:]
+    ]
+    units = rows.pop(0)[1] if rows and text_layout.is_unit_row(rows[0][1]) else []
+    if not rows:
+        raise InvalidInputError("the table has no rows below its header")
+    layout = text_layout.Layout(
+        separator,
+        headings,
+        units=(units + [""] * len(headings))[: len(headings)],
+        data_line=rows[0][0],
+        sample=[cells for _, cells in rows],
+    )
+    # A list typed by hand often ends without a line break, and is not truncated.
+    return read_laid_out(text + b"\n", layout, options, "delimited text")
