@@ -64,12 +64,12 @@ def _print(reduction: "Reduction", severity: "Severities") -> None:
 
     sampled, is_new = reduction.sampled, severity.has_new_design
     columns = {
-        "Base": (reduction.base_total, ".4g"),
-        "Sampled": (sampled.estimate if is_new else None, ".4g"),
-        "Std. error": (sampled.standard_error if is_new else None, ".2g"),
-        "Severe hold": (reduction.sampled_share, ".1%"),
-        "Severe": (reduction.estimate if is_new else None, ".4g"),
-        "All cases": (reduction.new_total, ".4g"),
+        "Base damage": (reduction.base_total, ".4g"),
+        "Estimate, sampled": (sampled.estimate if is_new else None, ".4g"),
+        "Standard error": (sampled.standard_error if is_new else None, ".2g"),
+        "Share of most severe": (reduction.sampled_share, ".1%"),
+        "Estimate, most severe": (reduction.estimate if is_new else None, ".4g"),
+        "All cases, new": (reduction.new_total, ".4g"),
     }
     shown = {heading: (values, form) for heading, (values, form) in columns.items() if values}
     headings = (Column(heading, justify="right") for heading in shown)
