@@ -1,17 +1,19 @@
 """One record's moments to its tally."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import cosdg, sindg
 
-from mudline.models.arrays import FloatArray, IntArray
+from mudline.models.arrays import FloatArray, IntArray, SingleArray
 from mudline.models.errors import InvalidInputError
 from mudline.models.fatigue import kernels
+from mudline.models.fatigue.datum import Datum, SteadyReadings, mean_weights
 from mudline.models.fatigue.histogram import BIN_COUNT, pack
 from mudline.models.fatigue.kernels import CLOSED_DAMAGE, FIRST, OPEN_DAMAGE, RANGE_POWER, SECOND
 from mudline.models.fatigue.plan import FatiguePlan, Location
+from mudline.models.fatigue.stretches import Stretch
 from mudline.models.fatigue.tally import Residues, Tally
 from mudline.models.moments import Combination, SectionMoments
 
@@ -30,8 +32,13 @@ class _Counts:
     residues: list[NDArray[np.int32]]
 
 
-def count_record(plan: FatiguePlan, moments: SectionMoments) -> Tally:
-    """Damage at points fixed to the steel, and DELs along the nacelle's axes."""
+def count_record(
+    plan: FatiguePlan, moments: SectionMoments, readings: SteadyReadings | None = None
+) -> Tally:
+    """Damage at points fixed to the steel, and DELs along the nacelle's axes.
+
+    Without the `readings` that they came from, the moments' means are taken as true.
+    """
     _check(plan, moments)
     points = len(plan.azimuths_deg)
     yaw_deg = np.ravel(moments.yaw_deg)
@@ -62,7 +69,35 @@ def count_record(plan: FatiguePlan, moments: SectionMoments) -> Tally:
             np.concatenate(kept),
         ),
         closed_half_cycles=pack(counts.half_cycles[:, :points].reshape(-1, BIN_COUNT)),
+        stretches=(Stretch.of_one(_datum(plan, moments, readings or SteadyReadings())),),
     )
+
+
+def _datum(plan: FatiguePlan, moments: SectionMoments, readings: SteadyReadings) -> Datum:
+    def at_locations(at_nodes: NDArray[np.floating]) -> SingleArray:
+        return np.array([np.interp(plan.z_m, moments.z_m, row) for row in at_nodes], np.float32)
+
+    weights = mean_weights(moments.samples)
+    cos, sin = (_mean_along(moments, weights, part(moments.yaw_deg)) for part in (cosdg, sindg))
+    level_nm = np.array([cos[0] - sin[1], sin[0] + cos[1]])
+    if len(readings.channels):
+        readings = replace(readings, shapes_nm=at_locations(readings.shapes_nm))
+    return Datum(readings, at_locations(level_nm))
+
+
+def _mean_along(
+    moments: SectionMoments, weights: FloatArray, share: float | FloatArray
+) -> list[FloatArray]:
+    """The weighted means of the fore-aft and side-side moments times a share."""
+    weights = weights * share
+    means = []
+    for plane in (moments.fa, moments.ss):
+        if isinstance(plane, Combination):
+            motions = plane.motions[:, : plane.samples] @ weights.astype(np.float32)
+            means.append(plane.weights @ np.append(motions, weights.sum()))
+        else:
+            means.append(plane @ weights)
+    return means
 
 
 def _check(plan: FatiguePlan, moments: SectionMoments) -> None:

@@ -1,15 +1,19 @@
 """Tallies of consecutive periods to the tally of the whole."""
 
+import hashlib
 import math
 from collections.abc import Iterable
 
 import numpy as np
+from scipy.special import cosdg, sindg
 
 from mudline.models.arrays import FloatArray, IntArray
 from mudline.models.fatigue import kernels
+from mudline.models.fatigue.datum import UNIQUE, Datum, SteadyReadings
 from mudline.models.fatigue.histogram import BIN_COUNT, add_packed, pack
 from mudline.models.fatigue.kernels import CLOSED_DAMAGE, OPEN_DAMAGE
 from mudline.models.fatigue.plan import FatiguePlan
+from mudline.models.fatigue.stretches import Anchor, Stretch, chain_stretches
 from mudline.models.fatigue.tally import (
     CLOSED,
     EQUIVALENTS,
@@ -24,6 +28,7 @@ from mudline.models.fatigue.tally import (
 def join_tallies(plan: FatiguePlan, tallies: Iterable[Tally]) -> Tally:
     """Join tallies given in time order, as if their histories had been counted in one piece.
 
+    Where the sensors or their zeros changed, the histories are first brought onto one level.
     Associative, so days can be joined into months. Cycles that a tally has closed keep the damage
     they were given; the cycles closed here, and the residue, take the plan's curves and factors.
     """
@@ -34,39 +39,103 @@ def join_tallies(plan: FatiguePlan, tallies: Iterable[Tally]) -> Tally:
     for part in parts:
         by_point += part.by_point
         add_packed(part.closed_half_cycles, half_cycles)
-    sums, residues = _count_residues(plan, [part.residues for part in parts], half_cycles)
-    by_point[CLOSED] += sums[:, CLOSED_DAMAGE].reshape(shape)
-    by_point[WITH_RESIDUE] = by_point[CLOSED] + sums[:, OPEN_DAMAGE].reshape(shape)
+    directions = _directions(plan)
+    pieces = [piece for part in parts for piece in _pieces(part, directions)]
+    chains = chain_stretches(stretch for stretch, _ in pieces)
+    residues = []
+    for links in [chain.links for chain in chains] or [[]]:
+        shifted = [_shifted(pieces[index][1], by_nm, directions) for index, by_nm in links]
+        sums, residue = _count_residues(plan, shifted, half_cycles)
+        by_point[CLOSED] += sums[:, CLOSED_DAMAGE].reshape(shape)
+        residues.append(residue)
+    unsettled = sums[:, OPEN_DAMAGE]
+    if len(residues) > 1:
+        sums, _ = _count_residues(plan, residues, np.zeros_like(half_cycles))
+        unsettled = sums[:, CLOSED_DAMAGE] + sums[:, OPEN_DAMAGE]
+    by_point[WITH_RESIDUE] = by_point[CLOSED] + unsettled.reshape(shape)
     return Tally(
         layout_key=plan.layout_key,
         records=sum(part.records for part in parts),
         duration_s=math.fsum(part.duration_s for part in parts),
         by_location=_by_location(plan, _power_mean(plan, parts)),
         by_point=by_point,
-        residues=residues,
+        residues=Residues.of_floats(
+            np.concatenate([each.lengths for each in residues]),
+            np.concatenate([each.values for each in residues], dtype=np.float64),
+        ),
         closed_half_cycles=pack(half_cycles),
+        stretches=tuple(chain.stretch() for chain in chains),
     )
 
 
 def in_layout_of(plan: FatiguePlan, tally: Tally) -> Tally:
-    """The tally itself or, if its layout differs, closed and taken at the nearest points."""
+    """The tally itself or, if its layout differs, taken at the nearest points."""
     if tally.layout_key == plan.layout_key:
         return tally
     locations = _nearest_locations(plan, tally)
     counted = tally.damage.shape[1]
     azimuths = np.rint(plan.azimuths_deg * counted / 180).astype(np.int64) % counted
     points = (locations[:, None] * counted + azimuths).ravel()
-    by_point = tally.by_point[:, locations[:, None], azimuths]
-    by_point[CLOSED] = by_point[WITH_RESIDUE]
+    half_cycles = np.zeros((tally.damage.size, BIN_COUNT), np.int64)
+    add_packed(tally.closed_half_cycles, half_cycles)
+
+    def taken(anchor: Anchor) -> Anchor:
+        # Another height has another constant, so it is no longer alike with this layout's own.
+        key = anchor.datum.readings.key
+        if key != UNIQUE and len(anchor.datum.readings.channels):
+            key = hashlib.blake2b(key + tally.layout_key.encode(), digest_size=len(key)).digest()
+        shift_nm = None if anchor.shift_nm is None else anchor.shift_nm[:, locations]
+        return Anchor(anchor.datum.taken_at(locations, key), shift_nm)
+
+    firsts = np.arange(max(len(tally.stretches), 1)) * tally.damage.size
     return Tally(
         layout_key=plan.layout_key,
         records=tally.records,
         duration_s=tally.duration_s,
         by_location=_by_location(plan, tally.by_location[EQUIVALENTS, locations]),
-        by_point=by_point,
-        residues=_float_residues(np.zeros(len(points), np.int64), np.empty(0)),
-        closed_half_cycles=pack(tally.half_cycles()[points]),
+        by_point=tally.by_point[:, locations[:, None], azimuths],
+        residues=_residues_at(tally.residues, (firsts[:, None] + points).ravel()),
+        closed_half_cycles=pack(half_cycles[points]),
+        stretches=tuple(
+            Stretch(taken(each.head), tuple(map(taken, each.anchors)), each.zero_jumps)
+            for each in tally.stretches
+        ),
     )
+
+
+def _residues_at(residues: Residues, points: IntArray) -> Residues:
+    all_lengths = residues.lengths.astype(np.int64)
+    lengths, ends = all_lengths[points], np.cumsum(all_lengths)[points]
+    indices = np.arange(lengths.sum()) + np.repeat(ends - np.cumsum(lengths), lengths)
+    return Residues(residues.lengths[points], residues.exponents[points], residues.values[indices])
+
+
+def _directions(plan: FatiguePlan) -> FloatArray:
+    """Each point's shares of the moments that stress north and east: (2, locations, azimuths)."""
+    bearings_deg = plan.point_azimuths_deg
+    return np.array([cosdg(bearings_deg), sindg(bearings_deg)])
+
+
+def _pieces(tally: Tally, directions: FloatArray) -> list[tuple[Stretch, Residues]]:
+    if tally.stretches:
+        return list(zip(tally.stretches, tally.residues.split(len(tally.stretches)), strict=True))
+    lengths = tally.residues.lengths.astype(np.int64)
+    if not lengths.any():
+        return []
+    # Its level was not noted. The middle of its turning points will do beside a known one.
+    owner = np.repeat(np.arange(len(lengths)), lengths)
+    middles_nm = np.bincount(owner, tally.residues.values_nm, len(lengths)) / np.maximum(lengths, 1)
+    along_nm = (directions * middles_nm.reshape(directions.shape[1:])).sum(axis=2)
+    level_nm = along_nm / np.maximum((directions**2).sum(axis=2), directions.shape[2] / 2)
+    return [(Stretch.of_one(Datum(SteadyReadings(), level_nm.astype(np.float32))), tally.residues)]
+
+
+def _shifted(residues: Residues, by_nm: FloatArray | None, directions: FloatArray) -> Residues:
+    if by_nm is None:
+        return residues
+    at_points_nm = (by_nm[:, :, None] * directions).sum(axis=0).ravel()
+    values_nm = residues.values_nm + np.repeat(at_points_nm, residues.lengths)
+    return Residues.of_floats(residues.lengths, values_nm)
 
 
 def _nearest_locations(plan: FatiguePlan, tally: Tally) -> IntArray:
@@ -80,10 +149,6 @@ def _nearest_locations(plan: FatiguePlan, tally: Tally) -> IntArray:
 
 def _by_location(plan: FatiguePlan, equivalents: FloatArray) -> FloatArray:
     return np.vstack([plan.z_m, plan.name_checksums, plan.effective_mpa_per_nm, equivalents])
-
-
-def _float_residues(lengths: IntArray, values_nm: FloatArray) -> Residues:
-    return Residues(lengths.astype(np.uint32), np.zeros(len(lengths), np.int16), values_nm)
 
 
 def _power_mean(plan: FatiguePlan, parts: list[Tally]) -> FloatArray:
@@ -121,4 +186,4 @@ def _count_residues(
         joined_lengths,
         joined,
     )
-    return sums, _float_residues(joined_lengths, joined[: joined_lengths.sum()].copy())
+    return sums, Residues.of_floats(joined_lengths, joined[: joined_lengths.sum()].copy())

@@ -30,7 +30,10 @@ class BandExpectation:
 
 @dataclass(frozen=True, eq=False)
 class Expectation:
-    """The static arrays are per unit top force and top moment in one plane."""
+    """The static arrays are per unit top force and top moment in one plane.
+
+    `static_soil_doubt` is how much other soil could change the readings of the top force.
+    """
 
     slow: BandExpectation
     first_mode: BandExpectation
@@ -38,6 +41,7 @@ class Expectation:
     mpa_per_nm: FloatArray  # (nodes,)
     static_readings: FloatArray  # (sensors, 2)
     static_stress_mpa: FloatArray  # (nodes, 2)
+    static_soil_doubt: FloatArray  # (sensors,)
 
 
 @lru_cache(maxsize=1024)
@@ -55,7 +59,12 @@ def expectation_of(model: StructureModel, sensors: tuple[Sensor, ...]) -> Expect
     at_rest, top_loads = np.zeros(1), [TOP_FORCE, TOP_MOMENT]
     readings = reading_transfer(beam, sensors, at_rest)[0, 0].real[:, top_loads]
     moments = load_transfer(beam, at_rest, plane_moments)[0, 0].real[:, top_loads]
-    return Expectation(slow, first_mode, fast, mpa_per_nm, readings, mpa_per_nm[:, None] * moments)
+    softest, stiffest = (
+        reading_transfer(each, sensors, at_rest)[0, 0, :, TOP_FORCE].real
+        for each in (beams[0], beams[-1])
+    )
+    stress_mpa, soil_doubt = mpa_per_nm[:, None] * moments, (softest - stiffest) / 3
+    return Expectation(slow, first_mode, fast, mpa_per_nm, readings, stress_mpa, soil_doubt)
 
 
 def beam_on_soil(model: StructureModel, soil_factor: float) -> Beam | None:

@@ -11,6 +11,7 @@ import numpy as np
 from mudline.models.arrays import FloatArray
 from mudline.models.errors import InvalidInputError
 from mudline.models.expansion import Expander
+from mudline.models.fatigue.datum import MISSING, UNSETTLED, SteadyReadings
 from mudline.models.quality.agreement import BandEvidence, gather_evidence
 from mudline.models.quality.bridging import bridge_holes, hold_beyond_rails
 from mudline.models.quality.channels import check_channels
@@ -23,6 +24,7 @@ from mudline.models.quality.installation_errors import Rows
 from mudline.models.quality.levels import check_static_loads, check_stress_range, is_remarkable
 from mudline.models.quality.noise import check_noise
 from mudline.models.quality.spectrum import Spectrum, record_spectrum
+from mudline.models.quality.steady_readings import channel_means, steady_readings
 
 FEWEST_SAMPLES = 16
 _REASONS_GIVEN = 3
@@ -32,7 +34,8 @@ _REASONS_GIVEN = 3
 class Screening:
     """`values` are repaired and finite; `expander` ignores the `excluded` channels.
 
-    `spectrum` is that of `values`, to save transforming them again; a rejected record has none.
+    `spectrum` is that of `values`, to save transforming them again, and `readings` are their
+    means. A rejected record has neither.
     """
 
     values: FloatArray
@@ -41,6 +44,7 @@ class Screening:
     excluded: frozenset[str]
     rejection: str | None
     spectrum: Spectrum | None
+    readings: SteadyReadings | None
 
 
 def screen_record(
@@ -142,7 +146,15 @@ class _Screen:
             excluded,
             self.rejection,
             None if self.rejection else self._spectrum,
+            None if self.rejection else self._steady_readings(),
         )
+
+    def _steady_readings(self) -> SteadyReadings:
+        means = channel_means(self._sensors, self._report.values)
+        means["state"][list(self._excluded)] = MISSING
+        means["state"][self._report.shifted_rows] = UNSETTLED
+        as_defined = not means["state"][[each.estimates for each in self._sensors]].any()
+        return steady_readings(self._whole, means, as_defined)
 
     def _look_afresh(self) -> list[BandEvidence]:
         self._spectrum = record_spectrum(self._report.values, self._rate_hz)

@@ -83,7 +83,10 @@ def damage_in(snapshot: Snapshot, span: Span = ALL_TIME) -> Damage:
         first_record=counts.first,
         last_record=counts.last,
         wohler_exponent=plan.wohler_exponent,
-        warnings=[*_of_models(snapshot.history, span), *_warnings(counts, outdated)],
+        warnings=[
+            *_of_models(snapshot.history, span),
+            *_warnings(counts, outdated, tally.zero_jumps),
+        ],
         critical=critical_point(plan, tally) if tally.records else None,
         azimuths_deg=list(plan.azimuths_deg),
         sections=[location for location in locations if location.name is None],
@@ -97,7 +100,7 @@ def _of_models(history: TurbineHistory, span: Span) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def _warnings(counts: Counts, outdated: int) -> list[str]:
+def _warnings(counts: Counts, outdated: int, zero_jumps: int) -> list[str]:
     other_methods = counts.method_versions.total() - counts.method_versions[METHOD_VERSION]
     situations = {
         "being reprocessed, so the totals mix revisions": outdated,
@@ -105,6 +108,7 @@ def _warnings(counts: Counts, outdated: int) -> list[str]:
         "rejected by the quality checks and left out": counts.rejected,
         "failed and left out": counts.failed,
         "analysed without some of their sensors": counts.degraded,
+        "before which a sensor's zero had jumped, which was not counted as a cycle": zero_jumps,
         "analysed with an assumed yaw of 0°": counts.yaw_assumed,
         **{f"where {caveat}": count for caveat, count in sorted(counts.caveats.items())},
     }

@@ -71,15 +71,20 @@ def test_nothing_joins_to_zero_and_one_record_to_itself():
     np.testing.assert_array_equal(joined.by_location, record.by_location)
 
 
-def test_another_layout_is_closed_and_taken_at_the_nearest_points():
+def test_another_layout_is_taken_at_the_nearest_points():
     flange = {"name": "flange", "z_m": 15.0, "stress_concentration_factor": 2}
     old_plan = plan_with(points=24, welds=[flange])
     new_plan = plan_with(points=8, welds=[{"name": "new", "z_m": 14.9}, flange])
     old, new = count_record(old_plan, random_moments(6)), count_record(new_plan, random_moments(7))
     joined = join_tallies(new_plan, [old, new])
     rows = [*range(28), list(IEA_15MW.node_z_m).index(15), 28]
-    np.testing.assert_allclose(joined.damage, old.damage[rows, ::3] + new.damage, rtol=1e-13)
-    np.testing.assert_array_equal(joined.histogram, old.histogram[rows, ::3] + new.histogram)
+    apart = old.damage[rows, ::3] + new.damage
+    np.testing.assert_allclose(joined.damage_short_term, apart, rtol=1e-13)
+    # The cycles that span the change are kept wherever both layouts have the point.
+    unchanged = join_tallies(new_plan, [count_record(new_plan, random_moments(6)), new])
+    both = [*range(28), 29]
+    np.testing.assert_allclose(joined.damage[both], unchanged.damage[both], rtol=1e-6)
+    np.testing.assert_array_equal(joined.histogram[both], unchanged.histogram[both])
 
 
 def test_another_curve_leaves_closed_damage_as_it_was():

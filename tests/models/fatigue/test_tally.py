@@ -25,7 +25,7 @@ def test_the_stored_form_loses_nothing_and_is_small(tally):
 
 def test_another_format_is_refused(tally):
     with pytest.raises(ValueError, match="later version"):
-        Tally.from_bytes(b"MLT2" + tally.to_bytes()[4:])
+        Tally.from_bytes(b"MLT9" + tally.to_bytes()[4:])
 
 
 def test_a_truncated_tally_is_refused(tally):
