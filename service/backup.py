@@ -1,12 +1,15 @@
 """Backup and restore. A backup is itself a data folder, whichever way the service runs."""
 
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
+from typing import Any
 
 from sqlalchemy import Connection, Table, delete, func, insert, select
 
 from mudline.service.runtime.context import Service
-from mudline.service.runtime.errors import ConflictError, NotFoundError
+from mudline.service.runtime.database import lift_timeouts
+from mudline.service.runtime.errors import ConflictError, MissingObjectError, NotFoundError
+from mudline.service.runtime.guarded_store import HAS_FILE
 from mudline.service.runtime.object_store import ObjectStore
 from mudline.service.runtime.settings import Settings
 from mudline.service.runtime.tables import (
@@ -73,18 +76,20 @@ def _check_same_installation(source: Service, backup: Service) -> None:
 
 
 def _copy(source: Service, target: Service) -> int:
-    # Files are stored before their rows and never deleted, so those listed after the snapshot
-    # include all that it names. The rows commit last, so a copy cut short changes nothing.
+    # Files are stored before their rows, so those listed after the snapshot include all that it
+    # names, unless they are deleted meanwhile. Rows commit last: a copy cut short changes nothing.
     with source.database.read() as snapshot, target.database.write() as connection:
+        lift_timeouts(snapshot)
+        lift_timeouts(connection)
         for table in reversed(metadata.sorted_tables):
             connection.execute(delete(table))
         for table in metadata.sorted_tables:
             rows = snapshot.execute(select(table).execution_options(yield_per=_ROWS_AT_ONCE))
             for batch in rows.mappings().partitions():
                 connection.execute(insert(table), [dict(row) for row in batch])
-        _continue_audit_ids(connection)
+            _continue_ids(connection, table)
         present = _copy_files(source.store, target.store)
-        _check_files(connection, records, present, "withdraw those records")
+        _check_files(connection, records, present, "withdraw those records", HAS_FILE)
         _check_files(connection, hindcasts, present, "store those hindcasts again")
         return connection.scalar(select(func.count()).select_from(records)) or 0
 
@@ -93,23 +98,28 @@ def _copy_files(source: ObjectStore, target: ObjectStore) -> set[str]:
     present = set(target.list_keys())
     for key in source.list_keys():
         if key not in present:
-            target.put(key, source.get(key))
-            present.add(key)
+            with suppress(MissingObjectError):
+                target.put(key, source.get(key))
+                present.add(key)
     return present
 
 
-def _check_files(connection: Connection, table: Table, present: set[str], remedy: str) -> None:
-    wanted = connection.scalars(select(table.c.payload_key))
+def _check_files(
+    connection: Connection, table: Table, present: set[str], remedy: str, *conditions: Any
+) -> None:
+    wanted = connection.scalars(select(table.c.payload_key).where(*conditions))
     missing = [key for key in wanted if key not in present]
     if missing:
         raise NotFoundError(
             f"the store lacks the files of {len(missing)} {table.name}, such as {missing[0]}; "
-            f"check MUDLINE_STORE_URL, or {remedy}"
+            "check MUDLINE_STORE_URL, run this again if they were being deleted, "
+            f"or {remedy}"
         )
 
 
-def _continue_audit_ids(connection: Connection) -> None:
-    newest = connection.scalar(select(func.max(audit_log.c.id)))
-    if newest and connection.dialect.name == "postgresql":
-        sequence = func.pg_get_serial_sequence(audit_log.name, "id")
-        connection.execute(select(func.setval(sequence, newest)))
+def _continue_ids(connection: Connection, table: Table) -> None:
+    """PostgreSQL's counters do not follow ids that were given."""
+    column = table.autoincrement_column
+    if column is not None and connection.dialect.name == "postgresql":
+        sequence = func.pg_get_serial_sequence(table.name, column.name)
+        connection.execute(select(func.setval(sequence, func.max(column))))

@@ -59,16 +59,17 @@ class Worker:
         return True
 
     def _tick(self) -> None:
-        if monotonic() < self._next_tick:
+        if (started := monotonic()) < self._next_tick:
             return
-        self._next_tick = monotonic() + _TICK_INTERVAL_S
         for tick in TICKS:
             try:
                 tick(self._service)
-            except UnavailableError:
-                raise
+            except UnavailableError as error:
+                _log.warning("a periodic task waits: %s", error)
             except Exception:
                 _log.exception("a periodic task failed")
+        # However long the tasks waited for a lock, jobs get most of the worker's time.
+        self._next_tick = monotonic() + max(_TICK_INTERVAL_S, 4 * (monotonic() - started))
 
     def _keep_lease(self) -> None:
         lease_s = self._service.settings.lease_s

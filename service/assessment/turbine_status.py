@@ -4,6 +4,7 @@ The row holds until the turbine changes or its `due_at` comes. Workers then rene
 a reader that gets there first.
 """
 
+from contextlib import suppress
 from datetime import datetime, timedelta
 
 from pydantic import BaseModel, Field
@@ -19,7 +20,8 @@ from mudline.service.intake.records.stored import count_queued, last_received
 from mudline.service.loads.locations import Critical, critical_point
 from mudline.service.loads.snapshot import Snapshot
 from mudline.service.runtime.context import Service
-from mudline.service.runtime.database import prepared_upsert
+from mudline.service.runtime.database import IN_FLEET, keep_turbine, lock_turbine, prepared_upsert
+from mudline.service.runtime.errors import NotFoundError, TurbineLockedError
 from mudline.service.runtime.job_kinds import ROLL_UP
 from mudline.service.runtime.job_queue import Job, enqueue
 from mudline.service.runtime.rollup_tree import LIFE, Node
@@ -44,7 +46,7 @@ ASSESSED = (
         and_(_node.turbine_id == turbines.c.id, _node.level == "life", _node.start == LIFE.start),
     )
     .outerjoin(assessments, assessments.c.turbine_id == turbines.c.id)
-    .where(turbines.c.deleted_at.is_(None))
+    .where(IN_FLEET)
 )
 _SAVE_IF_NEWER = prepared_upsert(
     assessments,
@@ -111,6 +113,7 @@ def assess(service: Service, snapshot: Snapshot) -> None:
         "status": TurbineStatus(figures=figures, life=life).model_dump_json(),
     }
     with service.database.write() as writing:
+        keep_turbine(writing, turbine_id)
         # The row's lock lets one assessor at a time change the alarms, and never an older one.
         if writing.scalar(_SAVE_IF_NEWER[writing.dialect.name], row):
             reconcile(writing, turbine_id, findings)
@@ -122,10 +125,11 @@ def queue_due_assessments(service: Service) -> None:
     due = select(turbines.c.id).join(assessments).where(assessments.c.due_at <= now())
     with service.database.autocommit() as connection:
         waiting = connection.scalars(
-            due.where(turbines.c.deleted_at.is_(None), ~queued.exists()).order_by(turbines.c.id)
+            due.where(IN_FLEET, ~queued.exists()).order_by(turbines.c.id)
         ).all()
     for turbine_id in waiting:
-        with service.database.write() as connection:
+        with suppress(NotFoundError, TurbineLockedError), service.database.write() as connection:
+            lock_turbine(connection, turbine_id)
             enqueue(connection, ROLL_UP, turbine_id, {})
 
 

@@ -5,13 +5,16 @@ period's, or its method version is not this release's. While any is, the turbine
 job, which survives restarts.
 """
 
+from datetime import datetime
+
 from pydantic import BaseModel, Field
 from sqlalchemy import ColumnElement, Connection, and_, func, or_, select, update
 
 from mudline.service.definitions.turbine_history import TurbineHistory, load_history
 from mudline.service.runtime.audit import log_change
 from mudline.service.runtime.context import Service
-from mudline.service.runtime.database import Database, lock_turbine
+from mudline.service.runtime.database import IN_FLEET, Database, allow_long_work, lock_turbine
+from mudline.service.runtime.guarded_store import HAS_FILE
 from mudline.service.runtime.job_kinds import ANALYSIS_QUEUE, REPROCESS
 from mudline.service.runtime.job_queue import enqueue
 from mudline.service.runtime.rollup_tree import touch_life
@@ -30,6 +33,8 @@ class Progress(BaseModel):
     records: int
     remaining: int
     fraction_done: float = Field(description="The share of all records that is up to date")
+    pruned: int = Field(description="Records with no file, which cannot be reprocessed")
+    last_pruned: datetime | None = Field(description="The start of the newest of them")
 
 
 def start_reprocessing(connection: Connection, turbine_id: str) -> None:
@@ -40,10 +45,11 @@ def start_reprocessing(connection: Connection, turbine_id: str) -> None:
         enqueue(connection, REPROCESS, turbine_id, {})
 
 
-def reprocess_all(connection: Connection, turbine_id: str) -> None:
+def reprocess_all(connection: Connection, turbine_id: str, *only: ColumnElement[bool]) -> None:
     """Outdate every analysed record. The caller holds the turbine's lock."""
+    allow_long_work(connection)
     analysed = (records.c.turbine_id == turbine_id) & records.c.fingerprint.is_not(None)
-    connection.execute(update(records).where(analysed).values(fingerprint=OUTDATED))
+    connection.execute(update(records).where(analysed, *only).values(fingerprint=OUTDATED))
     start_reprocessing(connection, turbine_id)
 
 
@@ -51,7 +57,7 @@ def request_reprocessing(service: Service, turbine_id: str, actor: str) -> Progr
     """Have every stored record analysed again, behind the live ones."""
     with service.database.write() as connection:
         lock_turbine(connection, turbine_id)
-        reprocess_all(connection, turbine_id)
+        reprocess_all(connection, turbine_id, HAS_FILE)
         log_change(connection, actor, "reprocess", f"/turbines/{turbine_id}")
     progress = get_progress(service.database, turbine_id)
     service.wake(ANALYSIS_QUEUE)
@@ -60,7 +66,7 @@ def request_reprocessing(service: Service, turbine_id: str, actor: str) -> Progr
 
 def reprocess_after_upgrade(connection: Connection) -> None:
     """Start reprocessing for each turbine whose records another method version analysed."""
-    behind = select(turbines.c.id).where(turbines.c.method_version != METHOD_VERSION)
+    behind = select(turbines.c.id).where(IN_FLEET, turbines.c.method_version != METHOD_VERSION)
     for turbine_id in sorted(connection.scalars(behind)):
         lock_turbine(connection, turbine_id)
         this_one = update(turbines).where(turbines.c.id == turbine_id)
@@ -102,10 +108,17 @@ def get_progress(database: Database, turbine_id: str) -> Progress:
     with database.read() as connection:
         remaining = count_outdated(connection, load_history(connection, turbine_id))
         total = connection.scalar(select(func.count()).where(records.c.turbine_id == turbine_id))
+        pruned, last_pruned = connection.execute(
+            select(func.count(), func.max(records.c.start)).where(
+                records.c.turbine_id == turbine_id, ~HAS_FILE
+            )
+        ).one()
     return Progress(
         turbine=turbine_id,
         running=remaining > 0,
         records=total or 0,
         remaining=remaining,
         fraction_done=1 - remaining / total if total else 1.0,
+        pruned=pruned,
+        last_pruned=last_pruned,
     )

@@ -6,6 +6,7 @@ from sqlalchemy import Connection, select
 
 from mudline.models.fatigue import Tally
 from mudline.service.intake.records.stored import StoredRecord, starting_in, with_result
+from mudline.service.loads.kept_results import KEPT_CAVEAT, PRUNED_CAVEAT, KeptResult
 from mudline.service.loads.record_results import Findings
 from mudline.service.runtime.tables import records
 from mudline.service.runtime.times import Span
@@ -18,6 +19,11 @@ class AnalysedRecord(StoredRecord):
     def findings(self) -> Findings:
         findings = Findings.model_validate_json(self.row.findings or "{}")
         findings.method_version = self.row.method_version if self.row.findings else None
+        if self.row.kept:
+            kept = KeptResult.model_validate(self.row.kept)
+            findings.method_version = kept.method_version
+            findings.caveats.append(PRUNED_CAVEAT if self.row.pruned_at else KEPT_CAVEAT)
+            findings.notes.append(f"It could not be reprocessed: {kept.cause}")
         return findings
 
     @cached_property

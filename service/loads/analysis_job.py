@@ -23,6 +23,7 @@ from mudline.service.intake.records.stored import (
     one_record,
     record_key,
 )
+from mudline.service.loads.kept_results import keep_result
 from mudline.service.loads.pipeline import Analysis, analyse_signals
 from mudline.service.loads.reloading import read_signals
 from mudline.service.loads.stopwatch import Stopwatch
@@ -62,6 +63,11 @@ def _analyse(service: Service, job: Job) -> None:
         with service.database.write() as connection:
             finish(connection, job)
         return
+    if record.row.pruned_at:
+        with service.database.write() as connection:
+            _give_up(connection, job, "its file was pruned")
+            finish(connection, job)
+        return
     period = history.at(start)
     try:
         signals = read_signals(service, record, period)
@@ -81,10 +87,15 @@ def _analyse(service: Service, job: Job) -> None:
 
 
 def _give_up(connection: Connection, job: Job, cause: str) -> None:
+    """A lost file or a dying worker says nothing against the result that a record already has."""
     turbine_id, start = record_of(job)
     lock_turbine(connection, turbine_id)
     period = load_history(connection, turbine_id).at(start)
-    _save_outcome(connection, turbine_id, start, period, _failure(cause), None)
+    record = find_record(connection, turbine_id, start)
+    if record.status in ("done", "rejected"):
+        keep_result(connection, record, period, cause)
+    else:
+        _save_outcome(connection, turbine_id, start, period, _failure(cause), None)
 
 
 def _still_holds(
@@ -139,6 +150,7 @@ def _save_outcome(
         "fingerprint": period.fingerprint,
         "method_version": METHOD_VERSION,
         "analysed_at": now(),
+        "kept": None,
     }
     connection.execute(UPDATE_RECORD, key | stamp | outcome)
     if result:

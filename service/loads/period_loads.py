@@ -32,7 +32,7 @@ def measured_loads(record: AnalysedRecord, history: TurbineHistory) -> PeriodLoa
         id=record.id,
         span=record.span,
         source="measured",
-        method_version=record.row.method_version,
+        method_version=record.findings.method_version or record.row.method_version,
         conditions=record.conditions,
         tally=record.tally,
         degraded=record.degraded,

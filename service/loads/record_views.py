@@ -11,6 +11,7 @@ from mudline.service.definitions.turbine_history import TurbineHistory, load_his
 from mudline.service.intake.records.stored import Status, find_record, start_of, starting_in
 from mudline.service.loads.analysed_records import AnalysedRecord
 from mudline.service.loads.record_results import RecordLocations, RecordResult, RecordSummary
+from mudline.service.loads.reloading import raw_file
 from mudline.service.runtime.context import Service
 from mudline.service.runtime.database import Database
 from mudline.service.runtime.tables import records
@@ -40,8 +41,9 @@ def get_record(database: Database, turbine_id: str, record: str) -> RecordResult
 
 def get_record_file(service: Service, turbine_id: str, record: str) -> bytes:
     with service.database.read() as connection:
+        load_history(connection, turbine_id)
         stored = find_record(connection, turbine_id, start_of(record))
-    return service.store.get(stored.row.payload_key)
+    return raw_file(service, stored)
 
 
 def list_records(

@@ -9,7 +9,7 @@ from mudline.service.intake.records.channels import turbine_signals
 from mudline.service.intake.records.stored import StoredRecord, find_record, start_of
 from mudline.service.loads.pipeline import expand_signals
 from mudline.service.runtime.context import Service
-from mudline.service.runtime.errors import ConflictError
+from mudline.service.runtime.errors import ConflictError, MissingObjectError
 
 
 @dataclass(frozen=True)
@@ -19,9 +19,16 @@ class LoadedRecord:
     signals: Signals
 
 
+def raw_file(service: Service, record: StoredRecord) -> bytes:
+    if pruned_at := record.row.pruned_at:
+        why = f"was pruned on {pruned_at:%Y-%m-%d} by the retention rule; only its result is kept"
+        raise MissingObjectError(f"the file of record {record.id}", why)
+    return service.store.get(record.row.payload_key)
+
+
 def read_signals(service: Service, record: StoredRecord, period: Period) -> Signals:
     submission = record.submission
-    table = read_file(service.store.get(record.row.payload_key), submission.options)
+    table = read_file(raw_file(service, record), submission.options)
     return turbine_signals(table, period.setup.turbine, None, submission.sample_rate_hz)
 
 

@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from statistics import fmean
 
 from prometheus_client import generate_latest
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, delete, false, func, select
 
 from mudline.service.intake.records.stored import believable_start
 from mudline.service.runtime.context import Service
@@ -17,12 +18,16 @@ from mudline.service.runtime.tables import jobs, records, turbines
 from mudline.service.runtime.times import now
 
 _RECENT_RECORDS = 200
+_READY_PATIENCE_S = 5.0
 
 
 def check_ready(service: Service) -> None:
     """Raises unless a record could be acknowledged now; Redis is not needed for that."""
-    with service.database.read() as connection:
-        connection.execute(select(turbines.c.id).limit(1))
+    database = service.database
+    with database.write(replace(database.timeouts, statement_s=_READY_PATIENCE_S)) as connection:
+        # It deletes nothing, but needs all that a write needs: a primary, and no table locked.
+        for table in (turbines, records, jobs):
+            connection.execute(delete(table).where(false()))
     service.store.put("probes/ready", b"ready\n")
 
 

@@ -1,9 +1,10 @@
 """What every use case needs: the settings, the database, the store and a way to wake workers."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from mudline.service.runtime.database import Database
+from mudline.service.runtime.database import USUAL_TIMEOUTS, Database
+from mudline.service.runtime.guarded_store import GuardedStore
 from mudline.service.runtime.object_store import ObjectStore, open_store
 from mudline.service.runtime.settings import Settings
 
@@ -22,5 +23,7 @@ class Service:
 
 def connect(settings: Settings) -> Service:
     """A service on a database that is already prepared."""
-    database = Database(settings.resolved_database_url)
-    return Service(settings, database, open_store(settings.resolved_store_url))
+    timeouts = replace(USUAL_TIMEOUTS, lock_s=settings.lock_timeout_s)
+    database = Database(settings.resolved_database_url, timeouts)
+    store = GuardedStore(open_store(settings.resolved_store_url), database)
+    return Service(settings, database, store)

@@ -4,60 +4,56 @@ Building a statement costs more than running it, so those that every record need
 with bound parameters.
 """
 
-import sqlite3
-import threading
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
-from pathlib import Path
-from time import monotonic
-from typing import Any
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, TypeVar
 
-from sqlalchemy import (
-    URL,
-    Connection,
-    Engine,
-    Table,
-    bindparam,
-    create_engine,
-    event,
-    exc,
-    func,
-    make_url,
-    select,
-)
+from sqlalchemy import URL, Connection, Select, Table, bindparam, exc, func, make_url, select
 from sqlalchemy.dialects import postgresql, sqlite
-from sqlalchemy.pool import ConnectionPoolEntry
 
 from mudline.models.errors import InvalidInputError
-from mudline.service.runtime.errors import NotFoundError, UnavailableError
+from mudline.service.runtime.errors import NotFoundError, TurbineLockedError, UnavailableError
+from mudline.service.runtime.postgresql_engine import (
+    Timeouts,
+    is_pooled,
+    postgresql_engine,
+    set_timeouts,
+)
+from mudline.service.runtime.sqlite_engine import WRITER_PATIENCE_S, WriterLock, sqlite_engine
 from mudline.service.runtime.tables import turbines
 
-_SQLITE_BUSY_TIMEOUT_S = 30
-# Without keepalives a connection to a vanished server would hang for many minutes.
-_POSTGRESQL_OPTIONS = {
-    "connect_timeout": 5,
-    "keepalives_idle": 10,
-    "keepalives_interval": 5,
-    "keepalives_count": 3,
-}
-_TRUSTED_IDLE_S = 0.5
-_DEFINITIONS_LOCK = int.from_bytes(b"mudline")
-_TURBINE_LOCK = (
-    select(turbines.c.id).where(turbines.c.id == bindparam("id")).with_for_update(key_share=True)
-)
-
 Upsert = postgresql.Insert | sqlite.Insert
+StatementT = TypeVar("StatementT")
+
+USUAL_TIMEOUTS = Timeouts(lock_s=5, statement_s=60, idle_s=60)
+# What every query on `turbines` needs that is not about deleted ones.
+IN_FLEET = turbines.c.deleted_at.is_(None)
+
+# A snapshot locks no row, and a report or a calibration computes for long while it holds one.
+_SNAPSHOT_IDLE_S = 3600.0
+_LONG_WORK_S = 600.0
+_NO_TIMEOUTS = Timeouts()
+_DEFINITIONS_PATIENCE_S = 60.0
+_DEFINITIONS_LOCK = int.from_bytes(b"mudline")
+_LOCK_NOT_AVAILABLE = "55P03"
+_TURBINE = select(turbines.c.deleted_at).where(turbines.c.id == bindparam("id"))
+_LOCK = _TURBINE.with_for_update(key_share=True)
+_LOCK_AT_ONCE = _TURBINE.with_for_update(key_share=True, nowait=True)
+_KEEP = _TURBINE.with_for_update(read=True, key_share=True, nowait=True)
 
 
 class Database:
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, timeouts: Timeouts = USUAL_TIMEOUTS) -> None:
         parsed = _parse_url(url)
         self.is_sqlite = parsed.get_backend_name() == "sqlite"
-        self.engine = _sqlite_engine(parsed) if self.is_sqlite else _postgresql_engine(parsed)
-        # SQLite makes waiting writers sleep and poll; a lock hands over at once within a process.
-        self._writer: AbstractContextManager[Any] = (
-            threading.Lock() if self.is_sqlite else nullcontext()
+        self.timeouts = timeouts
+        self.engine = (
+            sqlite_engine(parsed) if self.is_sqlite else postgresql_engine(parsed, timeouts)
         )
+        # For the locking functions, which are given only a connection.
+        self.engine.update_execution_options(timeouts=timeouts, stalled_turbines=set())
+        self._writer = WriterLock(parsed) if self.is_sqlite else None
 
     @contextmanager
     def read(self) -> Iterator[Connection]:
@@ -67,6 +63,7 @@ class Database:
                 connection.exec_driver_sql("BEGIN")
             else:
                 connection.execution_options(isolation_level="REPEATABLE READ")
+                _limit(connection, replace(self.timeouts, idle_s=_SNAPSHOT_IDLE_S))
             yield connection
             # A rollback would make psycopg forget its prepared statements.
             connection.commit()
@@ -75,26 +72,47 @@ class Database:
     def autocommit(self) -> Iterator[Connection]:
         """Reads that need not agree with each other, which saves a transaction's round trips."""
         with _outages_named(), self.engine.connect() as connection:
-            if not self.is_sqlite:
-                connection.execution_options(isolation_level="AUTOCOMMIT")
-            yield connection
+            if self.is_sqlite:
+                yield connection
+            elif is_pooled(connection):
+                with connection.begin():
+                    _limit(connection, self.timeouts)
+                    yield connection
+            else:
+                yield connection.execution_options(isolation_level="AUTOCOMMIT")
 
     @contextmanager
-    def write(self) -> Iterator[Connection]:
+    def write(self, timeouts: Timeouts | None = None) -> Iterator[Connection]:
         """A transaction that is durable once the block ends. Do not nest them."""
-        with _outages_named(), self._writer, self.engine.begin() as connection:
-            if self.is_sqlite:
+        if self._writer:
+            with self._sqlite_writing(self._writer, timeouts) as connection:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
-            yield connection
+                yield connection
+        else:
+            with _outages_named(), self.engine.begin() as connection:
+                if timeouts or is_pooled(connection):
+                    _limit(connection, timeouts or self.timeouts)
+                yield connection
 
     @contextmanager
     def write_once(self) -> Iterator[Connection]:
         """For one statement, which commits by itself and so saves a transaction's round trips."""
-        with self._writer, self.autocommit() as connection:
-            yield connection
+        with self._sqlite_writing(self._writer) if self._writer else self.autocommit() as one:
+            yield one
 
     def close(self) -> None:
         self.engine.dispose()
+
+    @contextmanager
+    def _sqlite_writing(
+        self, lock: WriterLock, timeouts: Timeouts | None = None
+    ) -> Iterator[Connection]:
+        patience_s = (timeouts and timeouts.lock_s) or WRITER_PATIENCE_S
+        with _outages_named(), lock.held(patience_s) as left_s, self.engine.begin() as connection:
+            # Another program, which knows nothing of our lock, may hold SQLite's.
+            driver: Any = connection.connection.driver_connection
+            driver.execute(f"PRAGMA busy_timeout={max(round(left_s), 1) * 1000}")
+            yield connection
 
 
 def upsert(connection: Connection, table: Table) -> Upsert:
@@ -103,21 +121,70 @@ def upsert(connection: Connection, table: Table) -> Upsert:
     return sqlite.insert(table) if is_sqlite else postgresql.insert(table)
 
 
-def prepared_upsert(table: Table, build: Callable[[Upsert], Upsert]) -> dict[str, Upsert]:
+def prepared_upsert(table: Table, build: Callable[[Upsert], StatementT]) -> dict[str, StatementT]:
     """The statement for each `connection.dialect.name`."""
     return {"sqlite": build(sqlite.insert(table)), "postgresql": build(postgresql.insert(table))}
 
 
-def lock_turbine(connection: Connection, turbine_id: str) -> None:
-    """Wait for the turbine's other writers. Take it before touching its records or jobs."""
-    if connection.scalar(_TURBINE_LOCK, {"id": turbine_id}) is None:
-        raise NotFoundError(f"there is no turbine {turbine_id!r}")
+def lock_turbine(connection: Connection, turbine_id: str, even_deleted: bool = False) -> None:
+    """Wait for the turbine's other writers. Take it before touching its records or jobs.
+
+    After one wait in vain, this process stops waiting for that turbine until it gets the lock
+    again. Otherwise the turbine's uploads and jobs would fill every thread and connection.
+    """
+    stalled = connection.get_execution_options()["stalled_turbines"]
+    try:
+        query = _LOCK_AT_ONCE if turbine_id in stalled else _LOCK
+        _take(connection, query, turbine_id, even_deleted)
+    except TurbineLockedError:
+        stalled.add(turbine_id)
+        raise
+    stalled.discard(turbine_id)
+
+
+def keep_turbine(connection: Connection, turbine_id: str) -> None:
+    """Before adding rows that refer to a turbine without its lock. It never waits."""
+    _take(connection, _KEEP, turbine_id, even_deleted=False)
 
 
 def lock_definitions(connection: Connection) -> None:
     """Wait for whoever else changes definitions or the schema. Take it before any turbine."""
     if connection.dialect.name == "postgresql":
+        timeouts = connection.get_execution_options()["timeouts"]
+        if timeouts != _NO_TIMEOUTS:
+            # Its holder builds operators, which takes far longer than storing a record.
+            set_timeouts(connection, Timeouts(_DEFINITIONS_PATIENCE_S, _LONG_WORK_S, _LONG_WORK_S))
         connection.execute(select(func.pg_advisory_xact_lock(_DEFINITIONS_LOCK)))
+        allow_long_work(connection)
+
+
+def allow_long_work(connection: Connection) -> None:
+    """For a transaction that may rewrite years of a turbine's rows, or compute between them."""
+    timeouts = connection.get_execution_options()["timeouts"]
+    if connection.dialect.name == "postgresql" and timeouts != _NO_TIMEOUTS:
+        set_timeouts(connection, Timeouts(timeouts.lock_s, _LONG_WORK_S, _LONG_WORK_S))
+
+
+def lift_timeouts(connection: Connection) -> None:
+    """For a migration or a backup, which takes as long as the data are large."""
+    if connection.dialect.name == "postgresql":
+        _limit(connection, _NO_TIMEOUTS)
+
+
+def _limit(connection: Connection, timeouts: Timeouts) -> None:
+    connection.execution_options(timeouts=timeouts)
+    set_timeouts(connection, timeouts)
+
+
+def _take(connection: Connection, query: Select[Any], turbine_id: str, even_deleted: bool) -> None:
+    try:
+        row = connection.execute(query, {"id": turbine_id}).first()
+    except exc.OperationalError as error:
+        if getattr(error.orig, "sqlstate", None) == _LOCK_NOT_AVAILABLE:
+            raise TurbineLockedError(turbine_id) from error
+        raise
+    if row is None or (row.deleted_at and not even_deleted):
+        raise NotFoundError(f"there is no turbine {turbine_id!r}")
 
 
 @contextmanager
@@ -141,43 +208,3 @@ def _parse_url(url: str) -> URL:
     if parsed and parsed.get_backend_name() == "sqlite" and parsed.database:
         return parsed
     raise InvalidInputError("MUDLINE_DATABASE_URL must be a postgresql:// or sqlite:///FILE URL")
-
-
-def _postgresql_engine(url: URL) -> Engine:
-    options = {name: value for name, value in _POSTGRESQL_OPTIONS.items() if name not in url.query}
-    engine = create_engine(
-        url,
-        pool_size=10,
-        max_overflow=10,
-        pool_timeout=10,
-        pool_use_lifo=True,
-        connect_args=options,
-    )
-
-    @event.listens_for(engine, "checkin")
-    def note_use(_: object, entry: ConnectionPoolEntry) -> None:
-        entry.info["used_at"] = monotonic()
-
-    @event.listens_for(engine, "checkout")
-    def ping_if_idle(connection: Any, entry: ConnectionPoolEntry, _: object) -> None:
-        """The server may have restarted; but a ping before every use slows a busy node."""
-        if monotonic() - entry.info.get("used_at", monotonic()) > _TRUSTED_IDLE_S:
-            try:
-                engine.dialect.do_ping(connection)
-            except engine.dialect.loaded_dbapi.Error as error:
-                raise exc.InvalidatePoolError from error
-
-    return engine
-
-
-def _sqlite_engine(url: URL) -> Engine:
-    Path(str(url.database)).parent.mkdir(parents=True, exist_ok=True)
-    options = {"timeout": _SQLITE_BUSY_TIMEOUT_S, "isolation_level": None}
-    engine = create_engine(url, pool_size=8, max_overflow=-1, connect_args=options)
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: sqlite3.Connection, _: object) -> None:
-        for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"):
-            connection.execute(f"PRAGMA {pragma}")
-
-    return engine

@@ -19,6 +19,14 @@ class UnavailableError(Exception):
     """The database or the store cannot do its part now; nothing was acknowledged."""
 
 
+class TurbineLockedError(UnavailableError):
+    """Another transaction holds one turbine's lock for too long. The others are not affected."""
+
+    def __init__(self, turbine_id: str) -> None:
+        super().__init__(f"turbine {turbine_id!r} is locked by another transaction; retry later")
+        self.turbine_id = turbine_id
+
+
 class BacklogFullError(Exception):
     """More records wait than the backlog limit allows."""
 
@@ -26,5 +34,5 @@ class BacklogFullError(Exception):
 class MissingObjectError(Exception):
     """The database names an object that the store does not hold."""
 
-    def __init__(self, key: str) -> None:
-        super().__init__(f"{key} is missing from the store")
+    def __init__(self, key: str, why: str = "is missing from the store") -> None:
+        super().__init__(f"{key} {why}")

@@ -19,6 +19,7 @@ class JobKind:
     max_attempts: int = 5
     # Doubles with every failed attempt.
     first_retry_s: float = 0.5
+    longest_retry_s: float = 3600.0
 
 
 ANALYSE = JobKind("analyse", ANALYSIS_QUEUE, LIVE_PRIORITY)

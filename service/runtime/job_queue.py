@@ -7,7 +7,7 @@ from datetime import timedelta
 from functools import cache
 from typing import Any
 
-from sqlalchemy import Connection, and_, bindparam, case, delete, or_, select, tuple_, update
+from sqlalchemy import Connection, and_, bindparam, case, delete, func, or_, select, tuple_, update
 from sqlalchemy.sql.dml import ReturningUpdate
 
 from mudline.service.runtime import logs
@@ -112,6 +112,21 @@ def release(connection: Connection, job: Job, delay_s: float, error: str | None 
     change = update(jobs).where(_STILL_HELD).values(lease=None, run_after=later, **outcome)
     if not connection.execute(change, _held(job)).rowcount:
         raise LeaseLostError
+
+
+def postpone_jobs_of(connection: Connection, turbine_id: str, delay_s: float) -> None:
+    """Let the waiting jobs whose key is the turbine's id, or starts with it, stand back."""
+    later = now() + timedelta(seconds=delay_s)
+    of_turbine = (jobs.c.key == turbine_id) | (
+        func.substr(jobs.c.key, 1, len(turbine_id) + 1) == f"{turbine_id}/"
+    )
+    waiting = (
+        select(jobs.c.kind, jobs.c.key)
+        .where(of_turbine, jobs.c.lease.is_(None), jobs.c.run_after < later)
+        .with_for_update(skip_locked=True)
+    )
+    these = tuple_(jobs.c.kind, jobs.c.key).in_(waiting)
+    connection.execute(update(jobs).where(these).values(run_after=later))
 
 
 def release_dead_worker(database: Database, worker: str, cause: str) -> None:

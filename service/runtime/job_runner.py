@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 from sqlalchemy import Connection
@@ -9,12 +10,11 @@ from sqlalchemy import Connection
 from mudline.models.errors import InvalidInputError
 from mudline.service.runtime import logs
 from mudline.service.runtime.context import Service
-from mudline.service.runtime.errors import UnavailableError
+from mudline.service.runtime.errors import NotFoundError, TurbineLockedError, UnavailableError
 from mudline.service.runtime.job_kinds import JobKind
-from mudline.service.runtime.job_queue import Job, LeaseLostError, finish, release
+from mudline.service.runtime.job_queue import Job, LeaseLostError, finish, postpone_jobs_of, release
 
 _OUTAGE_RETRY_S = 3.0
-_LONGEST_RETRY_S = 3600.0
 _log = logging.getLogger(__name__)
 
 
@@ -56,16 +56,26 @@ def _attempt(service: Service, job: Job, handler: Handler, extra: dict[str, obje
         _log.warning("job waits: %s", error, extra=extra)
         with service.database.write() as connection:
             release(connection, job, _OUTAGE_RETRY_S)
+            if isinstance(error, TurbineLockedError):
+                postpone_jobs_of(connection, error.turbine_id, _OUTAGE_RETRY_S)
+    except NotFoundError as error:
+        # Something was deleted under the job. One more try shows whether it can do without.
+        if job.attempts > 1:
+            _give_up(service, job, handler, str(error))
+        else:
+            with service.database.write() as connection:
+                release(connection, job, kind.first_retry_s, _storable(str(error)))
     except Exception as error:
         _log.exception("job raised an error", extra=extra)
-        delay_s = min(kind.first_retry_s * 2 ** min(job.attempts - 1, 20), _LONGEST_RETRY_S)
+        delay_s = min(kind.first_retry_s * 2 ** min(job.attempts - 1, 20), kind.longest_retry_s)
         with service.database.write() as connection:
             release(connection, job, delay_s, _storable(f"{type(error).__name__}: {error}"))
 
 
 def _give_up(service: Service, job: Job, handler: Handler, cause: str) -> None:
     with service.database.write() as connection:
-        handler.give_up(connection, job, _storable(cause))
+        with suppress(NotFoundError):
+            handler.give_up(connection, job, _storable(cause))
         finish(connection, job)
     _log.error("job failed: %s", cause, extra={"fields": {"job": job.kind, "key": job.key}})
 

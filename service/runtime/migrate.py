@@ -7,7 +7,7 @@ from alembic.config import Config
 from alembic.util import CommandError
 from sqlalchemy import Connection
 
-from mudline.service.runtime.database import lock_definitions
+from mudline.service.runtime.database import lift_timeouts, lock_definitions
 from mudline.service.runtime.errors import ConflictError
 
 
@@ -19,6 +19,7 @@ def alembic_config(connection: Connection) -> Config:
 
 def migrate(connection: Connection) -> None:
     """Runs in the caller's transaction, so nodes may start together and a crash leaves no half."""
+    lift_timeouts(connection)
     lock_definitions(connection)
     try:
         command.upgrade(alembic_config(connection), "head")

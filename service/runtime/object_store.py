@@ -2,7 +2,7 @@
 
 import os
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Protocol
@@ -21,7 +21,12 @@ class ObjectStore(Protocol):
 
     def get(self, key: str) -> bytes: ...
 
-    def list_keys(self) -> Iterator[str]: ...
+    def delete(self, keys: Sequence[str]) -> None:
+        """Keys that are not there are no error."""
+
+    def list_keys(self, folder: str = "") -> Iterator[str]: ...
+
+    def has_folder(self, folder: str) -> bool: ...
 
 
 class FolderStore:
@@ -47,14 +52,26 @@ class FolderStore:
     def get(self, key: str) -> bytes:
         try:
             return (self.root / key).read_bytes()
+        except FileNotFoundError as error:
+            raise MissingObjectError(key) from error
         except OSError as error:
-            # Without even the top folder, the share is not mounted: an outage, not a loss.
-            if isinstance(error, FileNotFoundError) and (self.root / key.split("/")[0]).is_dir():
-                raise MissingObjectError(key) from error
             raise UnavailableError(f"the store cannot be read: {error.strerror}") from error
 
-    def list_keys(self) -> Iterator[str]:
-        for path in self.root.rglob("*"):
+    def delete(self, keys: Sequence[str]) -> None:
+        for key in keys:
+            try:
+                (self.root / key).unlink(missing_ok=True)
+            except OSError as error:
+                raise UnavailableError(f"the store cannot be written: {error.strerror}") from error
+
+    def has_folder(self, folder: str) -> bool:
+        try:
+            return (self.root / folder).is_dir()
+        except OSError as error:
+            raise UnavailableError(f"the store cannot be read: {error.strerror}") from error
+
+    def list_keys(self, folder: str = "") -> Iterator[str]:
+        for path in (self.root / folder).rglob("*"):
             if path.is_file() and path.suffix != _PARTIAL_SUFFIX:
                 yield path.relative_to(self.root).as_posix()
 

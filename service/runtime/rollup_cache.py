@@ -9,8 +9,8 @@ from typing import Any
 
 from sqlalchemy import Connection, and_, bindparam, delete, func, select
 
-from mudline.service.runtime.database import Database, prepared_upsert
-from mudline.service.runtime.errors import UnavailableError
+from mudline.service.runtime.database import Database, keep_turbine, prepared_upsert
+from mudline.service.runtime.errors import NotFoundError, UnavailableError
 from mudline.service.runtime.rollup_tree import LIFE, Level, Node
 from mudline.service.runtime.tables import rollup_nodes, rollup_values
 from mudline.service.runtime.times import Span
@@ -135,8 +135,9 @@ class Cache:
         rows.sort(key=lambda row: (row["kind"], row["level"], row["start"]))
         try:
             with self._database.write() as connection:
+                keep_turbine(connection, self._turbine["turbine_id"])
                 connection.execute(_SAVE[connection.dialect.name], rows)
-        except UnavailableError as error:
+        except (NotFoundError, UnavailableError) as error:
             _log.warning("summaries were computed but not saved: %s", error)
 
     def delete_superseded(self) -> None:

@@ -1,7 +1,7 @@
 """The object store on S3, configured by the usual `AWS_*` environment variables."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import timedelta
 
@@ -20,6 +20,7 @@ class BucketStore:
             # A client is waiting, and it retries after a 503 anyway.
             retry_config={"max_retries": 2, "retry_timeout": timedelta(seconds=10)},
         )
+        self._folders_seen: set[str] = set()
 
     def put(self, key: str, data: bytes) -> None:
         with _outages_named("written"):
@@ -30,11 +31,25 @@ class BucketStore:
             try:
                 return bytes(self._bucket.get(key).bytes())
             except FileNotFoundError as error:
+                if "NoSuchBucket" in str(error):
+                    raise
+                self._folders_seen.clear()
                 raise MissingObjectError(key) from error
 
-    def list_keys(self) -> Iterator[str]:
+    def delete(self, keys: Sequence[str]) -> None:
+        if keys:
+            with _outages_named("written"):
+                self._bucket.delete(list(keys))
+
+    def has_folder(self, folder: str) -> bool:
+        """Asked before every upload, so a yes is remembered until a file turns out missing."""
+        if folder not in self._folders_seen and next(self.list_keys(folder), None):
+            self._folders_seen.add(folder)
+        return folder in self._folders_seen
+
+    def list_keys(self, folder: str = "") -> Iterator[str]:
         with _outages_named("listed"):
-            for batch in self._bucket.list():
+            for batch in self._bucket.list(folder or None):
                 yield from (entry["path"] for entry in batch)
 
 

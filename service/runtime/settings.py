@@ -20,6 +20,7 @@ class Settings(BaseSettings):
     max_backlog: int = Field(50_000, ge=1)
     lease_s: float = Field(15.0, gt=0)
     job_time_limit_s: float = Field(900.0, gt=0)
+    lock_timeout_s: float = Field(5.0, ge=0.01, le=50)
     webhook_hosts: str = "localhost,127.0.0.1"
     silence_hours: float = Field(24.0, gt=0, le=100_000)
     log_level: str = Field("INFO", pattern="(?i)^(debug|info|warning|error)$")

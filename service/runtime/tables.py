@@ -96,6 +96,7 @@ turbines = Table(
     _method_version(),
     # A deleted turbine has no periods, and keeps all its other rows until it is purged.
     Column("deleted_at", UtcTime),
+    Column("purge_started_at", UtcTime),
 )
 
 # The three timelines of a turbine, its model and its bands, laid over each other.
@@ -145,7 +146,12 @@ records = Table(
     Column("stage_times_s", JSON),
     # What other turbines learn from it. It is small, and read without the result's large values.
     Column("signature", LargeBinary),
+    Column("pruned_at", UtcTime),
+    # Where reprocessing was impossible: why, and the fingerprint and method version that the
+    # result really has. The columns of those names then say what it was last tried for.
+    Column("kept", JSON(none_as_null=True)),
     Index("ix_records_status", "status", "turbine_id", "start"),
+    Index("ix_records_pruned", "turbine_id", "pruned_at", "start"),
 )
 
 # Apart from `records`, so that listing and locking never touch the large values.
@@ -243,7 +249,33 @@ recipients = Table(
     _key("name", Text),
     _required("body", JSON),
     _required("updated_at", UtcTime),
-    Column("last_delivery", JSON),
+)
+
+# One change of an alarm for one recipient, stored in the transaction of that change.
+alerts = Table(
+    "alerts",
+    metadata,
+    _key("id", Integer),
+    _required("message_id", Text),
+    _required("recipient", Text),
+    Column("turbine_id", Text, ForeignKey("turbines.id")),
+    Column("alarm_id", Integer),
+    _required("type", Text),
+    _required("data", JSON),
+    _required("created_at", UtcTime),
+    _required("status", Text),
+    _required("attempts", Integer),
+    Column("last_error", Text),
+    Index("ix_alerts_status", "status", "recipient", "alarm_id"),
+)
+
+# With no row, nothing is pruned.
+retention = Table(
+    "retention",
+    metadata,
+    _key("name", Text),
+    _required("keep_days", Integer),
+    _required("next_run_at", UtcTime),
 )
 
 api_keys = Table(

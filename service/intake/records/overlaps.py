@@ -48,7 +48,9 @@ def displaced_by(
         difference = _difference(old, new, by_values_only=replacing != "nothing")
         if difference is None:
             # Sending a failed record again restores its file and gives it another try.
-            if old.status != "failed":
+            # One that has a result but no file gives way only if that is asked for.
+            lacks_file = old.row.pruned_at or old.row.kept
+            if old.status != "failed" and not (lacks_file and replacing != "nothing"):
                 return None
         elif replacing == "nothing" or (replacing == "same start" and old.start != new.span.start):
             raise ConflictError(f"{difference}; POST it with replace=true to withdraw that record")

@@ -1,0 +1,184 @@
+"""Faults that do not crash: held locks, frozen servers, poolers and stores that are not there."""
+
+import fcntl
+import shutil
+import socket
+import sqlite3
+from contextlib import closing, contextmanager
+
+import psycopg
+import pytest
+from sqlalchemy import event, text
+
+from mudline.service.runtime import postgresql_engine
+from mudline.service.runtime.context import connect
+from mudline.service.runtime.database import Database
+from mudline.service.runtime.errors import UnavailableError
+from mudline.service.runtime.postgresql_engine import Timeouts
+from mudline.service.runtime.settings import Settings
+from mudline.service.wiring import open_service
+from tests.support.go_betweens import FreezingProxy, pgbouncer
+from tests.support.harness import Harness
+from tests.support.problems import refusal
+from tests.support.records import record_file
+from tests.support.servers import local_bucket, scratch_database
+
+FILE = record_file(0, 120)
+DAMAGE = "/turbines/A01/damage"
+
+
+@contextmanager
+def impatient(tmp_path, **urls):
+    with closing(open_service(Settings(data=tmp_path, lock_timeout_s=0.05, **urls))) as service:
+        yield Harness(service)
+
+
+def run_due_jobs(mudline):
+    while job := mudline.claim():
+        mudline.run(job)
+
+
+@pytest.mark.parametrize("route", ["direct", "pooled"])
+def test_a_stalled_lock_stops_only_its_own_turbine(tmp_path, route):
+    with (
+        scratch_database() as url,
+        pgbouncer(url) if route == "pooled" else closing(FreezingProxy(url)) as between,
+        impatient(tmp_path, database_url=between.url) as mudline,
+        psycopg.connect(url) as stalled,
+    ):
+        for turbine_id in ("A01", "A02"):
+            mudline.define(turbine_id)
+        for step in range(3):
+            mudline.post(FILE, step)
+        stalled.execute("SELECT * FROM turbines WHERE id = 'A01' FOR UPDATE")
+        statements = []
+        engine = mudline.service.database.engine
+        event.listen(engine, "before_cursor_execute", lambda *a: statements.append(a[2]))
+        for _ in range(3):
+            assert "'A01' is locked" in refusal(mudline.post(FILE, 3), 503)
+        assert sum(each.endswith("FOR NO KEY UPDATE") for each in statements) == 1, "one wait"
+
+        assert mudline.post(FILE, 0, "A02").status_code == 202
+        mudline.run(mudline.claim())
+        following = mudline.claim()
+        assert following.key.startswith("A02"), "the other jobs of A01 stand back"
+        mudline.run(following)
+        run_due_jobs(mudline)
+        assert mudline.get("/turbines/A02/damage")["records"] == 1
+        assert mudline.get("/readyz")
+
+        stalled.execute("LOCK TABLE jobs IN SHARE MODE")
+        assert "lock timeout" in refusal(mudline.client.get("/readyz"), 503)
+        stalled.rollback()
+        assert mudline.post(FILE, 3).status_code == 202
+        mudline.work()
+        assert mudline.get(DAMAGE)["records"] == 4
+        with psycopg.connect(between.url) as next_client:
+            assert next_client.execute("SHOW lock_timeout").fetchone() == ("0",)
+            assert not next_client.execute("SELECT * FROM pg_prepared_statements").fetchall()
+
+
+def test_slow_statements_and_idle_transactions_are_ended_but_snapshots_may_idle():
+    with scratch_database() as url, closing(Database(url, Timeouts(1, 0.2, 0.2))) as database:
+        with pytest.raises(UnavailableError, match="statement timeout"), database.read() as slow:
+            slow.execute(text("SELECT pg_sleep(30)"))
+        with database.read() as snapshot, psycopg.connect(url) as other:
+            with pytest.raises(UnavailableError), database.write() as idle:
+                idle.execute(text("SELECT pg_advisory_xact_lock(pg_backend_pid())"))
+                backend = idle.scalar(text("SELECT pg_backend_pid()"))
+                other.execute("SET lock_timeout = '30s'")
+                other.execute("SELECT pg_advisory_xact_lock(%s::bigint)", [backend])
+            assert snapshot.scalar(text("SELECT 1")) == 1
+
+
+def test_a_server_that_falls_silent_is_given_up_and_found_again(monkeypatch):
+    monkeypatch.setattr(postgresql_engine, "_ANSWER_MARGIN_S", 0.5)
+    with (
+        scratch_database() as url,
+        closing(FreezingProxy(url)) as proxy,
+        closing(Database(proxy.url, Timeouts(statement_s=0.5))) as database,
+    ):
+        with pytest.raises(UnavailableError, match="did not answer"), database.write() as one:
+            with socket.socket(fileno=socket.dup(one.connection.fileno())) as same:
+                assert same.getsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT) == 15_000
+            proxy.freeze()
+            one.execute(text("SELECT 1"))
+        with database.read() as connection:
+            assert connection.scalar(text("SELECT 1")) == 1
+
+
+def test_sqlite_is_not_ready_while_another_program_holds_its_lock(tmp_path):
+    with impatient(tmp_path) as mudline:
+        with closing(sqlite3.connect(mudline.service.settings.sqlite_file)) as other:
+            other.execute("BEGIN IMMEDIATE")
+            assert "locked" in refusal(mudline.client.get("/readyz"), 503)
+        assert mudline.get("/readyz")
+
+
+def test_no_sqlite_writer_starts_until_a_commit_and_its_checkpoint_are_over(tmp_path):
+    def note_the_lock(statement):
+        with (tmp_path / "mudline.db-writer").open() as file:
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                locked_during.append(statement)
+
+    locked_during = []
+    with impatient(tmp_path) as mudline, closing(connect(mudline.service.settings)) as second:
+        with mudline.service.database.write() as connection:
+            with pytest.raises(UnavailableError, match="another writer"):
+                second.database.write(Timeouts(lock_s=0.01)).__enter__()
+            connection.connection.set_trace_callback(note_the_lock)
+        assert locked_during == ["COMMIT"]
+
+
+@pytest.mark.parametrize("fault", ["unmounted", "no bucket", "wrong prefix"])
+def test_a_store_that_is_not_there_costs_no_result(tmp_path, monkeypatch, fault):
+    (tmp_path / "mount").mkdir()
+    wrong_url = {
+        "unmounted": (tmp_path / "mount").as_uri(),
+        "no bucket": "s3://absent",
+        "wrong prefix": "s3://records/other",
+    }[fault]
+    with (
+        local_bucket(monkeypatch),
+        impatient(tmp_path / "data") as mudline,
+        closing(connect(mudline.service.settings.model_copy(update={"store_url": wrong_url}))) as s,
+    ):
+        mudline.define()
+        mudline.post(FILE, 0)
+        run_due_jobs(mudline)
+        before = mudline.get(DAMAGE)["sections"]
+        mudline.post(FILE, 1)
+        mudline.client.post("/turbines/A01/reprocessing")
+        misconfigured = Harness(s)
+        for _ in range(7):
+            run_due_jobs(misconfigured)
+            mudline.skip_delays()
+        assert "the store" in refusal(misconfigured.post(FILE, 2), 503)
+        assert "the store" in refusal(misconfigured.client.get("/readyz"), 503)
+        assert not any((tmp_path / "mount").iterdir())
+        assert mudline.get(DAMAGE)["sections"] == before
+        mudline.work()
+        damage = mudline.get(DAMAGE)
+        assert (damage["records"], damage["failed"]) == (2, 0)
+        assert not any("reprocessing failed" in warning for warning in damage["warnings"])
+
+
+def test_a_lost_file_keeps_its_result_with_a_label_until_it_is_back(embedded, tmp_path):
+    embedded.define()
+    address = embedded.post(FILE, 0).headers["Location"]
+    embedded.work()
+    before = embedded.get(DAMAGE)
+    folder = embedded.service.settings.data / "store/records/A01"
+    shutil.move(folder, tmp_path / "away")
+    embedded.client.post("/turbines/A01/reprocessing")
+    embedded.work()
+    after = embedded.get(DAMAGE)
+    assert (after["sections"], after["pending"]) == (before["sections"], 0)
+    assert any("reprocessing failed" in warning for warning in after["warnings"])
+    assert "missing from the store" in embedded.get(address)["notes"][-1]
+    shutil.move(tmp_path / "away", folder)
+    embedded.client.post("/turbines/A01/reprocessing")
+    embedded.work()
+    assert embedded.get(DAMAGE) == before
