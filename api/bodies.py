@@ -1,7 +1,7 @@
 """Request bodies, read only after the key was checked and only up to their limit."""
 
 from collections.abc import AsyncIterator
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from fastapi import Depends, Request
 from fastapi.concurrency import run_in_threadpool
@@ -42,9 +42,46 @@ def document_body(schema: type[BaseModel], example: object) -> dict[str, Any]:
 
 async def read_upload(request: Request) -> bytes:
     """The body as one file, whether it came raw or as a form's attachment."""
-    chunks = _chunks(request, MAX_BODY_BYTES)
-    if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-        return b"".join([chunk async for chunk in chunks])
+    if not _is_form(request):
+        return b"".join([chunk async for chunk in _chunks(request, MAX_BODY_BYTES)])
+    files = await _form_files(request, MAX_BODY_BYTES)
+    return await run_in_threadpool(bundle_parts, [(file.filename, file.data) for file in files])
+
+
+def named_files(*fields: str) -> Any:
+    """A dependency that gives a form's small files, in the order of `fields`."""
+
+    async def read(request: Request) -> list[bytes]:
+        files = await _form_files(request, MAX_DOCUMENT_BYTES) if _is_form(request) else []
+        if sorted(file.field for file in files) != sorted(fields):
+            raise InvalidInputError(f"send a multipart form with the files {' and '.join(fields)}")
+        return [next(file.data for file in files if file.field == field) for field in fields]
+
+    return Depends(read)
+
+
+def named_files_body(**descriptions: str) -> dict[str, Any]:
+    """The `openapi_extra` that describes a `named_files` body."""
+    files = {
+        field: {"type": "string", "format": "binary", "description": description}
+        for field, description in descriptions.items()
+    }
+    form = {"type": "object", "properties": files, "required": list(files)}
+    return {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": form}}}}
+
+
+class _FormFile(NamedTuple):
+    field: str
+    filename: str
+    data: bytes
+
+
+def _is_form(request: Request) -> bool:
+    return request.headers.get("content-type", "").lower().startswith("multipart/form-data")
+
+
+async def _form_files(request: Request, limit_bytes: int) -> list[_FormFile]:
+    chunks = _chunks(request, limit_bytes)
     try:
         form = await MultiPartParser(request.headers, chunks, max_files=2, max_fields=8).parse()  # type: ignore[arg-type]
     except TooLargeError:
@@ -58,12 +95,12 @@ async def read_upload(request: Request) -> bytes:
                 raise InvalidInputError(
                     f"the form field {name[:80]!r} is not a file; parameters go in the address"
                 )
-            parts.append((part.filename or name, await part.read()))
+            parts.append(_FormFile(name, part.filename or name, await part.read()))
     finally:
         await form.close()
     if not parts:
         raise InvalidInputError("the multipart body holds no complete file")
-    return await run_in_threadpool(bundle_parts, parts)
+    return parts
 
 
 Upload = Annotated[bytes, Depends(read_upload)]

@@ -11,6 +11,7 @@ from mudline.models.errors import InvalidInputError
 from mudline.models.expansion import MAX_SENSORS, EstimatorName, Sensor
 from mudline.models.fatigue import FatigueSettings
 from mudline.models.lifetime import Site
+from mudline.service.definitions.position import Position
 from mudline.service.formats import TimeZoneName
 from mudline.service.runtime.names import NAME_PATTERN
 from mudline.service.runtime.times import iso, now, to_utc
@@ -46,6 +47,7 @@ class Turbine(Definition):
     commissioned: datetime | None = None
     design_life_years: float = Field(25.0, gt=0, le=200)
     site: Site | None = None
+    position: Position | None = Field(None, description="For the farm's map")
     calibration: AdoptedCalibration | None = Field(
         None, description="A PUT that leaves it out keeps the adopted one; `null` drops it"
     )

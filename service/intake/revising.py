@@ -60,38 +60,51 @@ def put_definition(
 
     Nothing changes unless every turbine that uses it still works.
     """
+    with service.database.write() as connection:
+        saved = revise(connection, kind, name, definition, actor, validity)
+    service.wake(ANALYSIS_QUEUE)
+    return saved
+
+
+def revise(
+    connection: Connection,
+    kind: Kind[DefinitionT],
+    name: str,
+    definition: DefinitionT,
+    actor: str,
+    validity: Span | None = None,
+) -> Saved:
+    """`put_definition` within the caller's transaction. The caller wakes the workers."""
     check_name(name)
     span = validity or ALL_TIME
     if span.duration_s == 0:
         raise InvalidInputError("valid_to must be after valid_from")
     if isinstance(definition, StructureModel):
         assemble(definition)
-    with service.database.write() as connection:
-        lock_definitions(connection)
-        old = load_timeline(connection, kind, name)
-        current = {at: load_revision(connection, kind, name, number) for at, number in old.items()}
-        wanted = _wanted(current, definition, validity)
-        if wanted == current:
-            return Saved(revision_at(old, _last_moment(span)), created=False)
-        if current and validity != ALL_TIME:
-            _keep_adopted_soil(name, current[max(current)], wanted[max(wanted)])
-        if (kind, name) in BUILT_IN:
-            raise ConflictError(f"{name!r} is built in; store your version under another name")
-        known = {current[at]: number for at, number in old.items()}
-        new = _number(wanted, known, lambda body: add_revision(connection, kind, name, body, actor))
-        save_timeline(connection, kind, name, new)
-        for turbine_id in _users(connection, kind, name):
-            _rebuild(connection, turbine_id, named=kind is not TURBINE)
-        revision = revision_at(new, _last_moment(span))
-        log_change(
-            connection,
-            actor,
-            "change" if old else "create",
-            f"{kind.path}/{name}",
-            revision=revision,
-            **Validity.of(span if old else ALL_TIME).model_dump(mode="json"),
-        )
-    service.wake(ANALYSIS_QUEUE)
+    lock_definitions(connection)
+    old = load_timeline(connection, kind, name)
+    current = {at: load_revision(connection, kind, name, number) for at, number in old.items()}
+    wanted = _wanted(current, definition, validity)
+    if wanted == current:
+        return Saved(revision_at(old, _last_moment(span)), created=False)
+    if current and validity != ALL_TIME:
+        _keep_adopted_soil(name, current[max(current)], wanted[max(wanted)])
+    if (kind, name) in BUILT_IN:
+        raise ConflictError(f"{name!r} is built in; store your version under another name")
+    known = {current[at]: number for at, number in old.items()}
+    new = _number(wanted, known, lambda body: add_revision(connection, kind, name, body, actor))
+    save_timeline(connection, kind, name, new)
+    for turbine_id in _users(connection, kind, name):
+        _rebuild(connection, turbine_id, named=kind is not TURBINE)
+    revision = revision_at(new, _last_moment(span))
+    log_change(
+        connection,
+        actor,
+        "change" if old else "create",
+        f"{kind.path}/{name}",
+        revision=revision,
+        **Validity.of(span if old else ALL_TIME).model_dump(mode="json"),
+    )
     return Saved(revision, created=not old)
 
 

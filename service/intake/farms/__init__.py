@@ -1,0 +1,1 @@
+"""A whole farm, from one base turbine and a table of positions."""
