@@ -1,6 +1,7 @@
 """Virtual sensing: from a few sensors' readings to the section forces at every height."""
 
 from mudline.models.expansion.bands import FOUR_BAND, BandConfig
+from mudline.models.expansion.clocks import aligned
 from mudline.models.expansion.estimator import EstimatorName, OperatorsView
 from mudline.models.expansion.expander import Expander, Expansion, build_expander
 from mudline.models.expansion.planning import expected_intervals
@@ -33,6 +34,7 @@ __all__ = [
     "OperatorsView",
     "Sensor",
     "SensorKind",
+    "aligned",
     "build_expander",
     "expected_intervals",
     "plane_readings",

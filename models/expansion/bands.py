@@ -17,7 +17,7 @@ class Band(Definition):
     low_hz: float = Field(ge=0, le=1000)
     high_hz: float | None = Field(None, ge=1e-3, le=1000, description="None: up to Nyquist.")
     sensors: tuple[SensorKind, ...] = Field(
-        (), max_length=4, description="Kinds; accelerometers stand in where these are too few."
+        (), max_length=5, description="Kinds; accelerometers stand in where these are too few."
     )
     channels: tuple[Channel, ...] = Field((), max_length=MAX_SENSORS, description="And by name.")
     ritz_vectors: tuple[RitzVector, ...] = Field((), max_length=3)

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from mudline.models.arrays import ComplexArray, FloatArray
+from mudline.models.conditions import Conditions
 from mudline.models.expansion.intervals import ErrorRatios
 from mudline.models.expansion.planes import Layout
 from mudline.models.expansion.samples import Histories
@@ -27,6 +28,7 @@ class Estimate:
     basis: FloatArray  # (planes, nodes, rank)
     coordinates: Histories  # one for each vector of the basis
     shears: Callable[[], FloatArray]  # (planes, nodes, samples)
+    references: Callable[[], FloatArray]  # (planes, sensors, samples), were they to look along each
     other_forces: Callable[[], dict[str, FloatArray]]
     error_ratios: Callable[[float], ErrorRatios] | None  # from the Wöhler exponent
 
@@ -55,7 +57,7 @@ class Estimator(Protocol):
     grid_hz: FloatArray
 
     def estimate(
-        self, spectrum: RecordSpectrum, yaw_deg: float, peak_period_s: float | None
+        self, spectrum: RecordSpectrum, yaw_deg: float, conditions: Conditions
     ) -> Estimate: ...
 
     def describe(self) -> list[BandOperatorView]: ...

@@ -9,43 +9,60 @@ import scipy.fft
 from cachetools import LRUCache, cached
 
 from mudline.models.arrays import FloatArray
+from mudline.models.conditions import Conditions
 from mudline.models.errors import InvalidInputError
 from mudline.models.expansion.bands import FOUR_BAND, BandConfig
+from mudline.models.expansion.clocks import aligned, shared_samples
 from mudline.models.expansion.ends import LONG_MEMORY, SHORT_MEMORY, extend_ends, extended_length
 from mudline.models.expansion.estimator import Estimate, Estimator, EstimatorName, OperatorsView
 from mudline.models.expansion.interface_load import InterfaceLoadEstimator
 from mudline.models.expansion.intervals import DelIntervals, ErrorRatios, del_intervals
 from mudline.models.expansion.multiband import MultibandEstimator
 from mudline.models.expansion.priors import first_frequency_hz
-from mudline.models.expansion.readings import strain_weights
 from mudline.models.expansion.samples import mix, rows_within, tapered_means
 from mudline.models.expansion.sensors import (
     Sensor,
-    calibrate,
     check_sensors,
-    sensor_directions,
 )
 from mudline.models.expansion.spectra import RecordSpectrum
-from mudline.models.moments import Combination, SectionMoments
+from mudline.models.expansion.yawing import (
+    as_mounted,
+    held_at_mean_yaw,
+    nacelle_moments,
+    split_yaw,
+    turned,
+)
+from mudline.models.moments import SectionMoments
 from mudline.models.structure import StructureModel, assemble
 
 _SAMPLES_PER_FIRST_PERIOD = 50
-_CACHE_BYTES = 48 * 2**20
+_CACHE_BYTES = 512 * 2**20
 
 
 @dataclass(frozen=True)
 class Expansion:
-    """`reference_strains` holds each working reference gauge's (predicted, measured) history."""
+    """`references` holds each working reference sensor's (predicted, measured) history in SI."""
 
     moments: SectionMoments
-    reference_strains: dict[str, tuple[FloatArray, FloatArray]]
+    references: dict[str, tuple[FloatArray, FloatArray]]
     _estimate: Estimate
     _turn_rad: FloatArray | None
 
     def section_forces(self) -> dict[str, FloatArray]:
         """What the estimator knows besides the moments, (nodes, samples), in the nacelle frame."""
-        shear_fa, shear_ss = _turn(self._estimate.shears(), self._turn_rad)
+        shear_fa, shear_ss = turned(self._estimate.shears(), self._turn_rad)
         return {"shear_fa_n": shear_fa, "shear_ss_n": shear_ss, **self._estimate.other_forces()}
+
+    def moment_at(self, sensor: Sensor) -> FloatArray:
+        """The bending moment at a sensor's height, in the direction that it looks."""
+        estimate, z_m = self._estimate, self.moments.z_m
+        weights = np.array([[np.interp(sensor.z_m, z_m, unit) for unit in np.eye(len(z_m))]])
+        planes = [
+            estimate.coordinates.combined(plane, weights @ basis)
+            for plane, basis in enumerate(estimate.basis)
+        ]
+        along = np.vstack([each.values() for each in planes])
+        return as_mounted(sensor, along, *split_yaw(self.moments.yaw_deg))
 
     def del_intervals(
         self, del_fa_nm: FloatArray, del_ss_nm: FloatArray, exponent: float
@@ -74,26 +91,26 @@ class Expander:
     ) -> None:
         check_sensors(model, sensors)
         self.model, self.sensors, self.estimator, self.bands = model, sensors, estimator, bands
-        self.ignored = ignored
+        # A vertical axis only levels its instrument, before the record comes here.
+        upright = {sensor.channel for sensor in sensors if sensor.axis == "z"}
+        self.ignored = ignored = ignored | upright
         beam = assemble(model)
         self._z_m = beam.z_m
         self._lowest_full_rate_hz = int(_SAMPLES_PER_FIRST_PERIOD * first_frequency_hz(beam))
         working = [row for row, sensor in enumerate(sensors) if sensor.channel not in ignored]
         self._rows = [row for row in working if not sensors[row].reference]
-        self._gauges = {
-            row: strain_weights(beam, sensors[row]) for row in working if sensors[row].reference
-        }
-        used = [sensors[row] for row in self._rows]
+        self._reference_rows = [row for row in working if sensors[row].reference]
+        self._used = used = [sensors[row] for row in self._rows]
+        references = [sensors[row] for row in self._reference_rows]
         self._gains = np.array([sensor.gain for sensor in used])
-        self._offsets = np.array([sensor.offset_si for sensor in used])
         integrates = any(sensor.kind == "acceleration" or sensor.high_pass_hz for sensor in used)
         self._memory = LONG_MEMORY if integrates else SHORT_MEMORY
         self._method: Estimator
         if bands is None:
-            self._method = InterfaceLoadEstimator(model, used)
+            self._method = InterfaceLoadEstimator(model, used, references)
         else:
             _check_band_channels(bands, sensors)
-            self._method = MultibandEstimator(beam, used, bands, degraded=bool(ignored))
+            self._method = MultibandEstimator(beam, used, references, bands, ignored != upright)
 
     def describe(self) -> OperatorsView:
         return OperatorsView(estimator=self.estimator, bands=self._method.describe())
@@ -111,7 +128,18 @@ class Expander:
                 "no sensor reads a steady load, so the slowest cycles of the thrust and those "
                 "that span records are missing, and the damage is too low"
             )
+        elif not any(sensor.gives_steady_load for sensor in self._used):
+            caveats.append(
+                "a nacelle's mean tilt gives no steady load, so the cycles that span records are "
+                "missing, and the damage is too low"
+            )
         return caveats
+
+    def recovered_share(self, frequencies_hz: FloatArray) -> FloatArray:
+        """The share of the thrust's variance that the estimate keeps, under typical loads."""
+        if not isinstance(self._method, InterfaceLoadEstimator):
+            return np.ones_like(frequencies_hz)
+        return np.interp(frequencies_hz, self._method.grid_hz, self._method.recovered_share())
 
     def without(self, channels: frozenset[str]) -> "Expander":
         """The same sensors and row order, with these channels ignored."""
@@ -124,25 +152,27 @@ class Expander:
         values: FloatArray,
         sample_rate_hz: float,
         yaw_deg: float | FloatArray = 0.0,
-        peak_period_s: float | None = None,
+        conditions: Conditions | None = None,
     ) -> Expansion:
-        """`values` is (sensors, samples) in SI, before gain and offset."""
+        """`values` is (sensors, samples) in SI, before gain and offset.
+
+        Of the `conditions`, the wave period, the water level and the temperature are used.
+        """
         self._check_record(values, yaw_deg)
-        mean_yaw_deg, turn_rad = _split_yaw(yaw_deg)
-        spectrum = self._spectrum(values, sample_rate_hz, mean_yaw_deg)
-        estimate = self._method.estimate(spectrum, mean_yaw_deg, peak_period_s)
-        fa, ss = _nacelle_moments(estimate, turn_rad)
+        mean_yaw_deg, turn_rad = split_yaw(yaw_deg)
+        conditions = conditions or Conditions()
+        zeros = np.array([sensor.zero_si(conditions.temperature_c) for sensor in self.sensors])
+        spectrum = self._spectrum(values, zeros, sample_rate_hz, mean_yaw_deg, turn_rad)
+        estimate = self._method.estimate(spectrum, mean_yaw_deg, conditions)
+        fa, ss = nacelle_moments(estimate, turn_rad)
         moments = SectionMoments(self._z_m, fa, ss, sample_rate_hz, yaw_deg)
         references = {}
-        for row, weights in self._gauges.items():
-            gauge = [self.sensors[row]]
-            predicted = sensor_directions(gauge, mean_yaw_deg)[0] @ np.array(
-                [
-                    estimate.coordinates.combined(plane, weights[None] @ basis).values()[0]
-                    for plane, basis in enumerate(estimate.basis)
-                ]
-            )
-            references[gauge[0].channel] = (predicted, calibrate(gauge, values[row : row + 1])[0])
+        planes = estimate.references() if self._reference_rows else np.empty((2, 0, 0))
+        for row, along in zip(self._reference_rows, planes.swapaxes(0, 1), strict=True):
+            sensor = self.sensors[row]
+            predicted = as_mounted(sensor, along, mean_yaw_deg, turn_rad)
+            (reading,) = aligned([sensor], values[row : row + 1], sample_rate_hz)
+            references[sensor.channel] = (predicted, sensor.gain * (reading - zeros[row]))
         return Expansion(moments, references, estimate, turn_rad)
 
     def _check_record(self, values: FloatArray, yaw_deg: float | FloatArray) -> None:
@@ -154,27 +184,40 @@ class Expander:
             raise InvalidInputError("the yaw must be one finite value, or one for every sample")
         limits = np.array([sensor.largest_reading_si for sensor in self.sensors])
         sound = rows_within(np.ascontiguousarray(values, dtype=np.float64), limits)
-        for row in (*self._rows, *self._gauges):
+        for row in (*self._rows, *self._reference_rows):
             if not sound[row]:
                 raise InvalidInputError(
                     f"channel {self.sensors[row].channel!r} has missing or impossible values"
                 )
 
     def _spectrum(
-        self, values: FloatArray, sample_rate_hz: float, yaw_deg: float
+        self,
+        values: FloatArray,
+        zeros: FloatArray,
+        sample_rate_hz: float,
+        yaw_deg: float,
+        turn_rad: FloatArray | None,
     ) -> RecordSpectrum:
         layout = self._method.layout
         samples = values.shape[1]
         used = values if len(self._rows) == len(values) else values[self._rows]
-        used = np.ascontiguousarray(used, dtype=np.float64)
+        used, zeros = aligned(self._used, used, sample_rate_hz), zeros[self._rows]
+        if turn_rad is not None:
+            used = held_at_mean_yaw(self._used, used, zeros, turn_rad)
+        # What not every channel has recorded is forecast, like what lies beyond the ends.
+        shared = shared_samples(self._used, samples, sample_rate_hz)
+        used = np.ascontiguousarray(used[:, shared], dtype=np.float64)
+        known = used.shape[1]
         mixing = layout.mixing(yaw_deg) * self._gains
         means = tapered_means(used)
-        step = int(min(max(sample_rate_hz / (2 * self._method.grid_hz[-1]) + 0.01, 1), samples))
+        step = int(min(max(sample_rate_hz / (2 * self._method.grid_hz[-1]) + 0.01, 1), known))
         extended = mix(mixing, used, means, extended_length(samples, step))
-        extend_ends(extended, samples, step, self._memory)
+        extend_ends(extended, known, step, self._memory)
+        if shared.start:
+            extended = np.roll(extended, shared.start, axis=-1)
         return RecordSpectrum(
             values=scipy.fft.rfft(extended, overwrite_x=True),
-            means=mixing @ (means - self._offsets),
+            means=mixing @ (means - zeros),
             samples=samples,
             length=extended.shape[-1],
             sample_rate_hz=sample_rate_hz,
@@ -208,43 +251,3 @@ def _check_band_channels(bands: BandConfig, sensors: tuple[Sensor, ...]) -> None
                 f"band {band.label} names channel {unknown[0]!r}, which is no sensor of this "
                 "turbine, or only a reference"
             )
-
-
-def _split_yaw(yaw_deg: float | FloatArray) -> tuple[float, FloatArray | None]:
-    """The mean yaw, in whose frame the tower is solved, and the nacelle's turn away from it."""
-    yaws_deg = np.atleast_1d(yaw_deg)
-    if len(yaws_deg) == 1 or np.ptp(yaws_deg) == 0:
-        return float(yaws_deg[0]), None
-    turn_rad = np.radians(yaws_deg - yaws_deg[0])
-    mean_rad = np.arctan2(np.sin(turn_rad).sum(), np.cos(turn_rad).sum())
-    return float(yaws_deg[0] + np.degrees(mean_rad)), turn_rad - mean_rad
-
-
-def _nacelle_moments(
-    estimate: Estimate, turn_rad: FloatArray | None
-) -> list[FloatArray] | list[Combination]:
-    """Fore-aft and side-side. The few coordinates are turned, not the many nodes."""
-    along_x, along_y = estimate.basis
-    if turn_rad is None:
-        return [
-            estimate.coordinates.combined(0, along_x),
-            estimate.coordinates.combined(1, -along_y),
-        ]
-    values = estimate.coordinates.values()
-    cos, sin = np.cos(turn_rad), np.sin(turn_rad)
-    return [
-        basis @ (values * np.array(shares)[:, None]).reshape(-1, len(turn_rad))
-        for basis, shares in (
-            (np.hstack([along_x, -along_y]), (cos, sin)),
-            (np.hstack([-along_x, -along_y]), (sin, cos)),
-        )
-    ]
-
-
-def _turn(planes: FloatArray, turn_rad: FloatArray | None) -> tuple[FloatArray, FloatArray]:
-    """A vector's x and y parts in a frame that is turned clockwise, seen from above."""
-    along_x, along_y = planes
-    if turn_rad is None:
-        return along_x, along_y
-    cos, sin = np.cos(turn_rad), np.sin(turn_rad)
-    return cos * along_x - sin * along_y, sin * along_x + cos * along_y

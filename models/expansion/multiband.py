@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mudline.models.arrays import BoolArray, ComplexArray, FloatArray
+from mudline.models.conditions import Conditions
 from mudline.models.errors import InvalidInputError
 from mudline.models.expansion.band_basis import BasisVectors, basis_vectors
 from mudline.models.expansion.bands import Band, BandConfig
@@ -47,7 +48,12 @@ class MultibandEstimator:
     """With `degraded`, some sensors have failed, and any other kind may stand in for them."""
 
     def __init__(
-        self, beam: Beam, sensors: Sequence[Sensor], config: BandConfig, degraded: bool
+        self,
+        beam: Beam,
+        sensors: Sequence[Sensor],
+        references: Sequence[Sensor],
+        config: BandConfig,
+        degraded: bool,
     ) -> None:
         named = [
             tuple(sensor.channel in band.channels for band in config.bands) for sensor in sensors
@@ -62,12 +68,17 @@ class MultibandEstimator:
             shapes / np.linalg.norm(shapes, axis=1, keepdims=True), _BASIS_TOLERANCE
         )
         self._coordinates = [projection @ fit.vectors.moments for fit in self._fits]
+        self._reference_grids_hz = [self._grid_across(band) for band in config.bands]
+        self._reference_readings = [
+            fit.vectors.readings(beam, references, np.minimum(grid_hz, self.grid_hz[-1]))
+            for fit, grid_hz in zip(self._fits, self._reference_grids_hz, strict=True)
+        ]
         self._fixed_operator = (
             self._operator(self._coordinates, 0.0) if self.layout.paired else None
         )
 
     def estimate(
-        self, spectrum: RecordSpectrum, yaw_deg: float, peak_period_s: float | None
+        self, spectrum: RecordSpectrum, yaw_deg: float, conditions: Conditions
     ) -> Estimate:
         def apply(operator: ComplexArray) -> Histories:
             return spectrum.apply(self._band_grid_hz, operator, operator[..., 0].real)
@@ -81,6 +92,15 @@ class MultibandEstimator:
                 for name, dof in (("axial_n", UZ), ("torsion_nm", RZ))
             }
 
+        def references() -> FloatArray:
+            parts = [
+                self.layout.block_outputs(readings) @ self._inverse(fit, yaw_deg)
+                for fit, readings in zip(self._fits, self._reference_readings, strict=True)
+            ]
+            stack = stacked(np.concatenate(parts, axis=1))
+            grid_hz = np.concatenate(self._reference_grids_hz)
+            return spectrum.apply(grid_hz, stack, stack[..., 0].real).values()
+
         operator = self._fixed_operator
         if operator is None:
             operator = self._operator(self._coordinates, yaw_deg)
@@ -88,6 +108,7 @@ class MultibandEstimator:
             basis=self._basis,
             coordinates=apply(operator),
             shears=lambda: histories([fit.vectors.shears for fit in self._fits]),
+            references=references,
             other_forces=other_forces,
             error_ratios=None,
         )
@@ -130,8 +151,7 @@ class MultibandEstimator:
             [each.kind in band.sensors or each.channel in band.channels for each in stations]
         )
         accelerometers = np.array([each.kind == "acceleration" for each in stations])
-        able = np.array([band.low_hz > 0 or each.reads_static for each in stations])
-        high_hz = band.high_hz or _BEYOND_ANY_NYQUIST_HZ
+        able = np.array([band.low_hz > 0 or each.gives_steady_load for each in stations])
         choices = [
             named,
             named | accelerometers,
@@ -142,14 +162,18 @@ class MultibandEstimator:
                 each.kind == "acceleration" or each.high_pass_hz
                 for each in np.array(stations)[used]
             )
-            inside = self.grid_hz[(self.grid_hz > band.low_hz) & (self.grid_hz < high_hz)]
-            grid_hz = np.array([band.low_hz, *(inside if varies else ()), high_hz])
+            grid_hz = self._grid_across(band) if varies else self._grid_across(band)[[0, -1]]
             readings = vectors.readings(beam, stations, grid_hz if varies else grid_hz[:1])
             fit = _BandFit(band, grid_hz, vectors, readings, self._row_weights(readings, used))
             yaws_deg = _CHECKED_YAWS_DEG[: 1 if self.layout.paired else None]
             if max(self._condition_number(fit, yaw) for yaw in yaws_deg) <= MAX_CONDITION_NUMBER:
                 return fit
         raise self._unresolved(fit)
+
+    def _grid_across(self, band: Band) -> FloatArray:
+        high_hz = band.high_hz or _BEYOND_ANY_NYQUIST_HZ
+        inside = self.grid_hz[(self.grid_hz > band.low_hz) & (self.grid_hz < high_hz)]
+        return np.array([band.low_hz, *inside, high_hz])
 
     def _row_weights(self, readings: ComplexArray, used: BoolArray) -> FloatArray:
         """Equal within a kind, as published; across kinds, so that units do not matter."""

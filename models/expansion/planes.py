@@ -8,16 +8,20 @@ import numpy as np
 from mudline.models.arrays import ComplexArray, FloatArray
 from mudline.models.errors import InvalidInputError
 from mudline.models.expansion.sensors import Sensor, sensor_directions
+from mudline.models.units import si_factor
 
 # The smallest share of sensitivity across the sensors' main direction; two sensors 16° apart.
 _LEAST_CROSS_SENSITIVITY = 0.02
+# A station is sensitive all round while its weakest direction has this share of its strongest,
+# as that of two axes 6° off square has.
+_LEAST_ISOTROPY = 0.8
 
 
 class Layout:
     """The working sensors as `blocks` independent problems over the same `stations`.
 
-    If every sensor has partners that make its station equally sensitive all round (an x and y
-    pair, three gauges 120° apart), the readings can be turned into the nacelle's planes: two
+    If every sensor has partners that make its station about equally sensitive all round (an x
+    and y pair, three gauges 120° apart), the readings can be turned into the nacelle's planes: two
     blocks of one plane. Otherwise each sensor is a station, in one block of both planes.
     """
 
@@ -38,15 +42,21 @@ class Layout:
         self.blocks = 2 if self.paired else 1
         # How many readings are averaged into each of a station's values.
         self.redundancy = np.array([len(rows) / self.blocks for rows in self.members])
-        self._shares = np.zeros((len(self.stations), len(sensors)))
-        for station, rows in enumerate(self.members):
-            self._shares[station, rows] = 1 / self.redundancy[station]
+        self._mixing = np.eye(len(sensors))[None]
+        if self.paired:
+            self._mixing = np.zeros((2, len(self.stations), len(sensors)))
+            for station, rows in enumerate(self.members):
+                self._mixing[:, station, rows] = np.linalg.pinv(directions[rows])
+        self._on_tower = np.array([[station.frame == "tower"] for station in self.stations])
 
     def mixing(self, yaw_deg: float) -> FloatArray:
         """From the sensors' readings to the stations': (blocks, stations, sensors)."""
         if not self.paired:
-            return np.eye(len(self.sensors))[None]
-        return self._shares * sensor_directions(self.sensors, yaw_deg).T[:, None]
+            return self._mixing
+        along_x, along_y = self._mixing
+        angles = np.radians(yaw_deg) * self._on_tower
+        cos, sin = np.cos(angles), np.sin(angles)
+        return np.array([cos * along_x - sin * along_y, sin * along_x + cos * along_y])
 
     def block_readings(self, readings: ComplexArray, yaw_deg: float) -> ComplexArray:
         """From (planes, frequencies, stations, unknowns) to the same by block."""
@@ -62,10 +72,6 @@ class Layout:
         nothing = np.zeros_like(outputs[0])
         return np.block([[outputs[0], nothing], [nothing, outputs[1]]])[None]
 
-    def block_unknowns(self, values: FloatArray) -> FloatArray:
-        """From (planes, unknowns, frequencies) to the same by block."""
-        return values.reshape(self.blocks, -1, values.shape[-1])
-
 
 def _station_key(sensor: Sensor) -> tuple[object, ...]:
     return (
@@ -76,14 +82,14 @@ def _station_key(sensor: Sensor) -> tuple[object, ...]:
         sensor.includes_gravity,
         sensor.high_pass_hz,
         sensor.high_pass_order,
-        sensor.noise_si,
+        sensor.noise_per_sqrt_hz and sensor.noise_per_sqrt_hz * si_factor(sensor.unit),
         sensor.gain_uncertainty,
     )
 
 
 def _is_isotropic(directions: FloatArray) -> bool:
     weakest, strongest = np.linalg.eigvalsh(directions.T @ directions)
-    return bool(strongest - weakest < 1e-9)
+    return bool(weakest >= _LEAST_ISOTROPY * strongest)
 
 
 def _check_both_planes_seen(sensors: Sequence[Sensor]) -> None:

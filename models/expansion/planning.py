@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mudline.models.conditions import Conditions
 from mudline.models.expansion.interface_load import InterfaceLoadEstimator
 from mudline.models.expansion.intervals import DelIntervals, del_intervals
 from mudline.models.expansion.sensors import Sensor, check_sensors
@@ -15,6 +16,7 @@ def expected_intervals(
 ) -> DelIntervals:
     """The interface-load estimator's intervals around a DEL of 1, under typical loads at yaw 0."""
     check_sensors(model, sensors)
-    estimator = InterfaceLoadEstimator(model, [each for each in sensors if not each.reference])
-    ratios = estimator.expected_error_ratios(exponent, peak_period_s)
+    used = [each for each in sensors if each.estimates]
+    estimator = InterfaceLoadEstimator(model, used)
+    ratios = estimator.expected_error_ratios(exponent, Conditions(tp_s=peak_period_s))
     return del_intervals(np.ones_like(ratios.noise), ratios)

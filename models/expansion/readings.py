@@ -19,6 +19,7 @@ from mudline.models.structure import (
     UX,
     UY,
     Beam,
+    Element,
     Response,
     StructureModel,
     element_index,
@@ -80,7 +81,11 @@ def twist_arm_m(model: StructureModel, sensor: Sensor) -> float:
         return sensor.twist_arm_m
     if (sensor.kind, sensor.frame, sensor.axis) != ("acceleration", "tower", "y"):
         return 0.0
-    return model.elements[element_index(model.node_z_m, sensor.z_m)].outer_radius_m
+    return _section_at(model, sensor.z_m).outer_radius_m
+
+
+def _section_at(model: StructureModel, z_m: float) -> Element:
+    return model.elements[element_index(model.node_z_m, z_m)].section_at(z_m)
 
 
 def twist_readings(sensors: Sequence[Sensor], response: Response) -> ComplexArray:
@@ -103,7 +108,7 @@ def strain_per_moment(model: StructureModel, gauge: Sensor) -> float:
     """The bending strain r/(E·I) per N·m at a gauge; 1 for a sensor that reads the moment."""
     if gauge.kind == "moment":
         return 1.0
-    element = model.elements[element_index(model.node_z_m, gauge.z_m)]
+    element = _section_at(model, gauge.z_m)
     radius_m = element.outer_radius_m - (gauge.surface == "inner") * element.wall_thickness_m
     return radius_m / (element.youngs_modulus_pa * element.second_moment_m4)
 

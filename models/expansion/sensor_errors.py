@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from mudline.models.arrays import ComplexArray, FloatArray
+from mudline.models.arrays import FloatArray
 from mudline.models.expansion.planes import Layout
 from mudline.models.expansion.posterior import neighbour_sum
 from mudline.models.expansion.priors import first_frequency_hz, noise_spectra
 from mudline.models.expansion.sensors import Sensor
-from mudline.models.expansion.stacks import diagonal
 from mudline.models.structure import Beam
 
 # The share of a reading that no beam model explains. It grows with frequency, as the shapes come
@@ -43,23 +42,26 @@ class SensorErrors:
         gain_errors = np.array([[each.gain_uncertainty] for each in stations])
         self.relative = model_error**2 + gain_errors**2
 
-    def noise_in(self, spectra: ComplexArray, counts: FloatArray, nyquist_hz: float) -> FloatArray:
+    def total_in(self, powers: FloatArray, counts: FloatArray, nyquist_hz: float) -> FloatArray:
+        return self.noise_in(powers, counts, nyquist_hz) + self.misfit_in(powers, counts)
+
+    def noise_in(self, powers: FloatArray, counts: FloatArray, nyquist_hz: float) -> FloatArray:
         """The declared noise or the floor of the record's spectrum; endless above Nyquist."""
         white = self._white
         top_hz = min(_PASSBAND_SHARE * nyquist_hz, self._grid_hz[-1])
         octave = (self._grid_hz > top_hz / 2) & (self._grid_hz <= top_hz) & (counts > 0)
         if octave.any():
-            floor = diagonal(spectra)[..., octave].mean(axis=0).min(axis=-1, keepdims=True)
+            floor = powers[..., octave].mean(axis=0).min(axis=-1, keepdims=True)
             if top_hz / 2 < self._quiet_from_hz:
                 floor = np.minimum(floor, _ORDINARY_OVER_LEAST_NOISE * white) * ~self._declared
             white = np.maximum(white, np.where(self._declared, floor / _TRUST_IN_DECLARED, floor))
         unsampled = self._grid_hz > 1.05 * nyquist_hz
         return np.asarray(white * self._colour * np.where(unsampled, _UNSAMPLED, 1.0))
 
-    def misfit_in(self, spectra: ComplexArray, counts: FloatArray) -> FloatArray:
-        """(blocks, stations, frequencies)"""
-        powers = neighbour_sum(diagonal(spectra) * counts) / np.maximum(neighbour_sum(counts), 0.1)
-        return np.asarray(self.relative * powers)
+    def misfit_in(self, powers: FloatArray, counts: FloatArray) -> FloatArray:
+        """Like the readings' `powers`: (blocks, stations, frequencies)."""
+        smoothed = neighbour_sum(powers * counts) / np.maximum(neighbour_sum(counts), 0.1)
+        return np.asarray(self.relative * smoothed)
 
 
 def _drift_hz(sensor: Sensor) -> float:

@@ -19,6 +19,7 @@ MAX_SENSORS = 64
 # No sensor reads this much; loggers write such numbers for "no reading".
 _LARGEST_READING_SI = 1e6
 LARGEST_MOMENT_NM = 1e11
+OFFSET_TEMPERATURE_C = 10.0
 _HIGHEST_ABOVE_TOP_M = 20.0
 
 SensorKind = Literal["displacement", "rotation", "acceleration", "strain", "moment"]
@@ -144,6 +145,11 @@ class Sensor(Definition):
     def offset_si(self) -> float:
         return self.offset * si_factor(self.unit)
 
+    def zero_si(self, temperature_c: float | None) -> float:
+        """The reading at rest; at an unknown temperature, `offset`."""
+        warming_k = 0.0 if temperature_c is None else temperature_c - OFFSET_TEMPERATURE_C
+        return (self.offset + self.offset_per_kelvin * warming_k) * si_factor(self.unit)
+
     @property
     def estimates(self) -> bool:
         """Whether it takes part in the estimate, as a reference and a third axis do not."""
@@ -161,12 +167,6 @@ class Sensor(Definition):
         """
         reads_tilt = self.kind in ("acceleration", "rotation")
         return self.reads_static and not (self.frame == "nacelle" and reads_tilt)
-
-
-def calibrate(sensors: Sequence[Sensor], values: FloatArray) -> FloatArray:
-    """Readings (sensors, samples) in SI with each sensor's offset and gain applied."""
-    gains, offsets = np.array([(sensor.gain, sensor.offset_si) for sensor in sensors]).T
-    return np.asarray(gains[:, None] * (values - offsets[:, None]))
 
 
 def sensor_directions(sensors: Sequence[Sensor], yaw_deg: float) -> FloatArray:

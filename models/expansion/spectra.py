@@ -3,7 +3,7 @@
 The operators are smooth, so one grid serves every record length and sample rate.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy.fft
@@ -40,6 +40,11 @@ class RecordSpectrum:
     length: int
     sample_rate_hz: float
 
+    def as_one_block(self) -> "RecordSpectrum":
+        """The second plane's stations follow the first's."""
+        values = self.values.reshape(1, -1, self.values.shape[-1])
+        return replace(self, values=values, means=self.means.reshape(1, -1))
+
     def cross_spectra(self, grid_hz: FloatArray) -> tuple[ComplexArray, FloatArray]:
         """One-sided (blocks, stations, stations, grid), and how many bins each is the mean of."""
         middles_hz = np.concatenate([[1e-9], (grid_hz[1:] + grid_hz[:-1]) / 2, grid_hz[-1:]])
@@ -48,17 +53,21 @@ class RecordSpectrum:
         scales = 2 / (self.sample_rate_hz * self.samples * np.maximum(counts, 1))
         return _sum_products(self.values.view(np.float32), edges, scales), counts
 
-    def apply(self, grid_hz: FloatArray, operator: ComplexArray, static: FloatArray) -> Histories:
-        """The outputs of an operator (blocks, outputs, stations, grid).
+    def filtered(self, grid_hz: FloatArray, operator: ComplexArray) -> "RecordSpectrum":
+        """Through an operator (blocks, outputs, stations, grid), which passes no mean.
 
-        `static` (blocks, outputs, stations) acts on the means. Beyond the grid nothing passes.
+        Beyond the grid nothing passes either.
         """
         positions = grid_hz * self.length / self.sample_rate_hz
-        spectrum = _interpolate_and_multiply(
+        pairs = _interpolate_and_multiply(
             self.values.view(np.float32), operator, positions, self._first_bins(grid_hz)
         )
+        return replace(self, values=pairs.view(np.complex64), means=np.zeros(operator.shape[:2]))
+
+    def apply(self, grid_hz: FloatArray, operator: ComplexArray, static: FloatArray) -> Histories:
+        """`filtered`, in time. `static` (blocks, outputs, stations) acts on the means."""
         motions: SingleArray = np.asarray(
-            scipy.fft.irfft(spectrum.view(np.complex64), self.length, overwrite_x=True)
+            scipy.fft.irfft(self.filtered(grid_hz, operator).values, self.length, overwrite_x=True)
         )
         means = np.einsum("bos,bs->bo", static, self.means)
         return Histories(motions.reshape(2, -1, self.length), means.reshape(2, -1), self.samples)

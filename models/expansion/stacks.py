@@ -14,6 +14,14 @@ def stacked(matrices: ComplexArray) -> ComplexArray:
     return np.ascontiguousarray(matrices.transpose(0, 2, 3, 1))
 
 
+def side_by_side(stack: ComplexArray) -> ComplexArray:
+    """The two blocks as one, along its diagonal."""
+    _, rows, columns, frequencies = stack.shape
+    joined = np.zeros((1, 2 * rows, 2 * columns, frequencies), dtype=np.complex128)
+    joined[0, :rows, :columns], joined[0, rows:, columns:] = stack
+    return joined
+
+
 def adjoint(stack: ComplexArray) -> ComplexArray:
     return np.ascontiguousarray(stack.conj().swapaxes(1, 2))
 

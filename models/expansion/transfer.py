@@ -24,7 +24,7 @@ TOP_FORCE, TOP_MOMENT, WAVE = range(3)
 
 # Whatever the rotor really adds becomes part of the unknown top force, so this shapes the prior
 # only. It also keeps the first resonance wide enough for the frequency grid.
-_ROTOR_DAMPING = Damping(fore_aft=0.05, side_side=0.015)
+ROTOR_DAMPING = Damping(fore_aft=0.05, side_side=0.015)
 _FREQUENCIES_AT_ONCE = 256
 
 
@@ -45,7 +45,7 @@ def load_transfer(
 
     def observe_part(plane: Plane, part_hz: FloatArray) -> ComplexArray:
         loads = unit_loads(beam, plane, wave_number(part_hz, depth_m))
-        return observe(frequency_response(beam, loads, part_hz, _ROTOR_DAMPING), plane)
+        return observe(frequency_response(beam, loads, part_hz, ROTOR_DAMPING), plane)
 
     parts = np.array_split(frequencies_hz, 1 + len(frequencies_hz) // _FREQUENCIES_AT_ONCE)
     return np.array(

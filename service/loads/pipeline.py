@@ -49,6 +49,8 @@ def expand_signals(
     turbine, rate_hz = setup.turbine, signals.sample_rate_hz
     known_yaw_deg, yaw_source = record_yaw(signals, turbine, conditions)
     yaw_deg = 0.0 if known_yaw_deg is None else known_yaw_deg
+    if yaw_source != "assumed":
+        yaw_deg = yaw_deg + setup.yaw_offset_deg
     screening = screen_record(
         setup.expander, signals.values[: len(turbine.sensors)], rate_hz, yaw_deg
     )
@@ -58,7 +60,7 @@ def expand_signals(
         rejection = f"the yaw channel {turbine.yaw_channel!r} is dead, and no other yaw is known"
     expansion = None
     if not rejection:
-        expansion = screening.expander.expand(screening.values, rate_hz, yaw_deg, conditions.tp_s)
+        expansion = screening.expander.expand(screening.values, rate_hz, yaw_deg, conditions)
     stopwatch.lap("expand")
     return Expanded(screening, expansion, rejection, yaw_deg, yaw_source)
 
@@ -85,7 +87,7 @@ def analyse_signals(
     tally = count_record(plan, expansion.moments)
     stopwatch.lap("count")
     findings.critical = critical_point(plan, tally)
-    findings.references = check_references(setup, expansion, screening.excluded)
+    findings.references = check_references(setup, expansion)
     if screening.spectrum:
         structure = setup.model, *working_part(screening.expander, screening.spectrum)
         findings.modes = identify_modes(*structure, middle_yaw_deg(expanded.yaw_deg), conditions)

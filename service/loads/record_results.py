@@ -29,9 +29,15 @@ class RecordLocations(BaseModel):
 
 
 class ReferenceCheck(BaseModel):
-    """A strain gauge that was left out of the estimate, against what was predicted for it."""
+    """A sensor that was left out of the estimate, against what was predicted for it.
+
+    The moments and strains of a sensor of motion are those that its reading implies at its height.
+    """
 
     channel: str
+    unit: str | None = Field(None, description="The sensor's, and that of the next two")
+    predicted_del: float | None = None
+    measured_del: float | None = None
     predicted_del_microstrain: float
     measured_del_microstrain: float
     predicted_del_nm: float

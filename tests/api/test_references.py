@@ -63,3 +63,27 @@ def test_a_turbine_without_a_gauge_has_an_empty_answer(embedded):
     embedded.define()
     answer = embedded.get(ADDRESS)
     assert (answer["gauges"], answer["series"]) == ([], [])
+
+
+def test_an_ac_coupled_gauge_a_moment_and_an_accelerometer_may_be_references(embedded):
+    place = {"z_m": 15, "axis": "x", "reference": True}
+    references = [
+        GAUGE | {"reference": True, "high_pass_hz": 0.1},
+        place | {"channel": "moment", "kind": "moment", "unit": "Nm", "axis": "y"},
+        place | {"channel": "motion", "kind": "acceleration", "unit": "m/s2"},
+    ]
+    definition = TURBINE | {"sensors": [*TURBINE["sensors"], *references]}
+    embedded.put("/turbines/A01", definition)
+    sensors = Turbine.model_validate(definition).sensors
+    conditions = Conditions(wind_speed_m_s=12, state="production")
+    values = simulate_record(IEA_15MW, sensors, conditions, 0, 600, RATE_HZ).values
+    columns = {sensor.channel: row for sensor, row in zip(sensors, values, strict=True)}
+    address = embedded.post(as_parquet(columns), 0, sample_rate=RATE_HZ).headers["Location"]
+    embedded.work()
+    record = embedded.get(address)
+    _, moment, motion = record["references"]
+    ratios = [each["predicted_over_measured"] for each in embedded.get(ADDRESS)["gauges"]]
+    assert ratios == pytest.approx([1, 1, 1], abs=0.03)
+    (section,) = (each for each in record["sections"] if each["z_m"] == 15)
+    assert moment["measured_del"] == pytest.approx(section["del_fa_nm"], rel=0.03)
+    assert motion["predicted_del_nm"] == pytest.approx(section["del_fa_nm"], rel=1e-3)

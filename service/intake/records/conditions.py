@@ -29,6 +29,7 @@ _LONGEST_RECORD = timedelta(days=1)
 # A SCADA value that covers less of a record than this says little about it.
 _LEAST_COVER = 0.25
 _BATCH = 2000
+_ANALYSIS_INPUTS = ("yaw_deg", "tp_s", "water_level_m", "temperature_c")
 _NEARBY_SCADA = (
     select(scada)
     .where(
@@ -59,7 +60,7 @@ def resolve_conditions(
 
 def _same_inputs(first: Conditions, second: Conditions) -> bool:
     """Whether an analysis under the one holds under the other."""
-    return (first.yaw_deg, first.tp_s) == (second.yaw_deg, second.tp_s)
+    return all(getattr(first, name) == getattr(second, name) for name in _ANALYSIS_INPUTS)
 
 
 def refresh_conditions(connection: Connection, turbine_id: str, span: Span) -> tuple[int, int]:

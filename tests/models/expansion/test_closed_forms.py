@@ -12,6 +12,7 @@ ELEMENT, STIFFNESS = MODEL.elements[0], bending_stiffness(MODEL)
 FORCE_N, PUSHED_TOWARDS_DEG, YAW_DEG = 1e5, 250.0, 40.0
 HEADINGS_DEG = {12.0: 0.0, 27.0: 111.0, 44.0: 180.0}
 UNITS = {"displacement": "m", "rotation": "rad", "acceleration": "m/s2", "strain": "strain"}
+UNITS["moment"] = "Nm"
 KINDS = {"low_hz": 0, "sensors": list(UNITS), "ritz_vectors": ["top-force", "top-moment"]}
 BANDS = BandConfig.model_validate({"bands": [KINDS]})
 
@@ -24,12 +25,14 @@ def steady_reading(sensor):
     z_m, x_deg = sensor.z_m, sensor.x_heading_deg
     y_deg = x_deg - 90  # to the left of x, seen from above
     along = share(x_deg if sensor.axis == "x" else y_deg)
+    about = share(x_deg) if sensor.axis == "y" else -share(y_deg)
     tilt = FORCE_N * z_m * (2 * LENGTH_M - z_m) / (2 * STIFFNESS)
     bending = FORCE_N * z_m**2 * (3 * LENGTH_M - z_m) / (6 * STIFFNESS)
     shear = FORCE_N * z_m / (0.5 * ELEMENT.shear_modulus_pa * ELEMENT.area_m2)
     return {
         "displacement": (bending + shear) * along,
-        "rotation": tilt * (share(x_deg) if sensor.axis == "y" else -share(y_deg)),
+        "rotation": tilt * about,
+        "moment": FORCE_N * (LENGTH_M - z_m) * about,
         "acceleration": -GRAVITY_M_S2 * tilt * along,
         "strain": -FORCE_N * (LENGTH_M - z_m) * ELEMENT.outer_radius_m / STIFFNESS * along,
     }[sensor.kind]

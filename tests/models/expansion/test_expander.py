@@ -3,6 +3,7 @@ import pytest
 
 from benchmarks.accuracy_records import dels, sensors_at
 from benchmarks.accuracy_sensors import gauges_at
+from mudline.models.conditions import Conditions
 from mudline.models.errors import InvalidInputError
 from mudline.models.expansion import Sensor, build_expander, expected_intervals
 from mudline.models.expansion.expander import Expander
@@ -109,7 +110,7 @@ def test_a_zero_error_shifts_every_record_alike():
 def test_a_result_does_not_depend_on_what_came_before():
     values = simulated(ACCELEROMETERS).values
     used = build_expander(IEA_15MW, ACCELEROMETERS)
-    used.expand(values[:, :999] * 3, 7.0, 211.0, 12.0)
+    used.expand(values[:, :999] * 3, 7.0, 211.0, Conditions(tp_s=12, water_level_m=2))
     fresh = Expander(IEA_15MW, ACCELEROMETERS, "interface-load", None, frozenset())
     assert np.array_equal(*(both(each.expand(values, RATE_HZ).moments) for each in (used, fresh)))
 
@@ -178,7 +179,7 @@ def test_a_reference_gauge_is_predicted_and_takes_no_part():
     sensors = (*ACCELEROMETERS, gauge)
     values = simulated(sensors, yaw_deg=130).values
     expansion = build_expander(IEA_15MW, sensors).expand(values, RATE_HZ, 130.0)
-    predicted, measured = expansion.reference_strains["check"]
+    predicted, measured = expansion.references["check"]
     assert np.std(predicted - measured) < 0.06 * np.std(measured)
     alone = build_expander(IEA_15MW, ACCELEROMETERS).expand(values[:-1], RATE_HZ, 130.0)
     assert_same(both(expansion.moments), both(alone.moments))
@@ -188,7 +189,8 @@ def test_the_wave_load_follows_the_peak_period():
     sensors = sensors_at(["acc"], [90])
     sea = simulated(sensors).weather.tp_s
     right, wrong = (
-        both(expand(sensors, peak_period_s=tp).moments)[:, 9] for tp in (sea, 2.5 * sea)
+        both(expand(sensors, conditions=Conditions(tp_s=tp)).moments)[:, 9]
+        for tp in (sea, 2.5 * sea)
     )
     true = both(simulated(sensors).moments)[:, 9]
     assert np.std(right - true) < 0.9 * np.std(wrong - true)
