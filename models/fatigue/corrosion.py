@@ -37,7 +37,7 @@ class Corrosion(Definition):
     @property
     def start(self) -> datetime | None:
         since = self.since
-        return since and datetime(since.year, since.month, since.day, tzinfo=UTC)
+        return datetime(since.year, since.month, since.day, tzinfo=UTC) if since else None
 
     def loss_m(self, moment: datetime | None) -> float:
         """The loss at a time; with none, the loss that holds at all times.

@@ -79,6 +79,11 @@ class FatiguePlan:
         return hashlib.blake2b(layout.encode(), digest_size=8).hexdigest()
 
     @cached_property
+    def damage_key(self) -> bytes:
+        """Equal for plans that turn the same moments into the same damage."""
+        return self.effective_mpa_per_nm.tobytes() + self.curve_coefficients.tobytes()
+
+    @cached_property
     def point_azimuths_deg(self) -> FloatArray:
         """The compass bearing of every counted point, shaped (locations, azimuths)."""
         bearings = np.array([[location.bearing_deg] for location in self.locations], dtype=float)

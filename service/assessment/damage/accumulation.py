@@ -7,7 +7,8 @@ from datetime import datetime
 
 from pydantic import BaseModel
 
-from mudline.models.fatigue import FatiguePlan, Tally, join_tallies
+from mudline.models.fatigue import FatiguePlan, Tally
+from mudline.models.fatigue.dated import join_dated
 from mudline.service.definitions.turbine_history import TurbineHistory
 from mudline.service.loads.period_loads import Source
 from mudline.service.loads.snapshot import Rollup, Snapshot
@@ -62,8 +63,9 @@ def merge(snapshot: Snapshot, parts: Sequence[Accumulated]) -> Accumulated:
     counts = Counts()
     for part in parts:
         counts = counts.followed_by(part.counts)
-    tallies = [part.tally for part in parts if part.tally.records]
-    return Accumulated(join_tallies(plan_for(snapshot.history, counts), tallies), counts)
+    history = snapshot.history
+    dated = [(plan_for(history, part.counts), part.tally) for part in parts if part.tally.records]
+    return Accumulated(join_dated(plan_for(history, counts), dated), counts)
 
 
 def _summarise(snapshot: Snapshot, span: Span) -> Accumulated:
@@ -80,8 +82,9 @@ def _summarise(snapshot: Snapshot, span: Span) -> Accumulated:
         first=loads[0].span.start if loads else None,
         last=loads[-1].span.start if loads else None,
     )
-    tallies = [period.tally for period in loads]
-    return Accumulated(join_tallies(plan_for(snapshot.history, counts), tallies), counts)
+    history = snapshot.history
+    dated = [(history.at(period.span.start).setup.plan, period.tally) for period in loads]
+    return Accumulated(join_dated(plan_for(history, counts), dated), counts)
 
 
 def _encode(value: Accumulated) -> bytes:
@@ -93,4 +96,4 @@ def _decode(data: bytes) -> Accumulated:
     return Accumulated(Tally.from_bytes(tally), Counts.model_validate_json(counts))
 
 
-DAMAGE = Rollup("damage-3", _summarise, merge, _encode, _decode)
+DAMAGE = Rollup("damage-4", _summarise, merge, _encode, _decode)
