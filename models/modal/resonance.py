@@ -16,7 +16,7 @@ from mudline.models.compiled import compiled, compiled_step
 
 # The unknowns: ln f₀, ln ζ, a, b, c and ln floor. Weak priors keep the last three in bounds.
 _UNKNOWNS = 6
-_START = np.array([0.0, math.log(0.02), 0.0, 0.0, 0.0, 0.0])
+_START = np.array([0.0, math.log(0.02), 0.0, 0.0, 0.0, -1.5])
 _PRIOR_STD = np.array([1.0, 2.0, 1e3, 4.0, 4.0, 1.5])
 _LARGEST_STEP = np.array([0.02, 0.5, 1.0, 3.0, 10.0, 1.0])
 _MOST_STEPS = 40

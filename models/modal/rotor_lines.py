@@ -27,7 +27,7 @@ _LEAST_PROMINENCE = 0.3
 def harmonics_hz(conditions: Conditions, spectrum: Spectrum) -> FloatArray:
     """From the rotor's speed if that is known, or else from the record itself."""
     speed_rpm = conditions.rotor_speed_rpm
-    if speed_rpm is None and conditions.state not in ("idling", "locked"):
+    if speed_rpm is None:
         speed_rpm = find_rotor_speed_rpm(spectrum)
     if speed_rpm is None or abs(speed_rpm) < _SLOWEST_RPM:
         return np.empty(0)

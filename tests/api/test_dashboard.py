@@ -164,7 +164,7 @@ def test_the_turbine_page_draws_the_services_figures(visit, farm):
         life = as_number(figure(page, "Remaining life").inner_text())
         assert life == pytest.approx(critical["remaining_life_years"]["p50"], rel=0.05)
         assert as_number(figure(page, "Critical location").inner_text()) == critical["z_m"]
-        expect(page.locator("svg[role=img]")).to_have_count(6)
+        expect(page.locator("svg[role=img]")).to_have_count(7)
         height = card(page, "Damage over height")
         expect(height.locator(".sensor")).to_have_count(3)
         expect(height).to_contain_text(re.compile("Sea level.*Mudline"))
@@ -179,6 +179,9 @@ def test_the_turbine_page_draws_the_services_figures(visit, farm):
         expect(height).to_contain_text("Side-side")
         soil = farm.get("/turbines/A01/foundation")["soil_factor"]
         expect(card(page, "Foundation")).to_contain_text(f"soil factor {soil:.3g},")
+        side_side_hz = farm.get("/turbines/A01/modes")["modes"][1]["frequency_hz"]
+        row = page.get_by_role("row", name="First side-side").get_by_role("cell").nth(1)
+        assert as_number(row.inner_text()) == pytest.approx(side_side_hz, rel=0.005)
         expect(card(page, "Data availability")).to_contain_text("75 % of the time")
         expect(card(page, "Sensors").locator("tbody tr")).to_have_count(6)
         worst = card(page, "Around the section").locator(".mark.alarm").first

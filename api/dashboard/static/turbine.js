@@ -12,6 +12,7 @@ import {
   recordBadges,
   simulatedBadge,
 } from "./labels.js";
+import { modeCards } from "./modes.js";
 import {
   action,
   badge,
@@ -223,11 +224,12 @@ async function resultCards(view, id, turbine, damage, lifetime) {
   const recordsSpanMs = new Date(damage.last_record) - new Date(damage.first_record);
   const interval = recordsSpanMs > LONGEST_DAILY_SERIES_MS ? "month" : "day";
   const place = critical.name ? { weld: critical.name } : { z_m: critical.z_m };
-  const [model, history, availability, foundation] = await Promise.all([
+  const [model, history, availability, foundation, modes] = await Promise.all([
     get(`models/${turbine.model}`),
     get(`turbines/${id}/damage/series`, { ...place, interval }),
     get(`turbines/${id}/availability`, { interval }),
     get(`turbines/${id}/foundation`),
+    get(`turbines/${id}/modes`),
   ]);
   return [
     heightCard(view, model, turbine.sensors, damage, lifetime),
@@ -236,6 +238,7 @@ async function resultCards(view, id, turbine, damage, lifetime) {
     measuredCard(history, coverage),
     availabilityCard(availability),
     foundationCard(view, foundation),
+    modeCards(view, modes),
   ];
 }
 

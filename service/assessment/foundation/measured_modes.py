@@ -26,8 +26,8 @@ from mudline.service.runtime.times import BEGINNING, Span
 
 DAYS_LISTED = 366
 _NO_YAW = (
-    "Some records had no yaw. They were taken to face north, so unless the sensors turn with the "
-    "nacelle, their fore-aft and side-side modes are mixed."
+    "Some records had no yaw and were taken to face north, which mixes their fore-aft and "
+    "side-side modes."
 )
 
 
@@ -84,6 +84,7 @@ def modes_in(
     def wanted(summary: ModeLevels) -> list[ModeLevel]:
         return [level for level in summary.levels if state in (None, level.state)]
 
+    setup = snapshot.history.latest.setup
     days = _steps(snapshot, _listed_days(snapshot, span), "day")
     if interval == "record":
         records = last_records(snapshot, span)
@@ -96,17 +97,18 @@ def modes_in(
             by_label[label].append([level for level in wanted(day) if level.label == label])
     reason = (
         "no record has shown it clearly: the sensors or the sample rate may miss it, "
-        "or the rotor's harmonics may cover it"
+        "or the rotor's harmonics and the blades' modes may cover it"
         if any(day.records for _, day in days)
         else "no record has been analysed in this time"
     )
+    needs_yaw = any(each.frame == "tower" for each in setup.turbine.sensors)
     return MeasuredModes(
         turbine=snapshot.history.id,
         modes=[
             _present(mode, by_label[mode.label][-RECENT_DAYS:], reason)
-            for mode in sought_modes(snapshot.history.latest.setup.model)
+            for mode in sought_modes(setup.model)
         ],
-        warnings=[_NO_YAW] if any(step.without_yaw for _, step in steps) else [],
+        warnings=[_NO_YAW] if needs_yaw and any(step.without_yaw for _, step in steps) else [],
         interval=interval,
         history=[
             ModeStep(start=start, label=level.label, **dict(_figures(level)))

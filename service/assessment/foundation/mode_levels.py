@@ -94,4 +94,4 @@ def _merge(_: Snapshot, parts: Sequence[ModeLevels]) -> ModeLevels:
     )
 
 
-MODES = json_rollup("modes-1", ModeLevels, _summarise, _merge)
+MODES = json_rollup("modes-2", ModeLevels, _summarise, _merge)

@@ -29,7 +29,7 @@ _LONGEST_RECORD = timedelta(days=1)
 # A SCADA value that covers less of a record than this says little about it.
 _LEAST_COVER = 0.25
 _BATCH = 2000
-_ANALYSIS_INPUTS = ("yaw_deg", "tp_s", "water_level_m", "temperature_c")
+_ANALYSIS_INPUTS = ("yaw_deg", "tp_s", "water_level_m", "temperature_c", "rotor_speed_rpm")
 _NEARBY_SCADA = (
     select(scada)
     .where(
