@@ -1,9 +1,12 @@
-"""The soil factor on the validation records, what adopting it gains, and what misleads it."""
+"""The soil factor on simulated records, what adopting it gains, and what misleads it."""
 
 from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from benchmarks import campaign
 from benchmarks.accuracy_records import (
     ACCELEROMETERS,
     DISPLACEMENTS_AND_ROTATIONS,
@@ -17,11 +20,15 @@ from benchmarks.accuracy_records import (
     validation_records,
 )
 from benchmarks.tables import markdown
+from mudline.models.conditions import Conditions
 from mudline.models.expansion import Sensor
 from mudline.models.foundation import FoundationReading, measure_foundation
+from mudline.models.modal import identify_modes
 from mudline.models.quality.spectrum import record_spectrum
 from mudline.models.structure import StructureModel
 from mudline.models.structure.definition import PointMass
+from mudline.service.assessment.foundation.days import trusted_findings
+from mudline.service.loads.pipeline import analyse_signals
 
 _LAYOUTS = {
     "Displacements and rotations": sensors_at(DISPLACEMENTS_AND_ROTATIONS, THREE_LEVELS),
@@ -35,7 +42,8 @@ def _measure(
     record: Record, sensors: tuple[Sensor, ...], model: StructureModel | None = None
 ) -> FoundationReading:
     spectrum = record_spectrum(record.values(sensors), RATE_HZ)
-    return measure_foundation(model or validation_model(), sensors, spectrum)
+    modes = identify_modes(validation_model(), sensors, spectrum, 0.0, Conditions())
+    return measure_foundation(model or validation_model(), sensors, spectrum, None, modes)
 
 
 def _clear_factor(record: Record, sensors: tuple[Sensor, ...]) -> float:
@@ -86,7 +94,32 @@ def _print_sensitivity(record: Record) -> None:
     print(markdown(["Sensors", "Tide 1 m below the model's", "Gain 2 % high at 90 m"], rows))
 
 
+def _campaign_factors(installed: campaign.Installation, layout: str) -> list[float]:
+    """Through the whole pipeline, from the records that the history would use."""
+    setup, factors = installed.setup(layout), []
+    for record, conditions in enumerate(installed.conditions):
+        analysis = analyse_signals(setup, installed.signals(setup, record), conditions)
+        reading = trusted_findings(analysis.findings, analysis.degraded)
+        if reading and reading.soil_factor:
+            factors.append(reading.soil_factor)
+    return factors
+
+
+def _print_campaign() -> None:
+    rows = []
+    with TemporaryDirectory() as folder:
+        installations = [campaign.install(Path(folder), seed) for seed in range(1, 11)]
+        for layout in campaign.LAYOUTS[:4]:
+            found = [_campaign_factors(each, layout) for each in installations]
+            counts, medians = [len(each) for each in found], [np.median(each) for each in found]
+            scatter = max(np.std(np.log(each)) for each in found)
+            spans = f"{min(counts)} to {max(counts)}", f"{min(medians):.2f} to {max(medians):.2f}"
+            rows.append([f"`{layout}`", *spans, f"{100 * scatter:.1f} %"])
+    print(markdown(["Layout", "Records of 24", "Median factor", "Largest scatter"], rows))
+
+
 def main() -> None:
+    _print_campaign()
     _print_readings()
     _print_adoption(next(record for record in validation_records() if record.soil_factor != 1))
     _print_sensitivity(validation_records()[1])

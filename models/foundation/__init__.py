@@ -6,13 +6,21 @@ from mudline.models.foundation.measurement import (
     soil_stiffness_n_per_m,
 )
 from mudline.models.foundation.soil import soil_blindness
-from mudline.models.foundation.trend import RECENT_DAYS, Level, find_shift, level_of, pool
+from mudline.models.foundation.trend import (
+    RECENT_DAYS,
+    Level,
+    find_shift,
+    join_levels,
+    level_of,
+    pool,
+)
 
 __all__ = [
     "RECENT_DAYS",
     "FoundationReading",
     "Level",
     "find_shift",
+    "join_levels",
     "level_of",
     "measure_foundation",
     "pool",

@@ -41,11 +41,12 @@ def measure_foundation(
     spectrum: Spectrum,
     water_level_m: float | None = None,
     modes: Sequence[IdentifiedMode] = (),
+    yaw_deg: float | None = None,
 ) -> FoundationReading:
     """`spectrum` is of these sensors' screened values, and `modes` are what the record showed."""
     frequency_hz = next((mode.frequency_hz for mode in modes if mode.label == "SS 1"), None)
     try:
-        fit = fit_soil(model, sensors, spectrum, water_level_m)
+        fit = fit_soil(model, sensors, spectrum, water_level_m, yaw_deg)
     except CannotTellError as error:
         return FoundationReading(first_frequency_hz=frequency_hz, reason=str(error))
     return FoundationReading(

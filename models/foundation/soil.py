@@ -17,11 +17,10 @@ from mudline.models.foundation.spare_equations import (
     GROUPS,
     HIGH_HZ,
     LOW_HZ,
-    TOP_LOADS,
     SpareEquations,
     spare_equations,
 )
-from mudline.models.foundation.stations import Stations, stations_of
+from mudline.models.foundation.stations import FEWEST_COMPONENTS, Stations, stations_of
 from mudline.models.quality.spectrum import Spectrum
 from mudline.models.structure import StructureModel
 
@@ -37,7 +36,7 @@ FURTHEST_OCTAVES = 3.0
 # counts as this many independent readings, a tenth of those in ten minutes.
 _READINGS_PER_GROUP = 12.0
 _SOIL_PRIOR_OCTAVES = 4.0
-_MOST_STEPS, _SETTLED_OCTAVES = 15, 0.015
+_MOST_STEPS, _SETTLED_OCTAVES, _SETTLED_ERROR = 15, 0.015, 0.02
 _BAND = f"from {LOW_HZ} to {HIGH_HZ} Hz"
 
 
@@ -58,9 +57,9 @@ def soil_blindness(model: StructureModel, sensors: Sequence[Sensor]) -> str | No
     if not model.soil or model.clamped_toe:
         return "the model has no soil springs to scale, or its toe is clamped"
     components = len(stations_of(tuple(sensors)).combination) if sensors else 0
-    if components <= len(TOP_LOADS):
+    if components < FEWEST_COMPONENTS:
         return (
-            f"{components} independent channels on the tower cannot tell the soil from the rotor's "
+            f"{components} independent channels cannot tell the soil from the rotor's "
             "loads: that takes at least five, such as three levels of two-axis accelerometers"
         )
     return None
@@ -71,8 +70,13 @@ def fit_soil(
     sensors: tuple[Sensor, ...],
     spectrum: Spectrum,
     water_level_m: float | None,
+    yaw_deg: float | None,
 ) -> SoilFit:
-    """The factor on the soil springs. An unknown water level is taken as mean sea level."""
+    """The factor on the soil springs.
+
+    An unknown water level is taken as mean sea level. It cannot be fitted, because more water
+    changes the shapes almost exactly as softer soil does.
+    """
     if reason := soil_blindness(model, sensors):
         raise CannotTellError(reason)
     if spectrum.highest_hz < SLOWEST_RATE_HZ / 2 or spectrum.step_hz >= 1 / SHORTEST_RECORD_S:
@@ -82,8 +86,11 @@ def fit_soil(
         )
     if (equations := spare_equations(model, sensors)) is None:
         raise CannotTellError("the model cannot stand on soil much different from its own")
-    covariances = _covariances(equations.combination, spectrum)
-    fit = _best_fit(equations, stations_of(sensors), covariances, water_level_m or 0.0)
+    stations = stations_of(sensors)
+    if stations.turning and yaw_deg is None:
+        raise CannotTellError("the sensors in the nacelle cannot be used without the yaw")
+    combination = stations.undoing_yaw(yaw_deg or 0.0) @ equations.combination
+    fit = _best_fit(equations, stations, _covariances(combination, spectrum), water_level_m or 0.0)
     if fit.misfit > LARGEST_MISFIT:
         raise CannotTellError(
             f"no soil stiffness fits: {fit.misfit:.0%} of the motion {_BAND} "
@@ -147,7 +154,7 @@ def _best_fit(
         step = -posterior @ (gradient + prior @ unknowns)
         unknowns += step / max(abs(step[0]), 1.0)
         unknowns[0] = min(max(unknowns[0], soils.x[0]), soils.x[-1])
-        if abs(step[0]) < _SETTLED_OCTAVES and unknowns[1:] @ unknowns[1:] > 4 * step @ step:
+        if abs(step[0]) < _SETTLED_OCTAVES and step[1:] @ step[1:] < _SETTLED_ERROR**2:
             break
     misfit = np.exp(np.linalg.slogdet(left_over)[1].mean() / (2 * shape[-1]))
     uncertainty = np.log(2) * np.hypot(np.sqrt(posterior[0, 0]), step[0])

@@ -36,9 +36,10 @@ LOW_HZ, HIGH_HZ = 0.6, 1.8
 GROUPS, BANDS_PER_GROUP = 12, 5
 EDGES_HZ = np.linspace(LOW_HZ, HIGH_HZ, GROUPS * BANDS_PER_GROUP + 1)
 _OCTAVES = np.arange(-4.0, 5.0)
-_WATER_LEVELS_M = np.array([-6.0, -3.0, 0.0, 3.0, 6.0])
+_WATER_LEVELS_M = np.array([-3.5, 0.0, 3.5])
 _TIDE_WEIGHTS = CubicSpline(_WATER_LEVELS_M, np.eye(len(_WATER_LEVELS_M)))
-_CACHE_BYTES = 48 * 2**20
+# Enough for a thousand turbines with three levels and a model each.
+_CACHE_BYTES = 96 * 2**20
 
 
 @dataclass(frozen=True, eq=False)

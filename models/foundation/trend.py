@@ -3,6 +3,7 @@
 Days are the unit because tide, wind and the rotor's state move single readings, but not for long.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,8 +15,9 @@ from mudline.models.arrays import FloatArray
 BASELINE_DAYS = 14
 RECENT_DAYS = 5
 FEWEST_DAYS_EACH_SIDE = 3
-TIMES_DAILY_SCATTER = 3.0
+_DAYS_OUTLASTING_A_STORM = 6
 _DEVIATIONS_PER_MEDIAN_DEVIATION = 1.4826
+_MOST_PAIRED = 72
 
 
 class Level(BaseModel, frozen=True):
@@ -43,7 +45,11 @@ def level_of(readings: Sequence[float]) -> Level | None:
     if not readings:
         return None
     logs = np.log(readings)
-    return Level(count=len(logs), median=np.exp(np.median(logs)), scatter=_spread(logs))
+    # The median of the pairs' means (Hodges and Lehmann) ignores outliers like the plain median,
+    # and averages a tide out of a day's readings much better.
+    sample = logs[:: math.ceil(len(logs) / _MOST_PAIRED)]
+    median = np.exp(np.median(sample[:, None] + sample) / 2)
+    return Level(count=len(logs), median=median, scatter=_spread(logs))
 
 
 def pool(days: Sequence[Level]) -> Level | None:
@@ -58,11 +64,26 @@ def pool(days: Sequence[Level]) -> Level | None:
     )
 
 
+def join_levels(stretches: Sequence[Sequence[Level]]) -> list[Level]:
+    """Stretches of days as one series, each scaled to start where the one before it ended.
+
+    A real change within a day or two of a joint is lost, but one that has become lasting is not.
+    """
+    joined: list[Level] = []
+    for days in stretches:
+        end, start = pool(joined[-FEWEST_DAYS_EACH_SIDE:]), pool(days[:FEWEST_DAYS_EACH_SIDE])
+        scale = end.median / start.median if end and start else 1.0
+        joined += [day.model_copy(update={"median": scale * day.median}) for day in days]
+    return joined
+
+
 def find_shift(days: Sequence[Level], smallest_change: float) -> Shift | None:
     """Compare the last days with the first; None if there are too few.
 
-    A shift is lasting when the last three days, and so the recent median, all lie beyond
-    `smallest_change` (a share) and beyond what the day-to-day scatter explains, on one side.
+    A shift is lasting when each of the last days lies beyond `smallest_change` (a share) and
+    beyond what the scatter explains, on one side. That takes three days if it stands clear of
+    single readings' scatter too, and else six: readings that follow an unknown tide also follow
+    a storm's surge, which can last for days.
     """
     half = len(days) // 2
     if half < FEWEST_DAYS_EACH_SIDE:
@@ -71,14 +92,19 @@ def find_shift(days: Sequence[Level], smallest_change: float) -> Shift | None:
     logs -= np.median(logs[: min(BASELINE_DAYS, half)])
     change = float(np.median(logs[-min(RECENT_DAYS, half) :]))
     # Differences between neighbours show the scatter, and hardly feel a step or a drift.
-    scatter = _spread(np.diff(logs)) / np.sqrt(2)
-    threshold = max(np.log1p(smallest_change), TIMES_DAILY_SCATTER * scatter)
-    beyond = logs * np.sign(change) - threshold
-    if beyond[-FEWEST_DAYS_EACH_SIDE:].min() <= 0:
-        return Shift(float(np.exp(change)), None)
-    # The cumulative sum is lowest just before the days that mostly lie beyond the threshold.
-    first_day = int(np.cumsum(np.append(0.0, np.sign(beyond))).argmin())
-    return Shift(float(np.exp(change)), first_day)
+    between_days = _spread(np.diff(logs)) / np.sqrt(2)
+    within_days = float(np.median([day.scatter for day in days]))
+    scatters = {
+        _DAYS_OUTLASTING_A_STORM: 2 * between_days,
+        FEWEST_DAYS_EACH_SIDE: max(3 * between_days, within_days),
+    }
+    for needed, scatter in scatters.items():
+        beyond = logs * np.sign(change) - max(np.log1p(smallest_change), scatter)
+        if needed <= half and beyond[-needed:].min() > 0:
+            # The cumulative sum is lowest just before the days that mostly lie beyond.
+            first_day = int(np.cumsum(np.append(0.0, np.sign(beyond))).argmin())
+            return Shift(float(np.exp(change)), first_day)
+    return Shift(float(np.exp(change)), None)
 
 
 def _spread(values: FloatArray) -> float:

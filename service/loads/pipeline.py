@@ -90,9 +90,11 @@ def analyse_signals(
     findings.references = check_references(setup, expansion)
     if screening.spectrum:
         structure = setup.model, *working_part(screening.expander, screening.spectrum)
-        findings.modes = identify_modes(*structure, middle_yaw_deg(expanded.yaw_deg), conditions)
+        yaw_deg = middle_yaw_deg(expanded.yaw_deg)
+        findings.modes = identify_modes(*structure, yaw_deg, conditions)
+        known_yaw_deg = None if expanded.yaw_source == "assumed" else yaw_deg
         findings.foundation = measure_foundation(
-            *structure, conditions.water_level_m, findings.modes
+            *structure, conditions.water_level_m, findings.modes, known_yaw_deg
         )
     locations = _record_locations(plan, tally, expansion)
     stopwatch.lap("assess")

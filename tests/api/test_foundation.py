@@ -1,4 +1,5 @@
 import json
+import re
 from datetime import UTC, datetime, timedelta
 from functools import cache
 
@@ -13,7 +14,7 @@ from mudline.models.simulation import simulate_record
 from mudline.models.structure import IEA_15MW
 from mudline.service.assessment.foundation.days import FOUNDATION as FOUNDATION_DAYS
 from mudline.service.assessment.foundation.days import FoundationDay, FoundationDays
-from mudline.service.assessment.foundation.lasting_changes import find_changes, foundation_alarm
+from mudline.service.assessment.foundation.lasting_changes import find_changes
 from mudline.service.definitions.turbine import Turbine
 from mudline.service.loads.snapshot import open_snapshot
 from tests.support.records import CHANNELS, TURBINE, as_parquet
@@ -47,8 +48,9 @@ def adopt(harness, body=None, **params):
 
 
 def alarm(harness):
-    with open_snapshot(harness.service.database, "A01") as snapshot:
-        return foundation_alarm(snapshot)
+    harness.work()
+    alarms = harness.get("/turbines")["turbines"][0]["alarms"]
+    return next((each["detail"] for each in alarms if each["kind"] == "foundation"), None)
 
 
 def factors(view):
@@ -174,13 +176,50 @@ def test_adopting_soft_soil_restores_the_accuracy(embedded, turbine, up_to_120_m
             assert section[field] == expected, (z_m, field)
 
 
-def test_a_planned_change_of_sensors_does_not_silence_the_alarm(embedded):
+def test_no_revision_but_the_soils_ends_the_alarm(embedded):
+    model = embedded.get("/models/iea-15mw")
+    embedded.put("/models/own", model)
+    turbine = TURBINE | {"model": "own"}
+    embedded.put("/turbines/A01", turbine)
+    send_days(embedded, [1, 1, 1, 0.6, 0.6, 0.6, 0.6])
+    regained = turbine | {"sensors": [each | {"gain": 1.001} for each in TURBINE["sensors"]]}
+    heavier = model | {"point_masses": [*model["point_masses"], {"z_m": 15, "mass_kg": 1e5}]}
+    nudged = IEA_15MW.with_soil_factor(1.001).model_dump(mode="json")
+    revisions = [
+        ("/turbines/A01", turbine | {"sensors": TURBINE["sensors"][2:]}, "2040-01-01"),
+        ("/turbines/A01", regained, "2026-01-04"),
+        ("/models/own", nudged, "2026-01-05"),
+        ("/models/own", heavier | {"soil": nudged["soil"]}, "2026-01-07"),
+    ]
+    for path, definition, day in revisions:
+        embedded.put(path, definition, valid_from=f"{day}T00:00:00Z")
+        assert re.search(r"soil stiffness -(3[89]|4[012])%", alarm(embedded)), day
+        assert embedded.get(FOUNDATION)["changes"][0]["since"] == "2026-01-04T00:00:00Z"
+
+    # The factor is measured after the scour, and must not reach the time before it.
+    assert adopt(embedded, **{"from": "2026-01-05T00:00:00Z"})["valid_from"].startswith(
+        "2026-01-04"
+    )
+    assert alarm(embedded) is None
+
+
+def test_losing_the_readings_does_not_end_the_alarm(embedded):
     embedded.define()
     send_days(embedded, [1, 1, 1, 0.5, 0.5, 0.5])
-    planned = TURBINE | {"sensors": TURBINE["sensors"][2:]}
-    embedded.put("/turbines/A01", planned, valid_from="2040-01-01T00:00:00Z")
-    assert embedded.get(FOUNDATION)["lasting_change"]
-    assert "soil stiffness -" in alarm(embedded)
+    raised = alarm(embedded)
+    embedded.put("/turbines/A01", TURBINE | {"sensors": TURBINE["sensors"][2:]}, all_time=True)
+    assert alarm(embedded) == raised and "soil stiffness -" in raised
+    assert embedded.get(FOUNDATION)["soil_factor"] is None
+
+
+def test_it_warns_of_a_stale_factor_and_of_an_unknown_tide(embedded):
+    embedded.define()
+    for step, factor in enumerate((0.6, 1)):
+        embedded.post(record_on(factor), step)
+    embedded.post(record_on(1, dead_channel="ax_90"), 9 * DAY)
+    embedded.work()
+    stale, scattered = embedded.get(FOUNDATION)["warnings"]
+    assert "last read on 2026-01-01" in stale and "water_level_m" in scattered
 
 
 def test_the_alarm_finds_its_baseline_after_a_start_without_soil_readings():
@@ -194,6 +233,6 @@ def test_the_alarm_finds_its_baseline_after_a_start_without_soil_readings():
 
     days = [day(*each) for each in enumerate([None] * 40 + [1e9] * 40 + [5e8] * 40)]
     kept = FOUNDATION_DAYS.merge(None, [FoundationDays(days=days)]).days
-    soil = find_changes(kept)[0]
+    soil = find_changes([kept])[0]
     assert (soil.lasting, soil.ratio) == (True, pytest.approx(0.5))
     assert len(kept) < len(days)

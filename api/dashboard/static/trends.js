@@ -161,7 +161,7 @@ export function foundationCard(view, foundation) {
   const heading = {
     title: "Foundation",
     span: "half",
-    caption: `Latest: soil factor ${format.number(soil)}, first frequency ${format.quantity(frequency, "Hz")}. The trend says more than the level.`,
+    caption: `Latest: soil factor ${format.number(soil)}, first frequency ${format.quantity(frequency, "Hz")}. The trend says more than the level. ${foundation.warnings.join(" ")}`,
     label: "Show",
     options: [
       ["soil", "Soil stiffness"],

@@ -8,6 +8,7 @@ from mudline.models.definition import Definition
 from mudline.models.errors import InvalidInputError
 from mudline.models.foundation import soil_stiffness_n_per_m
 from mudline.models.structure import StructureModel, assemble
+from mudline.service.assessment.foundation.lasting_changes import change_began, changes_before
 from mudline.service.assessment.foundation.measured import foundation_in
 from mudline.service.definitions.turbine_history import TurbineHistory
 from mudline.service.intake.own_model import revise_own_model
@@ -47,14 +48,15 @@ def adopt_soil(
     """
     with open_snapshot(service.database, turbine_id) as snapshot:
         history, foundation = snapshot.history, foundation_in(snapshot, measured_in, "month")
+        # A change that began before the measured time bounds the factor just as well.
+        changed = change_began(changes_before(snapshot, measured_in.end))
     present = history.latest.setup
     if not present.model.soil or present.model.clamped_toe:
         raise ConflictError(f"model {foundation.model!r} has no soil to scale, or a clamped toe")
     factor = adoption.soil_factor or foundation.soil_factor
     if factor is None:
         raise ConflictError(f"there is no measured soil factor to adopt: {foundation.reason}")
-    changed = (each.since for each in foundation.changes if each.quantity == "soil_stiffness")
-    start = valid_from or next(changed, None) or _present_model_since(history)
+    start = valid_from or changed or _present_model_since(history)
     validity = Span.between(None if start == BEGINNING else start, None, ("valid_from", "valid_to"))
     stiffness_n_per_m = factor * soil_stiffness_n_per_m(present.model)
 

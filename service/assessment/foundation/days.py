@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 from mudline.models.foundation import FoundationReading, Level, level_of
 from mudline.service.loads.analysed_records import AnalysedRecord
+from mudline.service.loads.record_results import Findings
 from mudline.service.loads.snapshot import Snapshot, json_rollup
 from mudline.service.runtime.times import Span
 
@@ -32,17 +33,20 @@ class FoundationDays(BaseModel):
 
 
 def trusted_reading(record: AnalysedRecord) -> FoundationReading | None:
+    return trusted_findings(record.findings, record.degraded) if record.status == "done" else None
+
+
+def trusted_findings(findings: Findings, degraded: bool) -> FoundationReading | None:
     """Other sensors, or faulty ones, give another level, and that must not look like scour."""
-    reading = record.findings.foundation
-    if record.status != "done" or reading is None:
+    if (reading := findings.foundation) is None:
         return None
-    gauges = {check.channel for check in record.findings.references}
+    gauges = {check.channel for check in findings.references}
     # Directions turned alike at every level leave the shapes, and so the soil, as they are.
     kept = any(
         flag.action == "kept" and flag.channel not in gauges and flag.kind != "swapped_axes"
-        for flag in record.findings.flags
+        for flag in findings.flags
     )
-    if record.degraded or kept:
+    if degraded or kept:
         return FoundationReading(first_frequency_hz=reading.first_frequency_hz, reason=_DOUBTFUL)
     return reading
 
@@ -78,9 +82,14 @@ def _ends(starts: Sequence[datetime]) -> set[datetime]:
     return {*starts[:_DAYS_KEPT_AT_EACH_END], *starts[-_DAYS_KEPT_AT_EACH_END:]}
 
 
-FOUNDATION = json_rollup("foundation-2", FoundationDays, _summarise, _merge)
+FOUNDATION = json_rollup("foundation-3", FoundationDays, _summarise, _merge)
 
 
 def days_in(snapshot: Snapshot, span: Span) -> list[FoundationDay]:
     """Every day with readings, from one stored summary per month."""
     return [day for _, month in snapshot.series(FOUNDATION, "month", span) for day in month.days]
+
+
+def first_and_last_days_in(snapshot: Snapshot, span: Span) -> list[FoundationDay]:
+    """Enough to tell whether there is a change, though not when it began, at a fixed cost."""
+    return snapshot.total(FOUNDATION, span).days

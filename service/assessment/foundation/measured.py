@@ -1,7 +1,7 @@
 """The foundation as measured, now and over time."""
 
-from collections.abc import Sequence
-from datetime import datetime
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
 from itertools import groupby
 from typing import Literal
 
@@ -16,6 +16,7 @@ from mudline.models.foundation import (
     soil_stiffness_n_per_m,
 )
 from mudline.models.structure import assemble, natural_modes
+from mudline.service.assessment.foundation.comparable_days import comparable_days
 from mudline.service.assessment.foundation.days import (
     FoundationDay,
     days_in,
@@ -24,7 +25,7 @@ from mudline.service.assessment.foundation.days import (
 )
 from mudline.service.assessment.foundation.lasting_changes import (
     Change,
-    comparable_span,
+    change_began,
     find_changes,
     levels_of,
 )
@@ -39,6 +40,8 @@ from mudline.service.runtime.times import ALL_TIME, Span
 FoundationInterval = Literal["record", "day", "month"]
 
 MAX_RECORDS_LISTED = 1008
+# Noise and the sensors' errors scatter a day's soil factors by about a third of this.
+_TIDAL_SCATTER = 0.15
 
 
 class FoundationLevels(BaseModel):
@@ -65,8 +68,9 @@ class Foundation(FoundationLevels):
     model_first_frequency_hz: float = Field(description="Side-side, as is the measured one")
     lasting_change: bool
     changes: list[Change] = Field(
-        description="Since the model or sensors last changed; empty with under six days of readings"
+        description="Since the soil's last dated revision; empty with under six days of readings"
     )
+    warnings: list[str] = []
     interval: FoundationInterval
     history: list[FoundationStep]
 
@@ -84,10 +88,13 @@ def foundation_in(
     latest = snapshot.history.latest
     modelled_n_per_m = soil_stiffness_n_per_m(latest.setup.model)
     days = days_in(snapshot, span)
-    comparable = comparable_span(snapshot, span)
-    recent = days if comparable == span else days_in(snapshot, comparable)
-    changes = find_changes(recent)
-    present = _levels(recent or days, modelled_n_per_m, last=RECENT_DAYS)
+    stretches = comparable_days(
+        snapshot, span, lambda _, part: days if part == span else days_in(snapshot, part)
+    )
+    changes = find_changes(stretches)
+    began = change_began(changes) or span.start
+    recent = [day for day in stretches[-1] if day.start >= began] or days
+    present = _levels(recent, modelled_n_per_m, last=RECENT_DAYS)
     if present.soil_factor is None:
         blindness = soil_blindness(latest.setup.model, latest.setup.turbine.sensors)
         present.reason = blindness or present.reason or "no record has been analysed in this time"
@@ -109,12 +116,26 @@ def foundation_in(
         model_first_frequency_hz=next((m for m in modes if m.kind == "SS"), modes[0]).frequency_hz,
         lasting_change=any(change.lasting for change in changes),
         changes=changes,
+        warnings=list(_warnings(recent)),
         interval=interval,
         history=[
             FoundationStep(start=start, **dict(_levels(group, modelled_n_per_m, len(group))))
             for start, group in steps
         ],
     )
+
+
+def _warnings(days: Sequence[FoundationDay]) -> Iterator[str]:
+    levels = levels_of(days, "soil_stiffness")
+    if not levels:
+        return
+    if days[-1].start - max(levels) > timedelta(days=RECENT_DAYS):
+        yield f"The soil factor was last read on {max(levels):%Y-%m-%d}: {days[-1].reason}."
+    if (level := pool(list(levels.values())[-RECENT_DAYS:])) and level.scatter > _TIDAL_SCATTER:
+        yield (
+            f"Single records scatter by {level.scatter:.0%}, as they do when the tide is not "
+            "known. With water_level_m in the SCADA data, a change shows sooner and more surely."
+        )
 
 
 def _levels(days: Sequence[FoundationDay], modelled_n_per_m: float, last: int) -> FoundationLevels:

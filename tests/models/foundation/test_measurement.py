@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from benchmarks.accuracy_records import THREE_LEVELS, sensors_at
+from benchmarks.simulated_year import installation_errors, simulate_hours
 from mudline.models import foundation
 from mudline.models.conditions import Conditions
 from mudline.models.expansion import build_expander
@@ -13,10 +14,10 @@ from mudline.models.structure import IEA_15MW, assemble, natural_modes
 SENSORS = sensors_at(["acc"], THREE_LEVELS)
 
 
-def measure_foundation(expander, values, rate_hz, yaw_deg=0):
+def measure_foundation(expander, values, rate_hz, yaw_deg=0, water_level_m=None):
     record = expander.model, *working_part(expander, record_spectrum(values, rate_hz))
-    modes = identify_modes(*record, yaw_deg, Conditions())
-    return foundation.measure_foundation(*record, None, modes)
+    modes = identify_modes(*record, yaw_deg or 0, Conditions())
+    return foundation.measure_foundation(*record, water_level_m, modes, yaw_deg)
 
 
 def simulated(model, sensors=SENSORS, yaw_deg=0):
@@ -65,8 +66,29 @@ def test_what_cannot_be_told_is_not_guessed():
     assert readings["no soil stiffness fits"].first_frequency_hz is None
 
 
-def test_a_wrong_gain_does_not_pass_for_other_soil():
-    values = simulated(IEA_15MW.with_soil_factor(0.6))
-    values[2:4] *= 1.02
-    reading = measure_foundation(build_expander(IEA_15MW, SENSORS), values, 5)
-    assert reading.soil_factor == pytest.approx(0.6, rel=0.1)
+def test_neither_the_tide_nor_the_installation_passes_for_other_soil():
+    weather = Conditions(wind_speed_m_s=12, state="production", yaw_deg=40, water_level_m=2)
+    [(_, exact)] = simulate_hours(IEA_15MW.with_soil_factor(0.6), SENSORS, {0: weather})
+    expander = build_expander(IEA_15MW, SENSORS)
+    for seed in range(8):
+        values = installation_errors(IEA_15MW, SENSORS, seed) @ exact
+        reading = measure_foundation(expander, values, 5, 40, water_level_m=2)
+        assert reading.soil_factor == pytest.approx(0.6, rel=0.1)
+    assert measure_foundation(expander, values, 5, 40).soil_factor < 0.45
+
+
+def test_a_nacelle_sensor_stands_in_for_the_third_level_if_the_yaw_is_known():
+    turning = (each.model_copy(update={"frame": "nacelle"}) for each in SENSORS[4:])
+    sensors = (*SENSORS[:4], *turning)
+    values = simulated(IEA_15MW.with_soil_factor(0.6), sensors, 115)
+    expander = build_expander(IEA_15MW, sensors)
+    assert measure_foundation(expander, values, 5, 119).soil_factor == pytest.approx(0.6, rel=0.1)
+    assert "without the yaw" in measure_foundation(expander, values, 5, None).reason
+
+
+def test_a_declared_clock_offset_is_applied():
+    values = simulated(IEA_15MW)
+    values[:2] = np.roll(values[:2], 1, axis=1)
+    late = (each.model_copy(update={"clock_offset_s": 0.2}) for each in SENSORS[:2])
+    reading = measure_foundation(build_expander(IEA_15MW, (*late, *SENSORS[2:])), values, 5)
+    assert reading.soil_factor == pytest.approx(1, rel=0.05)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from mudline.models.foundation import find_shift, level_of, pool
+from mudline.models.foundation import find_shift, join_levels, level_of, pool
 
 
 def days(levels, scatter=0.0, seed=0):
@@ -43,3 +43,19 @@ def test_scatter_alone_seldom_raises_the_flag():
 
 def test_five_days_are_too_few():
     assert find_shift(days([1, 1, 0.5, 0.5, 0.5]), 0.1) is None
+
+
+def test_readings_that_follow_a_tide_must_outlast_a_storm():
+    def tidal(levels):
+        tide = np.exp(0.5 * np.sin(2 * np.pi * np.arange(24) / 12))
+        return [level_of(list(level * tide)) for level in levels]
+
+    assert find_shift(tidal([1] * 20 + [0.8] * 5), 0.1).first_day is None
+    assert find_shift(tidal([1] * 20 + [0.8] * 6), 0.1).first_day == 20
+    assert find_shift(tidal([1] * 20 + [0.4] * 3), 0.1).first_day == 20
+    assert find_shift(days([1] * 20 + [0.8] * 3), 0.1).first_day == 20
+
+
+def test_joining_takes_out_a_revisions_step_and_keeps_a_change():
+    joined = join_levels([days([2, 2, 2, 1, 1, 1]), [], days([3, 3, 3, 6])])
+    assert [day.median for day in joined] == pytest.approx([2, 2, 2, 1, 1, 1, 1, 1, 1, 2])
