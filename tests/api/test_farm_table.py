@@ -85,6 +85,7 @@ def test_a_workbook_and_a_european_csv_give_the_same_farm(embedded):
         ("A02,54.02", "A02,", "give latitude_deg and longitude_deg"),
         ("A02,", "A 02,", "not a usable name"),
         ("38,0.5", "38,half", "'half'"),
+        ("38,0.5", "#N/A,0.5", "'#N/A' is not a number"),
     ],
 )
 def test_a_faulty_table_names_its_fault_and_stores_nothing(embedded, old, new, cause):

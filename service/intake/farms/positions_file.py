@@ -83,8 +83,11 @@ def read_positions(data: bytes, options: ReadOptions) -> Positions:
         raise InvalidInputError(f"{uses} rows are for the turbine {name!r}")
     if len({row.position.is_geographic for row in rows if row.position}) > 1:
         raise InvalidInputError("some rows give latitudes and others eastings; use one of the two")
-    left_out = [f"These columns are not used: {', '.join(map(repr, unused))}."] if unused else []
-    return Positions(rows, [*table.notes, *left_out])
+    notes = [f"These columns are not used: {', '.join(map(repr, unused))}."] if unused else []
+    lacking = [row.turbine for row in rows if row.water_depth_m is None and not row.model]
+    if lacking:
+        notes.append(f"With no water depth, these keep the base model's: {', '.join(lacking)}.")
+    return Positions(rows, [*table.notes, *notes])
 
 
 def _known_columns(table: Table) -> tuple[dict[str, Column], list[str]]:
@@ -123,6 +126,10 @@ def _values(table: Table, name: str, column: Column) -> list[Any]:
         seconds = epoch_seconds(replace(table, options=options)).tolist()
         return ["" if math.isnan(each) else datetime.fromtimestamp(each, UTC) for each in seconds]
     numbers = column.numbers()
+    # A spreadsheet's #N/A must not pass for "as in the base model".
+    for row, (text, number) in enumerate(zip(texts, numbers, strict=True)):
+        if math.isnan(number) and text not in ("", "-"):
+            raise InvalidInputError(f"{column.describe_cell(row)}: {text[:40]!r} is not a number")
     if name.endswith("_m") and column.unit and is_stated(column.unit):
         if dimension_of(column.unit) != "length":
             raise InvalidInputError(f"column {column.heading!r} must hold a length")
