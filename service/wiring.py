@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from mudline.service.assessment.calibration.automatic import CALIBRATION_INPUTS, queue_if_due
+from mudline.service.assessment.calibration.calibration_job import CALIBRATION_HANDLERS
 from mudline.service.assessment.damage.accumulation import DAMAGE
 from mudline.service.assessment.data_quality.availability import AVAILABILITY
 from mudline.service.assessment.data_quality.reference_gauges import REFERENCES
@@ -34,7 +36,15 @@ from mudline.service.runtime.migrate import migrate
 from mudline.service.runtime.settings import Settings
 
 # Workers refresh these after every change, so that readers seldom have to.
-ROLLUPS: tuple[Rollup[Any], ...] = (DAMAGE, FOUNDATION, MODES, AVAILABILITY, HEALTH, REFERENCES)
+ROLLUPS: tuple[Rollup[Any], ...] = (
+    DAMAGE,
+    FOUNDATION,
+    MODES,
+    AVAILABILITY,
+    HEALTH,
+    REFERENCES,
+    CALIBRATION_INPUTS,
+)
 
 
 def _refresh_summaries(service: Service, job: Job) -> None:
@@ -42,6 +52,7 @@ def _refresh_summaries(service: Service, job: Job) -> None:
         for rollup in ROLLUPS:
             snapshot.total(rollup)
         assess(service, snapshot)
+        queue_if_due(service, snapshot)
         warm_lifetime(snapshot)
         snapshot.cache.delete_superseded()
     with service.database.write() as connection:
@@ -56,6 +67,7 @@ HANDLERS: dict[str, Handler] = {
         Handler(ROLL_UP, _refresh_summaries, postpone_assessment),
         REPORT_HANDLER,
         WEBHOOK_HANDLER,
+        *CALIBRATION_HANDLERS,
     )
 }
 

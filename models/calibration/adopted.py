@@ -12,6 +12,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from mudline.models.calibration.parameters import (
+    ASSUMED_YAW,
     STRUCTURE_PRIORS,
     YAW,
     Uncertainty,
@@ -27,6 +28,7 @@ from mudline.models.structure import StructureModel
 LIMITS = {
     **{name: 8 * spread for name, spread in STRUCTURE_PRIORS.items()},
     YAW: 180.0,
+    ASSUMED_YAW: 180.0,
     "gain": 3.0,
     "heading": 180.0,
     "zero": 1e9,
@@ -114,6 +116,7 @@ class Digests:
             "point_masses": model.point_masses,
             "added_mass": [model.water],
             YAW: [],
+            ASSUMED_YAW: [],
             **walls_of(model),
         }
         self._of_quantity = {name: _digest(part) for name, part in parts.items()}

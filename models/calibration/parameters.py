@@ -29,6 +29,8 @@ STRUCTURE_PRIORS = {
 # The true yaw less the reported one, in degrees.
 YAW = "yaw"
 YAW_PRIOR_DEG = 4.0
+# The yaw of records that have none. It is apart from `YAW`, so that it never meets late SCADA.
+ASSUMED_YAW = "assumed_yaw"
 GAIN_PRIOR = 0.015
 # An instrument is turned as a whole, and its axes are nearly square. Gauges are placed one by one.
 INSTRUMENT_HEADING_PRIOR_DEG = 4.0
@@ -78,7 +80,7 @@ def prior_uncertainty(model: StructureModel, sensors: Sequence[Sensor]) -> Uncer
 
 def instrument_of(sensor: Sensor) -> tuple[object, ...]:
     """Channels that are alike in this are taken to be the axes of one instrument, or one ring."""
-    return sensor.kind, sensor.z_m, sensor.high_pass_hz, sensor.x_heading_deg
+    return sensor.kind, sensor.frame, sensor.z_m, sensor.high_pass_hz, sensor.x_heading_deg
 
 
 def deviate(
@@ -113,7 +115,7 @@ def deviate_model(model: StructureModel, deviation: Deviation) -> StructureModel
 
 
 def deviate_sensor(sensor: Sensor, deviation: Deviation) -> Sensor:
-    """`gain` is a factor on the sensor's `gain`; the other quantities add to their fields."""
+    """`gain` is a factor on the sensor's `gain`, and `twist` is its arm. The others are added."""
 
     def value(quantity: str) -> float:
         return deviation.get(parameter_name(quantity, sensor.channel), 0.0)
@@ -126,6 +128,8 @@ def deviate_sensor(sensor: Sensor, deviation: Deviation) -> Sensor:
         for field, quantity in added.items()
         if value(quantity)
     }
+    if parameter_name("twist", sensor.channel) in deviation:
+        changes["twist_arm_m"] = value("twist")
     if value("gain"):
         changes["gain"] = sensor.gain * math.exp(value("gain"))
     return sensor.model_copy(update=changes) if changes else sensor

@@ -45,6 +45,15 @@ def spans_of(starts: list[datetime]) -> list[Span]:
     return [Span(start, end) for start, end in zip(starts, [*starts[1:], END], strict=True)]
 
 
+def without_repeats(timeline: dict[datetime, DefinitionT]) -> dict[datetime, DefinitionT]:
+    """In order, with neighbours that are equal joined."""
+    distinct: dict[datetime, DefinitionT] = {}
+    for at in sorted(timeline):
+        if not distinct or distinct[max(distinct)] != timeline[at]:
+            distinct[at] = timeline[at]
+    return distinct
+
+
 def load_timeline(connection: Connection, kind: Kind[Any], name: str) -> Timeline:
     query = select(definition_periods).where(_named(definition_periods, kind, name))
     rows = connection.execute(query.order_by(definition_periods.c.valid_from))

@@ -9,6 +9,7 @@ from functools import lru_cache
 from pydantic import BaseModel
 
 from mudline.models.calibration.parameters import (
+    ASSUMED_YAW,
     YAW,
     Deviation,
     Uncertainty,
@@ -63,6 +64,11 @@ class Setup:
     def yaw_offset_deg(self) -> float:
         """What to add to a reported yaw."""
         return self.corrections.get(YAW, 0.0)
+
+    @property
+    def assumed_yaw_deg(self) -> float:
+        """The yaw of a record that has none: zero, but for the error of the sensors' heading."""
+        return self.corrections.get(ASSUMED_YAW, 0.0)
 
     @property
     def uncertainty(self) -> Uncertainty:

@@ -1,7 +1,7 @@
 """A turbine as its operator describes it."""
 
 from datetime import UTC, date, datetime, timedelta
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -49,7 +49,10 @@ class Turbine(Definition):
     site: Site | None = None
     position: Position | None = Field(None, description="For the farm's map")
     calibration: AdoptedCalibration | None = Field(
-        None, description="A PUT that leaves it out keeps the adopted one; `null` drops it"
+        None, description="Written by adopting one. A PUT without it keeps the adopted one"
+    )
+    automatic_calibration: Literal["off", "propose", "adopt"] = Field(
+        "propose", description="Whether it is calibrated unasked, and whether that is adopted too"
     )
 
     @property

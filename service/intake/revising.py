@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, cast
 
 from sqlalchemy import Connection, select
 
@@ -23,9 +23,11 @@ from mudline.service.definitions.revisions import (
     load_timeline,
     revision_at,
     save_timeline,
+    without_repeats,
 )
 from mudline.service.definitions.turbine import Turbine
 from mudline.service.intake.hindcasts.climate import load_hindcast
+from mudline.service.intake.kept_calibrations import keeping_calibrations
 from mudline.service.intake.outdating import is_reprocessing, start_reprocessing
 from mudline.service.runtime.audit import log_change
 from mudline.service.runtime.context import Service
@@ -82,13 +84,35 @@ def revise(
     if isinstance(definition, StructureModel):
         assemble(definition)
     lock_definitions(connection)
-    old = load_timeline(connection, kind, name)
-    current = {at: load_revision(connection, kind, name, number) for at, number in old.items()}
-    wanted = _wanted(current, definition, validity)
-    if wanted == current:
-        return Saved(revision_at(old, _last_moment(span)), created=False)
+    current: dict[datetime, Any] = _stored(connection, kind, name)[1]
+    wanted: dict[datetime, Any]
+    if current and isinstance(definition, Turbine):
+        wanted = keeping_calibrations(_wanted, current, definition, validity)
+    else:
+        wanted = _wanted(current, definition, validity)
     if current and validity != ALL_TIME:
         _keep_adopted_soil(name, current[max(current)], wanted[max(wanted)])
+    save_definitions(connection, kind, name, cast(dict[datetime, DefinitionT], wanted), span, actor)
+    revision = revision_at(load_timeline(connection, kind, name), _last_moment(span))
+    return Saved(revision, created=not current)
+
+
+def save_definitions(
+    connection: Connection,
+    kind: Kind[DefinitionT],
+    name: str,
+    wanted: dict[datetime, DefinitionT],
+    changed_in: Span,
+    actor: str,
+) -> bool:
+    """Make each definition hold from its time on. Returns whether that changed anything.
+
+    The caller holds the definitions' lock.
+    """
+    old, current = _stored(connection, kind, name)
+    wanted = without_repeats(wanted)
+    if wanted == current:
+        return False
     if (kind, name) in BUILT_IN:
         raise ConflictError(f"{name!r} is built in; store your version under another name")
     known = {current[at]: number for at, number in old.items()}
@@ -96,16 +120,22 @@ def revise(
     save_timeline(connection, kind, name, new)
     for turbine_id in _users(connection, kind, name):
         _rebuild(connection, turbine_id, named=kind is not TURBINE)
-    revision = revision_at(new, _last_moment(span))
     log_change(
         connection,
         actor,
         "change" if old else "create",
         f"{kind.path}/{name}",
-        revision=revision,
-        **Validity.of(span if old else ALL_TIME).model_dump(mode="json"),
+        revision=revision_at(new, _last_moment(changed_in)),
+        **Validity.of(changed_in if old else ALL_TIME).model_dump(mode="json"),
     )
-    return Saved(revision, created=not old)
+    return True
+
+
+def _stored(
+    connection: Connection, kind: Kind[DefinitionT], name: str
+) -> tuple[Timeline, dict[datetime, DefinitionT]]:
+    timeline = load_timeline(connection, kind, name)
+    return timeline, {at: load_revision(connection, kind, name, n) for at, n in timeline.items()}
 
 
 def own_model_stem(turbine_id: str, model_name: str) -> str:
@@ -144,11 +174,7 @@ def _wanted(
         wanted[validity.start] = definition
         if validity.end < END:
             wanted[validity.end] = current[max(at for at in current if at <= validity.end)]
-    distinct: dict[datetime, DefinitionT] = {}
-    for at in sorted(wanted):
-        if not distinct or distinct[max(distinct)] != wanted[at]:
-            distinct[at] = wanted[at]
-    return distinct
+    return without_repeats(wanted)
 
 
 def _corrected(old: DefinitionT, latest: DefinitionT, new: DefinitionT) -> DefinitionT:

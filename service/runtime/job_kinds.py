@@ -27,4 +27,7 @@ ROLL_UP = JobKind("roll-up", ANALYSIS_QUEUE, UPKEEP_PRIORITY)
 REPROCESS = JobKind("reprocess", ANALYSIS_QUEUE, HISTORY_PRIORITY, max_attempts=1_000_000)
 REPORT = JobKind("report", REPORTS_QUEUE, LIVE_PRIORITY, max_attempts=3)
 WEBHOOK = JobKind("webhook", REPORTS_QUEUE, LIVE_PRIORITY, max_attempts=12, first_retry_s=2.0)
-KINDS = (ANALYSE, ROLL_UP, REPROCESS, REPORT, WEBHOOK)
+# A calibration takes seconds, like a report, so it must not hold up the workers for records.
+CALIBRATE = JobKind("calibrate", REPORTS_QUEUE, LIVE_PRIORITY, max_attempts=3)
+AUTO_CALIBRATE = JobKind("auto-calibrate", REPORTS_QUEUE, HISTORY_PRIORITY, max_attempts=3)
+KINDS = (ANALYSE, ROLL_UP, REPROCESS, REPORT, WEBHOOK, CALIBRATE, AUTO_CALIBRATE)

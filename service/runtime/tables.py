@@ -278,6 +278,29 @@ retention = Table(
     _required("next_run_at", UtcTime),
 )
 
+calibrations = Table(
+    "calibrations",
+    metadata,
+    _key("id", Text),
+    Column("turbine_id", Text, ForeignKey("turbines.id"), nullable=False),
+    _required("status", Text),
+    Column("reason", Text),
+    _required("automatic", Boolean),
+    _required("created_at", UtcTime),
+    Column("finished_at", UtcTime),
+    # The time asked for, and once it is done, the time that it holds for.
+    _required("valid_from", UtcTime),
+    _required("valid_to", UtcTime),
+    # Digests of the declared sensors and model, and of all that an automatic one depends on.
+    Column("installation", Text),
+    Column("basis", Text),
+    # The fingerprint of the results that its change of damage is relative to.
+    Column("compared_with", Text),
+    Column("result", Text),
+    Column("corrections", Text),
+    Index("ix_calibrations_turbine", "turbine_id", "created_at"),
+)
+
 api_keys = Table(
     "api_keys",
     metadata,

@@ -1,6 +1,7 @@
 """The kinds of alarm. A new one needs a check in this package, a line here and one in the docs."""
 
 from mudline.models.errors import InvalidInputError
+from mudline.service.assessment.alarms.calibration_change import calibration_differs
 from mudline.service.assessment.alarms.foundation_change import foundation_changed
 from mudline.service.assessment.alarms.gauges import gauges_disagree
 from mudline.service.assessment.alarms.life import life_is_short, life_is_used_up
@@ -17,6 +18,7 @@ ALARM_KINDS = (
     AlarmKind("damage", life_is_used_up),
     AlarmKind("life", life_is_short),
     AlarmKind("foundation", foundation_changed),
+    AlarmKind("calibration", calibration_differs, closes_while_pending=True),
     AlarmKind("gauge", gauges_disagree),
     AlarmKind("failed", records_failed),
     AlarmKind("rejected", records_rejected),

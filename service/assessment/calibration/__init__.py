@@ -1,0 +1,1 @@
+"""Calibrating a turbine from its own records, and adopting what is found."""
