@@ -96,14 +96,19 @@ def post_reprocessing(
 def _flat(entry: FleetEntry) -> dict[str, object]:
     critical = entry.critical.model_dump() if entry.critical else {}
     life = entry.remaining_life_years
+    low, high = entry.damage_interval or (None, None)
+    later = {"critical", "alarms", "remaining_life_years", "allowed_damage_used", "damage_interval"}
+    of_farm = {"source", "leaders", "stress_log_std", "nearest_leader", "unlikeness"}
     return {
-        **entry.model_dump(
-            exclude={"critical", "alarms", "remaining_life_years", "allowed_damage_used"}
-        ),
+        **entry.model_dump(exclude=later | of_farm),
         **{name: critical.get(name) for name in ("z_m", "azimuth_deg", "damage")},
         "alarms": "; ".join(alarm.detail for alarm in entry.alarms),
         "allowed_damage_used": entry.allowed_damage_used,
         "remaining_life_years": life and life.p50,
         "remaining_life_p5_years": life and life.p5,
         "remaining_life_p95_years": life and life.p95,
+        "damage_low": low,
+        "damage_high": high,
+        **entry.model_dump(include=of_farm),
+        "leaders": " ".join(entry.leaders),
     }

@@ -63,6 +63,8 @@ def simulate_record(
     harmonics = Harmonics.for_record(samples, sample_rate_hz)
     weather = Weather.from_conditions(conditions)
     for_wind, for_waves, for_heading, for_noise = np.random.default_rng(seed).spawn(4)
+    if wave_misalignment_deg is None and conditions.wave_direction_deg is not None:
+        wave_misalignment_deg = weather.yaw_deg - conditions.wave_direction_deg
     if wave_misalignment_deg is None:
         wave_misalignment_deg = for_heading.normal(0, _MISALIGNMENT_STD_DEG)
 

@@ -17,6 +17,7 @@ class Weather:
     state: State
     hs_m: float
     tp_s: float
+    wind_std_m_s: float | None = None
 
     @classmethod
     def from_conditions(cls, given: Conditions) -> "Weather":
@@ -28,6 +29,7 @@ class Weather:
             state=given.state or usual_state(wind),
             hs_m=hs_m,
             tp_s=given.tp_s or usual_tp_s(hs_m),
+            wind_std_m_s=given.wind_std_m_s,
         )
 
 

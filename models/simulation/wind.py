@@ -19,5 +19,5 @@ def turbulence_spectrum(
 
 
 def turbulence_std_m_s(weather: Weather) -> float:
-    """The normal turbulence model of IEC 61400-1."""
-    return _REFERENCE_TURBULENCE * (0.75 * weather.wind_speed_m_s + 5.6)
+    """As given, or else by the normal turbulence model of IEC 61400-1."""
+    return weather.wind_std_m_s or _REFERENCE_TURBULENCE * (0.75 * weather.wind_speed_m_s + 5.6)

@@ -46,7 +46,7 @@ class _Named(BaseModel):
 
 
 class FleetEntry(TurbineFigures, _Named):
-    pending: int = Field(0, description="Waiting for their first analysis")
+    pending: int = Field(0, description="Waiting for their first analysis, here or at a leader")
     remaining_life_years: Percentiles | None = Field(None, description="At the critical section")
     allowed_damage_used: float | None = Field(
         None, description="Measured and filled damage over the allowed, where that is highest"
@@ -113,6 +113,13 @@ def stored_entries(database: Database) -> list[FleetEntry]:
             reprocessing=row.id in stored.reprocessing,
             up_to_date=row.version == row.assessed_version,
         )
+    own = {name: entry.model_copy() for name, entry in entries.items()}
+    for entry in entries.values():
+        if entry.source == "inferred":
+            leaders = [own[name] for name in entry.leaders if name in own and name != entry.id]
+            entry.pending += sum(leader.pending for leader in leaders)
+            entry.reprocessing |= any(leader.reprocessing for leader in leaders)
+            entry.up_to_date &= all(leader.up_to_date for leader in leaders)
     for alarm in stored.alarms:
         entries[alarm.turbine].alarms.append(alarm)
     return list(entries.values())
@@ -124,6 +131,14 @@ def catch_up(service: Service, turbine_id: str | None = None) -> None:
     Whoever has waited for a turbine's records to be counted expects its alarms at once, so those
     with none waiting come first, and only time limits their number.
     """
+    deadline = monotonic() + _LONGEST_HELP_S
+    # Assessing a leader may outdate its followers.
+    if _assess_some(service, turbine_id, deadline, _ASSESSED_PER_READ):
+        _assess_some(service, turbine_id, deadline, 0)
+
+
+def _assess_some(service: Service, turbine_id: str | None, deadline: float, most_busy: int) -> bool:
+    """Returns whether any turbine had changed."""
     query = ASSESSED.with_only_columns(*ASSESSED.selected_columns[:-1])
     waiting = select(records.c.turbine_id).where(records.c.status == "queued").distinct()
     with service.database.read() as connection:
@@ -137,8 +152,7 @@ def catch_up(service: Service, turbine_id: str | None = None) -> None:
         row.id for row in behind if row.version != row.assessed_version and row.id not in busy
     ]
     others = sorted({row.id for row in behind} - set(settled))
-    deadline = monotonic() + _LONGEST_HELP_S
-    for each in [*settled, *others[:_ASSESSED_PER_READ]]:
+    for each in [*settled, *others[:most_busy]]:
         if monotonic() > deadline:
             break
         try:
@@ -149,6 +163,7 @@ def catch_up(service: Service, turbine_id: str | None = None) -> None:
         except Exception:
             # One turbine's fault must not hide the alarms of the others.
             _log.exception("%s could not be assessed", each)
+    return bool(settled)
 
 
 def _urgency(entry: FleetEntry) -> tuple[float, float]:

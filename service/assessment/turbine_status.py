@@ -14,10 +14,14 @@ from mudline.service.assessment.alarms.alarm_store import active_alarms, reconci
 from mudline.service.assessment.alarms.checking import run_checks
 from mudline.service.assessment.alarms.situation import Situation
 from mudline.service.assessment.damage.accumulation import accumulated_damage
+from mudline.service.assessment.damage.totals import damage_in
 from mudline.service.assessment.life_outlook import LifeOutlook, life_outlook
 from mudline.service.intake.outdating import count_outdated
-from mudline.service.intake.records.stored import count_queued, last_received
-from mudline.service.loads.locations import Critical, critical_point
+from mudline.service.intake.records.stored import last_received
+from mudline.service.loads.farm.inference import leaders_of
+from mudline.service.loads.farm.notifying import notify_followers
+from mudline.service.loads.locations import Critical
+from mudline.service.loads.period_loads import Source
 from mudline.service.loads.snapshot import Snapshot
 from mudline.service.runtime.context import Service
 from mudline.service.runtime.database import IN_FLEET, keep_turbine, lock_turbine, prepared_upsert
@@ -69,6 +73,12 @@ class TurbineFigures(BaseModel):
     monitored_s: float = 0.0
     last_record: datetime | None = Field(None, description="The newest one's start")
     critical: Critical | None = None
+    source: Source = "measured"
+    leaders: list[str] = []
+    damage_interval: tuple[float, float] | None = Field(None, description="At the critical point")
+    stress_log_std: float | None = Field(None, description="As in the damage, at that point")
+    nearest_leader: str | None = None
+    unlikeness: float | None = Field(None, description="From that leader, as in the damage")
 
 
 class TurbineStatus(BaseModel):
@@ -85,7 +95,9 @@ def assess(service: Service, snapshot: Snapshot) -> None:
     if stored.assessed_version == stored.version and moment < stored.due_at:
         return
     earlier = TurbineStatus.model_validate_json(stored.status or "{}")
-    plan, total = accumulated_damage(snapshot, ALL_TIME)
+    notify_followers(service.database, snapshot)
+    total, damage = accumulated_damage(snapshot, ALL_TIME)[1], damage_in(snapshot)
+    worst = max([*damage.sections, *damage.welds], key=lambda each: each.damage)
     outdated = count_outdated(connection, snapshot.history)
     life = life_outlook(snapshot, total, stored.version, moment, earlier.life, outdated > 0)
     turbine = snapshot.history.latest.setup.turbine
@@ -97,14 +109,19 @@ def assess(service: Service, snapshot: Snapshot) -> None:
         rejected=total.counts.rejected,
         failed=total.counts.failed,
         monitored_s=total.tally.duration_s,
-        last_record=last_received(connection, turbine_id),
-        critical=critical_point(plan, total.tally) if total.tally.records else None,
+        last_record=last_received(connection, turbine_id) or damage.last_record,
+        critical=damage.critical,
+        source=damage.source,
+        leaders=leaders_of(snapshot.history),
+        damage_interval=damage.critical and worst.damage_interval,
+        stress_log_std=damage.critical and worst.stress_log_std,
+        nearest_leader=damage.inference and damage.inference.nearest_leader,
+        unlikeness=damage.inference and damage.inference.unlikeness,
     )
     situation = Situation(snapshot, service.settings, moment, total.counts, life)
     # Each day adds filled damage.
     situation.recheck_at(Node.containing(moment, "day").span.end)
-    is_pending = bool(outdated or count_queued(connection, turbine_id, ALL_TIME))
-    findings = run_checks(situation, active_alarms(connection, turbine_id), is_pending)
+    findings = run_checks(situation, active_alarms(connection, turbine_id), damage.pending > 0)
     row = {
         "turbine_id": turbine_id,
         "version": stored.version,

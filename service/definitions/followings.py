@@ -46,12 +46,12 @@ def save_followings(connection: Connection, turbine_id: str, definitions: list[T
 
 def _check_leader(connection: Connection, leader_id: str) -> None:
     try:
-        periods = load_history(connection, leader_id).periods
+        leader = load_history(connection, leader_id)
     except NotFoundError:
         raise InvalidInputError(
             f"leaders: there is no turbine {leader_id!r}; PUT it to /turbines/{leader_id} first"
         ) from None
-    if not any(period.setup.turbine.sensors for period in periods):
+    if not leader.has_sensors:
         raise InvalidInputError(
             f"leaders: {leader_id!r} has no sensors, so it measures no loads to pass on; "
             "name turbines that have sensors"

@@ -32,6 +32,10 @@ class TurbineHistory:
     def latest(self) -> Period:
         return self.periods[-1]
 
+    @property
+    def has_sensors(self) -> bool:
+        return any(period.setup.turbine.sensors for period in self.periods)
+
     def at(self, moment: datetime) -> Period:
         """The period that holds a time. Its setup's plan has the corrosion of that time."""
         period = next(period for period in reversed(self.periods) if period.span.start <= moment)

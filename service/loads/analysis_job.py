@@ -117,6 +117,7 @@ def _as_rows(analysis: Analysis, period: Period) -> tuple[dict[str, Any], dict[s
         "degraded": analysis.degraded,
         "damage": findings.critical.damage if findings.critical else None,
         "findings": findings.model_dump_json(),
+        "signature": analysis.signature,
     }
     if analysis.tally is None or analysis.locations is None:
         return outcome, None
@@ -134,6 +135,7 @@ def _failure(cause: str) -> dict[str, Any]:
         "degraded": False,
         "damage": None,
         "findings": None,
+        "signature": None,
     }
 
 

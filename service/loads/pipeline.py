@@ -7,6 +7,7 @@ import numpy as np
 from mudline.models.arrays import FloatArray
 from mudline.models.conditions import Conditions
 from mudline.models.expansion import Expansion
+from mudline.models.farm.signature import load_signature
 from mudline.models.fatigue import FatiguePlan, Tally, count_record
 from mudline.models.foundation import measure_foundation
 from mudline.models.modal import identify_modes, working_part
@@ -40,6 +41,7 @@ class Analysis:
     degraded: bool = False
     tally: Tally | None = None
     locations: RecordLocations | None = None
+    signature: bytes | None = None
 
 
 def expand_signals(
@@ -97,9 +99,12 @@ def analyse_signals(
             *structure, conditions.water_level_m, findings.modes, known_yaw_deg
         )
     locations = _record_locations(plan, tally, expansion)
+    intervals_nm = [section.del_fa_interval_nm for section in locations.sections]
+    signature = load_signature(setup.model, expansion.moments, tally, intervals_nm)
     stopwatch.lap("assess")
     used = (sensor.channel for sensor in setup.turbine.sensors if not sensor.reference)
-    return Analysis(findings, None, not screening.excluded.isdisjoint(used), tally, locations)
+    degraded = not screening.excluded.isdisjoint(used)
+    return Analysis(findings, None, degraded, tally, locations, signature)
 
 
 def record_yaw(

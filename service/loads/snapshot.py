@@ -34,7 +34,8 @@ class Rollup(Generic[SummaryT]):
     """A kind of summary, named as in `damage-3`. List a new one in `service.wiring`.
 
     Raise the number when its format or meaning changes, and it is rebuilt on demand.
-    `summarise` gets a span within one day; `merge` gets parts in time order, perhaps none.
+    `summarise` gets a span within one `leaf`, or within a month if the turbine has no sensors.
+    `merge` gets parts in time order, perhaps none.
     """
 
     name: str
@@ -42,6 +43,7 @@ class Rollup(Generic[SummaryT]):
     merge: Callable[["Snapshot", Sequence[SummaryT]], SummaryT]
     encode: Callable[[SummaryT], bytes]
     decode: Callable[[bytes], SummaryT]
+    leaf: Level = "day"
 
 
 def json_rollup(
@@ -69,6 +71,26 @@ class Snapshot:
         self.cache = Cache(database, connection, turbine_id)
         self._totals: dict[tuple[str, Span], Any] = {}
         self._last_read: dict[tuple[Span, bool], list[AnalysedRecord]] = {}
+        self._database = database
+        self._others: dict[str, Snapshot] = {}
+        self._found: dict[str, Any] = {}
+
+    def of(self, turbine_id: str) -> "Snapshot":
+        """Another turbine, as of the same moment."""
+        if turbine_id != self.history.id and turbine_id not in self._others:
+            self._others[turbine_id] = Snapshot(self._database, self.connection, turbine_id)
+        return self._others.get(turbine_id, self)
+
+    def once(self, name: str, find: Callable[[], SummaryT]) -> SummaryT:
+        """A value that all readers of this snapshot share."""
+        if name not in self._found:
+            self._found[name] = find()
+        found: SummaryT = self._found[name]
+        return found
+
+    def save(self) -> None:
+        for snapshot in (self, *self._others.values()):
+            snapshot.cache.save()
 
     def records(self, span: Span, with_tally: bool = False) -> Sequence[AnalysedRecord]:
         """The records of any status, in time order. The last read is kept for the next caller."""
@@ -142,12 +164,14 @@ class Snapshot:
         if whole and entry.value is not None:
             return rollup.decode(entry.value)
         part = node.span.within(span)
-        if node.level == "day":
+        # Ten years of SCADA would take far longer day by day.
+        leaf = rollup.leaf if self.history.has_sensors else "month"
+        if node.level in ("day", leaf):
             summary = rollup.summarise(self, part)
         else:
             children = self.series(rollup, LEVELS[LEVELS.index(node.level) - 1], part)
             summary = rollup.merge(self, [child for _, child in children])
-        if not whole:
+        if not whole or (node.level == "day" and leaf != "day"):
             return summary
         # Through the encoding, so that the answer is the same whether or not it was cached.
         return rollup.decode(self.cache.remember(entry, rollup.encode(summary)))
@@ -160,7 +184,7 @@ def open_snapshot(database: Database, turbine_id: str) -> Iterator[Snapshot]:
             event.listen(connection, "before_cursor_execute", _ask_for_binary_rows)
         snapshot = Snapshot(database, connection, turbine_id)
         yield snapshot
-    snapshot.cache.save()
+    snapshot.save()
 
 
 def _ask_for_binary_rows(connection: Connection, cursor: Any, *_: object) -> None:

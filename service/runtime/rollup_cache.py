@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -112,6 +112,22 @@ class Cache:
         name = f"{kind}-before-{month:%Y-%m}"
         self._kinds_asked_for |= {kind, name}
         return Entry(name, LIFE, int(version)) if version else None
+
+    def version_before(self, day: datetime) -> int:
+        """A number that rises with every change before this day."""
+        month = Node.containing(day, "day").start.replace(day=1)
+        spans = {"month": (LIFE.start, month), "day": (month, day)}
+        wanted = [
+            self._turbine | {"level": level, "first": first, "end": end}
+            for level, (first, end) in spans.items()
+        ]
+        return sum(int(self._connection.scalar(_SUM_OF_VERSIONS, each) or 0) for each in wanted)
+
+    def kept(self, kind: str, version: int, compute: Callable[[], bytes]) -> bytes:
+        """A single value, which its name and a version of the caller's choice identify."""
+        self._kinds_asked_for.add(kind)
+        entry = Entry(kind, LIFE, version)
+        return self.value_of(entry) or self.remember(entry, compute())
 
     def holds(self, entry: Entry) -> bool:
         return bool(self._connection.scalar(_HAS_ONLY_VALUE, self._key(entry)))

@@ -1,18 +1,23 @@
 """Tallies joined in time order, which recovers the cycles that span records."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
 from pydantic import BaseModel
 
+from mudline.models.farm.completion import completed
 from mudline.models.fatigue import FatiguePlan, Tally
 from mudline.models.fatigue.dated import join_dated
+from mudline.service.assessment.damage.inferred_damage import damage_inference, damage_rollup
 from mudline.service.definitions.turbine_history import TurbineHistory
+from mudline.service.loads.farm.inferred_loads import Inferred, merge_inferred
 from mudline.service.loads.period_loads import Source
 from mudline.service.loads.snapshot import Rollup, Snapshot
+from mudline.service.runtime.rollup_tree import Level
 from mudline.service.runtime.times import Span
+from mudline.service.runtime.version import METHOD_VERSION
 
 
 class Counts(BaseModel):
@@ -27,6 +32,10 @@ class Counts(BaseModel):
     method_versions: Counter[int] = Counter()
     first: datetime | None = None
     last: datetime | None = None
+
+    @property
+    def source(self) -> Source:
+        return "inferred" if self.sources["inferred"] else "measured"
 
     def followed_by(self, later: "Counts") -> "Counts":
         return Counts(
@@ -56,7 +65,41 @@ def plan_for(history: TurbineHistory, counts: Counts) -> FatiguePlan:
 def accumulated_damage(snapshot: Snapshot, span: Span) -> tuple[FatiguePlan, Accumulated]:
     """The total for `span`, laid out as the returned plan even while records are reprocessed."""
     total = merge(snapshot, [snapshot.total(DAMAGE, span)])
+    if inference := damage_inference(snapshot):
+        total = _with_inferred(snapshot, total, snapshot.total(damage_rollup(inference), span))
     return plan_for(snapshot.history, total.counts), total
+
+
+def running_damage(
+    snapshot: Snapshot, level: Level, span: Span
+) -> Iterator[tuple[Span, Accumulated, Accumulated]]:
+    """Each day or month that has held data, with its own total and the total up to its end."""
+    inference = damage_inference(snapshot)
+    inferred = dict(snapshot.series(damage_rollup(inference), level, span)) if inference else {}
+    measured_so_far, inferred_so_far = merge(snapshot, []), merge_inferred(snapshot, [])
+    for period, part in snapshot.series(DAMAGE, level, span):
+        own = merge(snapshot, [part])
+        so_far = measured_so_far = merge(snapshot, [measured_so_far, own])
+        if period in inferred:
+            inferred_so_far = merge_inferred(snapshot, [inferred_so_far, inferred[period]])
+            own = _with_inferred(snapshot, own, inferred[period])
+            so_far = _with_inferred(snapshot, so_far, inferred_so_far)
+        yield period, own, so_far
+
+
+def _with_inferred(snapshot: Snapshot, measured: Accumulated, inferred: Inferred) -> Accumulated:
+    tally, intervals = inferred.tally, inferred.intervals
+    if not tally.records:
+        return measured
+    sources: Counter[Source] = Counter({"inferred": tally.records})
+    if snapshot.history.has_sensors:
+        whole = completed(plan_for(snapshot.history, measured.counts), measured.tally, tally)
+        return Accumulated(whole, measured.counts.model_copy(update={"sources": sources}))
+    versions = Counter({METHOD_VERSION: tally.records})
+    first, last = intervals.first, intervals.last
+    return Accumulated(
+        tally, Counts(sources=sources, method_versions=versions, first=first, last=last)
+    )
 
 
 def merge(snapshot: Snapshot, parts: Sequence[Accumulated]) -> Accumulated:

@@ -6,8 +6,9 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from mudline.models.errors import InvalidInputError
-from mudline.service.assessment.damage.accumulation import DAMAGE, accumulated_damage, merge
+from mudline.service.assessment.damage.accumulation import accumulated_damage, running_damage
 from mudline.service.loads.locations import Critical, Place, point_at
+from mudline.service.loads.period_loads import Source
 from mudline.service.loads.snapshot import Snapshot, open_snapshot
 from mudline.service.runtime.database import Database
 from mudline.service.runtime.times import ALL_TIME, Span
@@ -15,6 +16,8 @@ from mudline.service.runtime.times import ALL_TIME, Span
 Interval = Literal["day", "month"]
 
 MAX_SERIES_DAYS = 3700
+# Inferred damage is stored by month, so its days are worked out on request.
+MAX_INFERRED_SERIES_DAYS = 400
 
 
 class DamageStep(BaseModel):
@@ -31,16 +34,17 @@ class DamageStep(BaseModel):
 
 class DamageSeries(BaseModel):
     turbine: str
+    source: Source
     interval: Interval
     wohler_exponent: float
     point: Critical = Field(description="Where the series is taken, with its total damage")
     series: list[DamageStep]
 
 
-def check_series_length(interval: Interval, span: Span) -> None:
-    if interval == "day" and (span.end - span.start).days > MAX_SERIES_DAYS:
+def check_series_length(interval: Interval, span: Span, most_days: int = MAX_SERIES_DAYS) -> None:
+    if interval == "day" and (span.end - span.start).days > most_days:
         raise InvalidInputError(
-            f"a daily series covers at most {MAX_SERIES_DAYS} days; narrow it with from and to, "
+            f"a daily series covers at most {most_days} days; narrow it with from and to, "
             "or use interval=month"
         )
 
@@ -59,17 +63,18 @@ def series_in(
     plan, total = accumulated_damage(snapshot, span)
     first, last = total.counts.first, total.counts.last
     if first and last:
-        check_series_length(interval, Span(first, last))
+        most_days = (
+            MAX_INFERRED_SERIES_DAYS if total.counts.sources["inferred"] else MAX_SERIES_DAYS
+        )
+        check_series_length(interval, Span(first, last), most_days)
     damage = total.tally.damage
     location = place.location_in(plan, damage)
     azimuth = int(damage[location].argmax())
-    steps, running = [], merge(snapshot, [])
-    for period, part in snapshot.series(DAMAGE, interval, span):
+    steps: list[DamageStep] = []
+    for period, part, running in running_damage(snapshot, interval, span):
         if not (part.tally.records or part.counts.rejected):
             continue
-        part = merge(snapshot, [part])
-        before = running.tally.damage[location, azimuth]
-        running = merge(snapshot, [running, part])
+        before = steps[-1].cumulative_damage if steps else 0.0
         steps.append(
             DamageStep(
                 start=period.start,
@@ -85,6 +90,7 @@ def series_in(
         )
     return DamageSeries(
         turbine=snapshot.history.id,
+        source=total.counts.source,
         interval=interval,
         wohler_exponent=plan.wohler_exponent,
         point=point_at(plan, total.tally, location),

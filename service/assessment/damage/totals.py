@@ -1,11 +1,18 @@
 """A turbine's damage, in total or between two times."""
 
+import math
 from datetime import datetime
 
 from pydantic import BaseModel, Field
 
+from mudline.models.fatigue.plan import Location
 from mudline.models.structure.model_warnings import model_warnings
 from mudline.service.assessment.damage.accumulation import Counts, accumulated_damage
+from mudline.service.assessment.damage.inferred_damage import (
+    InferenceView,
+    damage_inference,
+    trust_in,
+)
 from mudline.service.definitions.turbine_history import TurbineHistory
 from mudline.service.intake.outdating import count_outdated
 from mudline.service.intake.records.stored import count_queued
@@ -16,9 +23,15 @@ from mudline.service.runtime.database import Database
 from mudline.service.runtime.times import ALL_TIME, Span
 from mudline.service.runtime.version import METHOD_VERSION
 
+_STDS_FOR_90_PERCENT = 1.6449
+
 
 class SpotDamage(LocationLoads):
     damage_short_term: float = Field(description="At the same point, each record closed alone")
+    damage_interval: tuple[float, float] | None = Field(description="90 %, from low to high")
+    stress_log_std: float | None = Field(
+        description="The standard deviation of the logarithm of the stress, behind that interval"
+    )
     design_fatigue_factor: float
     damage_around: list[float] = Field(description="At each of `azimuths_deg`")
 
@@ -26,9 +39,10 @@ class SpotDamage(LocationLoads):
 class Damage(BaseModel):
     turbine: str
     source: Source = Field(description="How the loads were obtained")
+    inference: InferenceView | None = Field(description="What inferred damage rests on")
     method_versions: list[int] = Field(description="Those behind the totals; one, once up to date")
-    records: int = Field(description="Those in the totals")
-    pending: int = Field(description="Waiting to be analysed or reprocessed")
+    records: int = Field(description="Those in the totals; with no sensors, SCADA intervals")
+    pending: int = Field(description="Waiting to be analysed or reprocessed, here or at a leader")
     rejected: int
     failed: int
     degraded: int
@@ -54,27 +68,36 @@ def damage_in(snapshot: Snapshot, span: Span = ALL_TIME) -> Damage:
     plan, total = accumulated_damage(snapshot, span)
     tally, counts = total.tally, total.counts
     outdated = count_outdated(snapshot.connection, snapshot.history, span)
+    inference, trust = damage_inference(snapshot), trust_in(snapshot, span, plan, tally)
+    waiting = count_queued(snapshot.connection, snapshot.history.id, span) + outdated
+    log_stds = (
+        [None] * len(plan.locations) if trust.stress_log_std is None else trust.stress_log_std
+    )
     locations = [
         SpotDamage(
             **loads,
             damage_short_term=short_term[around.argmax()],
+            damage_interval=_interval(loads["damage"], log_std, location),
+            stress_log_std=log_std,
             design_fatigue_factor=location.design_fatigue_factor,
             damage_around=around.tolist(),
         )
-        for loads, location, around, short_term in zip(
+        for loads, location, around, short_term, log_std in zip(
             location_loads(plan, tally),
             plan.locations,
             tally.damage,
             tally.damage_short_term,
+            log_stds,
             strict=True,
         )
     ]
     return Damage(
         turbine=snapshot.history.id,
-        source="inferred" if counts.sources["inferred"] else "measured",
+        source=counts.source if snapshot.history.has_sensors else "inferred",
+        inference=trust.view,
         method_versions=sorted(counts.method_versions),
         records=tally.records,
-        pending=count_queued(snapshot.connection, snapshot.history.id, span) + outdated,
+        pending=waiting + (inference.pending if inference else 0),
         rejected=counts.rejected,
         failed=counts.failed,
         degraded=counts.degraded,
@@ -84,6 +107,7 @@ def damage_in(snapshot: Snapshot, span: Span = ALL_TIME) -> Damage:
         last_record=counts.last,
         wohler_exponent=plan.wohler_exponent,
         warnings=[
+            *trust.warnings,
             *_of_models(snapshot.history, span),
             *_warnings(counts, outdated, tally.zero_jumps),
         ],
@@ -92,6 +116,15 @@ def damage_in(snapshot: Snapshot, span: Span = ALL_TIME) -> Damage:
         sections=[location for location in locations if location.name is None],
         welds=[location for location in locations if location.name is not None],
     )
+
+
+def _interval(
+    damage: float, log_std: float | None, location: Location
+) -> tuple[float, float] | None:
+    if log_std is None:
+        return None
+    factor = math.exp(_STDS_FOR_90_PERCENT * log_std * location.curve.steepest_slope)
+    return damage / factor, damage * factor
 
 
 def _of_models(history: TurbineHistory, span: Span) -> list[str]:

@@ -1,0 +1,1 @@
+"""Loads that a few turbines measure, carried through the beam of every other position."""

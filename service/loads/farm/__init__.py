@@ -1,0 +1,1 @@
+"""Loads that are inferred from the records of leaders."""
