@@ -51,7 +51,7 @@ Whole = int | None
 def condense(
     context: typer.Context,
     file: Annotated[Path, typer.Argument(help="A hindcast or buoy file, one row per time")],
-    wind: Annotated[str, _column("Mean wind speed")],
+    wind: Annotated[str, _column("Mean wind speed, or its components, as in u100,v100")],
     hs: Annotated[str, _column("Significant wave height")],
     tp: Annotated[str, _column("Peak period, or zero-crossing period")],
     period: Annotated[
@@ -71,6 +71,7 @@ def condense(
     swell_direction: Annotated[Text, _column("Direction of the swell")] = None,
     decimal: read_flags.Decimal = None,
     encoding: read_flags.Encoding = None,
+    sheet: read_flags.Sheet = None,
     wind_bin_m_s: Annotated[Number, _method("Default 2")] = None,
     hs_bin_m: Annotated[Number, _method("Default 0.25")] = None,
     sectors: Annotated[Whole, _method("Default 12")] = None,

@@ -2,8 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from datetime import datetime, timedelta, timezone, tzinfo
-from zoneinfo import ZoneInfo
+from datetime import UTC, datetime, timedelta, tzinfo
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from mudline.service.formats.headings import fold
 from mudline.service.formats.read_options import ReadOptions
 from mudline.service.formats.table import Column, Table
 from mudline.service.formats.text_cells import Locator
-from mudline.service.formats.time_columns import find_time_columns, holds_dates
+from mudline.service.formats.time_columns import holds_dates, time_columns_of_any_group
 from mudline.service.formats.wall_clock import (
     DAY_S,
     EPOCH,
@@ -24,12 +23,13 @@ from mudline.service.formats.wall_clock import (
     compose,
     to_utc,
 )
+from mudline.service.formats.zones import zone_in_text, zone_of_times
 
 _EPOCH_RANGE_S = (6.3e8, 3.2e9)  # 1990 to 2071
 _SPREADSHEET_1970 = 25_569
-_SPREADSHEET_RANGE = (_SPREADSHEET_1970, 73_050)  # 1970 to 2100
+_MATLAB_1970 = 719_529
+_DAYS_TO_2100 = 47_481
 _SPREADSHEET_STEPS_S = (60, 300, 600)
-_ZONE_IN_HEADING = re.compile(r"(?<![a-z])(?:utc|gmt)(?:_?([-+])(\d\d?)(?::?([0-5]\d))?)?(?![a-z])")
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Clock:
 
 def epoch_seconds(table: Table, series: IntArray | None = None) -> FloatArray:
     """Each row's time in seconds since 1970 UTC, for tables of weather or operation."""
-    columns = find_time_columns(table)
+    columns = time_columns_of_any_group(table)
     if not columns:
         raise InvalidInputError(
             f"no column holds the time; name one with the option time_column: {table.listing()}"
@@ -66,19 +66,21 @@ def clock_of_columns(
         raise InvalidInputError(f"the time column {column.name!r} is empty")
     if not isinstance(times, WallTimes):
         return Clock(times, None, column.locate)
-    zone = _zone(columns[-1], options)
+    zone = _zone(columns, times, options)
     utc = to_utc(times, zone, options.repeated_hour, column.describe_cell, series)
     first_us = int(utc.microseconds[np.argmin(utc.missing)])
     seconds = np.where(utc.missing, np.nan, (utc.microseconds - first_us) / MICROSECONDS)
     return Clock(seconds, EPOCH + timedelta(microseconds=first_us), column.locate)
 
 
-def _zone(column: Column, options: ReadOptions) -> tzinfo:
-    stated = _ZONE_IN_HEADING.search(fold(f"{column.heading} {column.unit}"))
-    if stated is None:
-        return ZoneInfo(options.time_zone)
-    offset = timedelta(hours=int(stated[2] or 0) % 24, minutes=int(stated[3] or 0))
-    return timezone(-offset if stated[1] == "-" else offset)
+def _zone(columns: list[Column], times: WallTimes, options: ReadOptions) -> tzinfo:
+    """A heading outranks the lines above it."""
+    naive = ~times.in_utc & ~times.missing
+    if not naive.any():
+        return UTC
+    in_headings = (zone_in_text(f"{c.heading} ({c.unit or ''})") for c in reversed(columns))
+    stated = next(filter(None, in_headings), columns[0].sampling.zone)
+    return zone_of_times(stated, times.microseconds[naive], options)
 
 
 def _read_times(
@@ -100,7 +102,7 @@ def _read_times(
     if len(columns) == 2 or isinstance(cells, np.ndarray):
         pairs = zip(column.texts(), columns[-1].texts(), strict=True)
         cells = text_cells([f"{day.split('T0')[0]} {time}".strip() for day, time in pairs])
-    elif re.match(spellings.TIME_OF_DAY, cells.text(0)):
+    elif re.match(spellings.TIME_OF_DAY, cells.text(0).lower()):
         return parse_times_of_day(cells, column.describe_cell)
     return parse_timestamps(cells, options.date_order, column.describe_cell)
 
@@ -130,14 +132,15 @@ def _from_numbers(column: Column, expect_dates: bool) -> WallTimes | FloatArray:
     for scale_s in (1, 1e-3, 1e-6, 1e-9):
         if _EPOCH_RANGE_S[0] < lowest * scale_s and highest * scale_s < _EPOCH_RANGE_S[1]:
             return WallTimes(np.rint(filled * (scale_s * 1e6)).astype(np.int64), missing, ~naive)
+    day_of_1970 = _MATLAB_1970 if lowest > _MATLAB_1970 else _SPREADSHEET_1970
     if (
         unit_s in (None, DAY_S)
-        and _SPREADSHEET_RANGE[0] < lowest <= highest < _SPREADSHEET_RANGE[1]
+        and day_of_1970 < lowest <= highest < day_of_1970 + _DAYS_TO_2100
         and (expect_dates or "date" in fold(column.name) or _steps_like_days(known))
     ):
         # Spreadsheets print too few digits for more than milliseconds, or seconds in a long table.
         tick_us = MICROSECONDS if expect_dates else 1000
-        ticks = np.rint((filled - _SPREADSHEET_1970) * (DAY_S * MICROSECONDS / tick_us))
+        ticks = np.rint((filled - day_of_1970) * (DAY_S * MICROSECONDS / tick_us))
         return WallTimes(ticks.astype(np.int64) * tick_us, missing, naive)
     return numbers * (unit_s or 1.0)
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -11,8 +12,9 @@ import pyarrow.csv
 
 from mudline.models.errors import InvalidInputError
 from mudline.service.formats import spellings
+from mudline.service.formats.headings import fold
+from mudline.service.formats.preamble import sampling_in_preamble
 from mudline.service.formats.read_options import DecimalMark, ReadOptions
-from mudline.service.formats.stated import sampling_in_preamble
 from mudline.service.formats.table import Table, held, make_column
 from mudline.service.formats.text_cells import Locator, TextCells
 from mudline.service.formats.text_layout import COMMENT, SPACES, Layout, find_layout
@@ -25,10 +27,14 @@ _HEAD_BYTES = 2**22
 _MAX_LINE_BYTES = 2**18
 _NOT_DATA = re.compile(rf'^(?:{COMMENT}.*|[ \t,;|"]+)$'.encode(), re.MULTILINE)
 _SPACE_IN_TIMESTAMP = re.compile(rb"([-/.]\d{2,4}) (?=\d\d?:\d\d)")
+_CLOSING_BYTES = 2**14
+_PROSE = re.compile(r"[-=*_\[<( ]*+(?:[^\W\d_]{2}[^\t;|,]*(?:, [^\t;|,]*)?)?")
+_STARTS_WITH_A_VALUE = re.compile(rb'[ \t"]*[-+.]?[0-9]')
 _FEWEST_ROWS_TO_JUDGE_THE_LAST, _MOST_ROWS_TO_JUDGE_THE_LAST = 50, 2000
 
 
 def read(text: bytes, options: ReadOptions) -> Table:
+    text, closing = _without_closing_lines(text)
     try:
         layout = find_layout(head_lines(text))
     except InvalidInputError:
@@ -37,7 +43,26 @@ def read(text: bytes, options: ReadOptions) -> Table:
         # Between spaces, a date and its time of day look like two columns under one heading.
         text = _SPACE_IN_TIMESTAMP.sub(rb"\1T", text)
         layout = find_layout(head_lines(text))
-    return read_laid_out(text, layout, options, "delimited text")
+    table = read_laid_out(text, layout, options, "delimited text")
+    notes = [f"the text below the table was ignored: {closing[:100]!r}"] if closing else []
+    return replace(table, notes=tuple(notes))
+
+
+def _without_closing_lines(text: bytes) -> tuple[bytes, str]:
+    """Simulators and exports may end in prose. A row that was cut starts as the others do."""
+    tail = text[-_CLOSING_BYTES:].split(b"\n")[len(text) > _CLOSING_BYTES :]
+    rows = len(tail)
+    while rows and (_NOT_DATA.match(tail[rows - 1]) or _is_prose(tail[rows - 1])):
+        rows -= 1
+    closing = [line.strip(b' \t,;"') for line in tail[rows:] if line and not _NOT_DATA.match(line)]
+    if not closing or rows < 2 or not all(map(_STARTS_WITH_A_VALUE.match, tail[rows - 2 : rows])):
+        return text, ""
+    return text[: -len(b"\n".join(tail[rows:]))], b" ".join(closing).decode()
+
+
+def _is_prose(line: bytes) -> bool:
+    words = line.strip(b' \t,;"').decode()
+    return not words or bool(_PROSE.fullmatch(words) and not spellings.is_missing(words.split()[0]))
 
 
 def head_lines(text: bytes) -> list[str]:
@@ -54,9 +79,9 @@ def head_lines(text: bytes) -> list[str]:
 
 
 def read_laid_out(text: bytes, layout: Layout, options: ReadOptions, format_name: str) -> Table:
-    *preamble, body = text.split(b"\n", layout.data_line)
-    line_ends = body.count(b"\n")
+    line_ends = text.count(b"\n") - layout.data_line
     limits.check_shape(len(layout.headings), line_ends)
+    *preamble, body = text.split(b"\n", layout.data_line)
 
     def locate(row: int) -> str:
         return f"line {layout.data_line + next(islice(_data_lines(body), row, None), row + 1)}"
@@ -65,7 +90,8 @@ def read_laid_out(text: bytes, layout: Layout, options: ReadOptions, format_name
     if not body.endswith(b"\n"):
         _refuse_cut_number(strings[-1], locate)
     decimal = options.decimal or _decimal_mark(layout)
-    sampling = sampling_in_preamble([line.decode() for line in preamble], options)
+    sampling = sampling_in_preamble(_above(layout, preamble), options, _zone_in_table(layout))
+    sampling = replace(sampling, zone=sampling.zone or _zone_column(layout, strings) or None)
     columns = tuple(
         make_column(
             heading or f"column {index + 1}",
@@ -83,6 +109,34 @@ def read_laid_out(text: bytes, layout: Layout, options: ReadOptions, format_name
     if len(strings[0]) < line_ends and (marked := _with_gaps_marked(body, layout, table)):
         return read_laid_out(b"\n".join([*preamble, marked]), layout, options, format_name)
     return table
+
+
+def _above(layout: Layout, preamble: list[bytes]) -> list[str]:
+    """The header is left out, since a column may be called `timezone`."""
+    lines = [line.decode() for line in preamble]
+    return [
+        line
+        for line in lines
+        if not all(heading in line for heading in layout.headings) or len(layout.headings) < 2
+    ]
+
+
+def _zone_column(layout: Layout, strings: list[Any]) -> str | None:
+    """Several values, such as +1 and +2, are no zone that is understood, and get a refusal."""
+    for heading, cells in zip(layout.headings, strings, strict=True):
+        if fold(heading) in ("time_zone", "timezone", "utc_offset"):
+            zones = {text.strip() for text in pc.unique(cells)[:4].to_pylist()}
+            stated = sorted(
+                (z for z in zones if not spellings.is_missing(z)), key=lambda z: (len(z), z)
+            )
+            return "/".join(stated)
+    return None
+
+
+def _zone_in_table(layout: Layout) -> str | None:
+    if layout.headings[1:4] == ["MM", "DD", "hh"] and "WSPD" in layout.headings:
+        return "UTC"  # The US National Data Buoy Center.
+    return None
 
 
 def _with_gaps_marked(body: bytes, layout: Layout, table: Table) -> bytes | None:

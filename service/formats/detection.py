@@ -14,17 +14,22 @@ from mudline.service.formats.table import Table
 _BINARY_FORMATS = {
     "parquet": re.compile(rb"PAR1"),
     "tdms": re.compile(rb"TDS[mh]"),
-    "gtsdf": re.compile(rb"\x89HDF"),
+    # A block of the writer's own, such as MATLAB's, may come first.
+    "hdf5": re.compile(rb"(?s)(?:|.{512}|.{1024}|.{2048})\x89HDF"),
+    "matlab": re.compile(rb"(?s)MATLAB.{118}(?:\0\x01IM|\x01\0MI)"),
+    "netcdf": re.compile(rb"CDF[\x01\x02]"),
     "openfast_binary": re.compile(rb"[\x01-\x04]\x00"),
 }
 _TEXT_FORMATS = {
     "json_record": re.compile(rb'\s*+(?://.*+\s*+)?(?:\{|\[\s*+[\[{\]0-9"-])'),
     "toa5": re.compile(rb'"?TOA5\b'),
+    "labview": re.compile(rb"LabVIEW Measurement"),
+    "catman": re.compile(rb"HBM_CATMAN_DATAFILE"),
     "delimited": re.compile(rb""),
 }
 _KNOWN_FORMATS = (
-    "in a format that Mudline reads: delimited text, TOA5, JSON, Parquet, TDMS, OpenFAST, GTSDF, "
-    "or HAWC2 (send the .dat together with its .sel)"
+    "in a format that Mudline reads: delimited text, TOA5, LabVIEW, catman, JSON, Excel (.xlsx), "
+    "Parquet, TDMS, MATLAB, NetCDF, HDF5, OpenFAST, or HAWC2 (send the .dat together with its .sel)"
 )
 
 

@@ -29,17 +29,30 @@ def to_utf8(data: bytes, encoding: str | None = None, expected: str = "text") ->
             raise InvalidInputError(
                 f"the file is truncated or is not {encoding} text: {error}"
             ) from None
-    if _CONTROL_CHARACTER.search(data.rstrip(b"\0"), 0, _SNIFFED_BYTES):
-        raise InvalidInputError(f"the file is not {expected}")
+    _refuse_control_characters(data, expected)
     if b"\0" in data:
         line = data.count(b"\n", 0, data.index(b"\0")) + 1
         raise InvalidInputError(f"line {line} holds NUL bytes: the file is truncated or damaged")
     if not data.isascii():
-        data = decode_unmarked(data).lstrip("\ufeff").encode()
+        # Loggers that append row by row write the byte-order mark again each time.
+        data = decode_unmarked(data).encode().replace(codecs.BOM_UTF8, b"")
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     fenced = _CODE_FENCE.match(data)
     return fenced[1] if fenced else data.removesuffix(b"\x1a")
+
+
+def _refuse_control_characters(data: bytes, expected: str) -> None:
+    """Many make a file binary; a stray one in text is named by its line."""
+    head = data[:_SNIFFED_BYTES].rstrip(b"\0")
+    found = [match.start() for match in _CONTROL_CHARACTER.finditer(head)]
+    if not found:
+        return
+    line = head.count(b"\n", 0, found[0]) + 1
+    if line == 1 or len({head[place] for place in found}) > 2:
+        raise InvalidInputError(f"the file is not {expected}")
+    if head[found[0]]:
+        raise InvalidInputError(f"line {line} holds the control character {head[found[0]]:#04x}")
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -11,6 +11,9 @@ from mudline.service.formats.grid import fit_grid, snap_rate
 from mudline.service.formats.table import Column, Table
 from mudline.service.formats.time_columns import find_time_columns
 
+# The rate, the start and notes.
+_Timing = tuple[float | None, datetime | None, list[str]]
+
 
 class ChannelSummary(BaseModel):
     name: str
@@ -35,28 +38,43 @@ class FileSummary(BaseModel):
 
 
 def summarise(table: Table) -> FileSummary:
-    times = find_time_columns(table)
-    rate_hz, start, notes = None, None, list[str]()
-    if times and not (table.timed_by_header and times[0].sampling.rate_hz):
-        rate_hz, start, notes = _timing(clock_of_columns(times, table.options))
-    # A channel in a group is listed whatever it holds: each group has a time base of its own.
+    timings: dict[str | None, _Timing] = {}
+    times: list[Column] = []
+    groups = dict.fromkeys(column.group for column in table.columns)
+    for group in groups:
+        found = find_time_columns(table, group)
+        is_timed = found and not (table.timed_by_header and found[0].sampling.rate_hz)
+        if is_timed:
+            timings[group] = _timing(clock_of_columns(found, table.options))
+        if group is None or (is_timed and len(groups) == 1):
+            times += found
+
+    def timing(column: Column) -> _Timing:
+        if table.timed_by_header and column.sampling.rate_hz and column.group:
+            return None, None, []
+        return timings.get(column.group) or timings.get(None) or (None, None, [])
+
+    # Among several groups a channel is listed whatever it holds: each has its own time base.
     columns = [c for c in table.columns if c not in times and (c.group or c.is_numeric)]
     if not columns:
         raise InvalidInputError(f"the file has no column of numbers; it has {table.listing()}")
-    channels = [_summarise_channel(column, rate_hz) for column in columns]
+    channels = [_summarise_channel(column, timing(column)[0]) for column in columns]
     fastest = max(channels, key=lambda channel: (channel.sample_rate_hz or 0, channel.samples))
     stated = columns[channels.index(fastest)].sampling
+    _, start, notes = timing(columns[channels.index(fastest)])
+    # Groups whose time channels disagree have no rate in common.
+    is_mixed = len({rate_hz for rate_hz, _, _ in timings.values()}) > 1
     return FileSummary(
         format=table.format,
-        sample_rate_hz=fastest.sample_rate_hz,
+        sample_rate_hz=None if is_mixed else fastest.sample_rate_hz,
         samples=fastest.samples,
         start=start or (stated.start and stated.start + timedelta(seconds=stated.offset_s)),
         channels=channels,
-        notes=notes,
+        notes=[*table.notes, *notes],
     )
 
 
-def _timing(clock: Clock) -> tuple[float | None, datetime | None, list[str]]:
+def _timing(clock: Clock) -> _Timing:
     """A table that is no record, such as the SCADA of several turbines, still has a usual step."""
     try:
         grid = fit_grid(clock)

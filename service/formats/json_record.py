@@ -117,7 +117,7 @@ def _column(channel: Entries, shared: Sampling, options: ReadOptions) -> Column:
         partial(_decode, channel["values"], options),
         None if unit is None else str(unit).encode(errors="replace").decode(),
         sampling=replace(
-            own, rate_hz=own.rate_hz or shared.rate_hz, start=own.start or shared.start
+            shared, rate_hz=own.rate_hz or shared.rate_hz, start=own.start or shared.start
         ),
     )
 

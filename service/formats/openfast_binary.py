@@ -62,25 +62,28 @@ def read(data: bytes, options: ReadOptions) -> Table:
     units = cursor.labels(channels + 1, name_length, "units")
     packed_time = cursor.take("<i4", samples, "times") if layout == _WITH_TIME else None
     packed = cursor.take("<f8" if layout == _UNCOMPRESSED else "<i2", channels * samples, "samples")
-    if cursor.bytes_left:
-        raise InvalidInputError(
-            f"the OpenFAST binary file is damaged: {cursor.bytes_left:,} bytes follow its samples"
-        )
+    # Old versions of FAST wrote their whole buffer.
+    notes = [f"{cursor.bytes_left:,} bytes after the samples were ignored"] * bool(
+        cursor.bytes_left
+    )
     if packed_time is None:
         with np.errstate(all="ignore"):
             time = time_constants[0] + time_constants[1] * np.arange(samples)
     else:
-        time = _unpack(packed_time, time_constants[0], time_constants[1])
+        time = _unpack(names[0], packed_time, time_constants[0], time_constants[1])
     decoders: list[Callable[[], Cells]] = [
-        partial(_unpack, packed[index::channels], scales[index], offsets[index])
+        partial(_unpack, names[index + 1], packed[index::channels], scales[index], offsets[index])
         for index in range(channels)
     ]
     columns = tuple(map(make_column, names, [held(time), *decoders], units))
-    return Table("OpenFAST binary", columns, options)
+    return Table("OpenFAST binary", columns, options, notes=tuple(notes))
 
 
-def _unpack(packed: NDArray[Any], scale: float, offset: float) -> FloatArray:
+def _unpack(name: str, packed: NDArray[Any], scale: float, offset: float) -> FloatArray:
     if not (np.isfinite(scale) and np.isfinite(offset) and scale):
-        raise InvalidInputError("the OpenFAST binary file is damaged: a scale factor is unusable")
+        raise InvalidInputError(
+            f"channel {name.strip()!r} of the OpenFAST binary file has the unusable scale {scale} "
+            f"and offset {offset}; the simulation may have diverged"
+        )
     with np.errstate(all="ignore"):
         return (packed.astype(np.float64) - float(offset)) / float(scale)

@@ -32,13 +32,15 @@ def read(data: bytes, options: ReadOptions) -> Table:
         if not rows:
             raise InvalidInputError("the file has no rows of data")
         sampling = stated_sampling(_as_text(schema.metadata), options)
+        # Spark and Hive write these in UTC, and the type has no place to say so.
+        in_utc = {leaf.path for leaf in file.schema if leaf.physical_type == "INT96"}
         columns = tuple(
             make_column(
                 field.name,
                 partial(_decode, data, file, index, field, options),
                 _unit(field),
                 sampling=sampling,
-                in_utc=getattr(field.type, "tz", None) is not None,
+                in_utc=getattr(field.type, "tz", None) is not None or field.name in in_utc,
             )
             for index, field in enumerate(schema)
             if not pa.types.is_nested(field.type)

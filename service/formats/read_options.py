@@ -35,6 +35,14 @@ class ReadOptions(Definition):
     )
     ignore_units: bool = Field(False, description="Trust the sensors' units over the file's")
 
+    def in_default_zone(self, time_zone: str) -> "ReadOptions":
+        """With this zone unless the sender named one; the field stays marked as not set."""
+        if "time_zone" in self.model_fields_set:
+            return self
+        options = self.model_copy(update={"time_zone": time_zone})
+        options.model_fields_set.remove("time_zone")
+        return options
+
     @field_validator("encoding")
     @classmethod
     def _known_encoding(cls, name: str | None) -> str | None:

@@ -1,5 +1,6 @@
 """The channels that a turbine's sensors name, in SI units on one even grid."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
@@ -22,6 +23,7 @@ from mudline.service.runtime import limits
 
 _RATE_TOLERANCE = 2e-3
 _START_TOLERANCE_S = 1.0
+_LATEST_START_SHARE = 0.5
 _ROUND_DURATION_S = 10
 # Slower than this, a channel misses the bending modes. Angles are exempt: a slow inclinometer
 # still serves the quasi-static band, and yaw is always slow.
@@ -54,12 +56,12 @@ def select_signals(
     """
     columns = _find_columns(recording, [name for name, _ in wanted])
     grids = _grids(recording, columns, sample_rate_hz)
-    grid = max(grids, key=lambda candidate: candidate.rate_hz)
+    grid = _leading(grids)
     _check_rate(sample_rate_hz, grid.rate_hz, "sample_rate")
     limits.check_shape(len(columns), grid.samples)
     if grid.samples < 2:
         raise InvalidInputError("the file holds fewer than two samples")
-    notes = grid.describe_gaps()
+    notes = [*recording.notes, *grid.describe_gaps()]
     values = np.empty((len(columns), grid.samples))
     for row, column, own, (_, unit) in zip(values, columns, grids, wanted, strict=True):
         factor = _unit_factor(column, unit, recording.options.ignore_units)
@@ -76,6 +78,22 @@ def select_signals(
     if _repeats_next_start(grid):
         values = np.ascontiguousarray(values[:, :-1])
     return Signals(_agreed_start(recording, grid, start), grid.rate_hz, values, tuple(notes))
+
+
+def _leading(grids: list[Grid]) -> Grid:
+    """The fastest. Of channels that start apart, it is the longest and then the commonest."""
+    first = max(grids, key=lambda grid: grid.rate_hz)
+    fastest = [grid for grid in grids if grid.rate_hz == first.rate_hz]
+    if all(abs(_lead_s(grid, first)) <= _START_TOLERANCE_S for grid in fastest):
+        return first
+    starts = Counter(grid.start for grid in fastest)
+    return max(fastest, key=lambda grid: (grid.samples, starts[grid.start]))
+
+
+def _lead_s(own: Grid, grid: Grid) -> float:
+    if own.start and grid.start:
+        return (own.start - grid.start).total_seconds()
+    return own.offset_s - grid.offset_s
 
 
 def _find_columns(table: Table, names: list[str]) -> list[Column]:
@@ -117,7 +135,7 @@ def _grid_of(table: Table, column: Column, given_rate_hz: float | None) -> Grid:
     stated, samples = column.sampling, len(column.cells)
     start = stated.start and stated.start + timedelta(seconds=stated.offset_s)
     timed_by_header = stated.rate_hz is not None and table.timed_by_header
-    if not timed_by_header and (times := find_time_columns(table, column.group)):
+    if not timed_by_header and (times := _times_of(table, column)):
         if len(times[0].cells) != samples:
             raise InvalidInputError(
                 f"channel {column.name!r} has {samples} samples for {len(times[0].cells)} times"
@@ -133,6 +151,13 @@ def _grid_of(table: Table, column: Column, given_rate_hz: float | None) -> Grid:
             f"column with the option time_column: {table.listing()}"
         )
     return Grid(snap_rate(checked_rate(rate_hz), samples), samples, start, stated.offset_s)
+
+
+def _times_of(table: Table, column: Column) -> list[Column]:
+    """Groups of channels may share a time column outside them."""
+    return find_time_columns(table, column.group) or (
+        find_time_columns(table) if column.group else []
+    )
 
 
 def _check_rate(stated_hz: float | None, found_hz: float, what: str) -> None:
@@ -190,11 +215,16 @@ def _on_grid(
     if rows_apart == 1 and own is grid:
         return values
     rate_hz = own.rate_hz / rows_apart
-    lead_s = own.offset_s - grid.offset_s
-    if own.start and grid.start:
-        lead_s = (own.start - grid.start).total_seconds()
+    lead_s, tolerance_s = _lead_s(own, grid), max(2 / rate_hz, _START_TOLERANCE_S)
     own_s, grid_s = own.samples / own.rate_hz, grid.samples / grid.rate_hz
-    if max(abs(lead_s), abs(own_s - grid_s)) > max(2 / rate_hz, 1.0):
+    # A channel that was started at another time is aligned; one that only ends early was cut.
+    is_whole = min(abs(own_s - grid_s), abs(lead_s + own_s - grid_s)) <= tolerance_s
+    if is_whole and tolerance_s < abs(lead_s) <= _LATEST_START_SHARE * grid_s:
+        notes.append(
+            f"{column.name} starts {abs(lead_s):g} s {'after' if lead_s > 0 else 'before'} the "
+            "other channels; it was aligned with them, and has a gap"
+        )
+    elif max(abs(lead_s), abs(own_s - grid_s)) > tolerance_s:
         raise InvalidInputError(
             f"channel {column.name!r} covers {lead_s:g} to {lead_s + own_s:g} s where others cover "
             f"0 to {grid_s:g} s: the file is truncated or ragged"
@@ -204,9 +234,13 @@ def _on_grid(
     if rate_hz < min(_SLOWEST_CHANNEL_RATE_HZ, grid.rate_hz) and not is_angle:
         notes.append(f"{column.name} is sampled at {rate_hz:g} Hz, too slowly to be used")
         return np.full(grid.samples, np.nan)
-    notes.append(f"{column.name} was interpolated from {rate_hz:g} Hz to {grid.rate_hz:g} Hz")
+    if rate_hz != grid.rate_hz or abs(lead_s) <= tolerance_s:
+        notes.append(f"{column.name} was interpolated from {rate_hz:g} Hz to {grid.rate_hz:g} Hz")
     positions = (lead_s + np.arange(own.samples) / own.rate_hz) * grid.rate_hz
-    return interpolate(positions, values, grid.samples, grid.rate_hz / rate_hz, is_angle)
+    placed = interpolate(positions, values, grid.samples, grid.rate_hz / rate_hz, is_angle)
+    if lead_s > tolerance_s:
+        placed[: round(positions[0])] = np.nan
+    return placed
 
 
 def _follow_true_jitter(values: FloatArray, grid: Grid, notes: list[str]) -> FloatArray:

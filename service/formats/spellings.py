@@ -7,6 +7,7 @@ MISSING = frozenset(
         *("", "-", "--", "---", "\u2013", "\u2014", ".", "?", "*", "\\n"),
         *("nan", "-nan", "+nan", "nan(ind)", "-nan(ind)", "1.#qnan", "-1.#ind", "nat"),
         *("na", "n/a", "n.a.", "<na>", "null", "none", "nil", "missing", "no data", "bad"),
+        "mm",  # The gaps of the US National Data Buoy Center.
         *("inf", "-inf", "+inf", "infinity", "-infinity", "∞", "-∞", "1.#inf", "-1.#inf"),
         *("#n/a", "#na", "#nv", "#value!", "#wert!", "#div/0!", "#num!", "#ref!", "#null!"),
     }
@@ -16,7 +17,8 @@ GROUPED_BY_COMMAS = r"^[-+]?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*)?$"
 GROUPED_BY_POINTS = r"^[-+]?[1-9][0-9]{0,2}(?:\.[0-9]{3})+(?:,[0-9]*)?$"
 ANY_NUMBER = r"^[-+\x{2212}(]?[.,]?[0-9][0-9.,' \x{a0}\x{202f}]*(?:[ed][-+\x{2212}]?[0-9]+)?[-)]?$"
 TIME_OF_DAY = (
-    r"^(?:(?P<hour>[0-9]{1,3}):)?(?P<minute>[0-9]{1,2}):(?P<second>[0-9]{2}(?:[.,][0-9]+)?)$"
+    r"^(?:(?P<days>[0-9]{1,3}) days?,? )?"
+    r"(?:(?P<hour>[0-9]{1,3}):)?(?P<minute>[0-9]{1,2}):(?P<second>[0-9]{2}(?:[.,][0-9]+)?)$"
 )
 COMPACT_DATE = r"^((?:19|20)[0-9]{2})([01][0-9])([0-3][0-9])[t_ -]?([0-9]{2}.*)?$"
 MONTHS = (

@@ -1,49 +1,97 @@
-"""A sample rate and a start that a file states beside its columns."""
+"""A sample rate, a start and a time zone that a file states beside its columns."""
 
 import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import datetime
 
 from mudline.models.errors import InvalidInputError
 from mudline.service.formats.headings import fold
 from mudline.service.formats.read_options import ReadOptions
-from mudline.service.formats.spellings import is_number
-from mudline.service.formats.table import Sampling, held, make_column
+from mudline.service.formats.spellings import is_time
+from mudline.service.formats.table import Sampling, Stamp, held, make_column
 
 RATE_KEYS = (
     *("sample_rate_hz", "sample_rate", "sampling_rate_hz", "sampling_rate", "samplerate"),
     *("sampling_frequency", "rate_hz", "fs"),
 )
 START_KEYS = ("start", "start_time", "starttime", "start_utc")
-_ENTRY = re.compile(
-    r'[#%/\s"]*+([A-Za-z_ ]{2,24}?)(?: ?[(\[]Hz[)\]])?"?\s*[:=,;\t][\s,;"]*(.{1,60}?)[\s,;"]*'
+# An offset comes first: Open-Meteo names a zone too, but keeps one offset through the year.
+ZONE_KEYS = (
+    *("utc_offset_seconds", "utc_offset_minutes", "utc_offset", "utc_offset_hours", "gmt_offset"),
+    *("time_zone", "timezone", "time_zone_offset", "tz", "zeitzone"),
 )
-_DATE_AND_TIME = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T ]\d\d?:\d\d.*")
+_STEP_KEYS = ("dt", "time_step", "sample_interval", "sampling_interval")
+_OFFSETS_IN_AN_HOUR = {"utc_offset_seconds": 3600, "utc_offset_minutes": 60}
+_PLACE = r"(?P<place>end|start|beginning|begin|middle|mid|cent(?:re|er))"
+_INTERVAL = r"(?:time ?step|interval|period|averag)"
+_STAMP_PHRASES = tuple(
+    re.compile(pattern)
+    for pattern in (
+        rf"(?:stamps?|times?)\b\D{{0,40}}?\b{_PLACE} of .{{0,30}}{_INTERVAL}",
+        rf"time ?stamps?(?: convention| position| alignment)? ?[:=] ?(?:{_INTERVAL} )?{_PLACE}\b",
+        rf"(?:interval|period|hour)[- ]{_PLACE}ing\b(?! ?[:=]? ?\d)",
+    )
+)
+_STAMPS: dict[str, Stamp] = {"e": "end", "s": "start", "b": "start", "m": "middle", "c": "middle"}
 
 
 def stated_sampling(entries: Mapping[str, object], options: ReadOptions) -> Sampling:
     stated = {fold(key): value for key, value in entries.items() if value is not None}
     rate = next((stated[key] for key in RATE_KEYS if key in stated), None)
     start = next((stated[key] for key in START_KEYS if key in stated), None)
+    zone = next((_zone(key, stated[key]) for key in ZONE_KEYS if key in stated), None)
     return Sampling(
         None if rate is None else checked_rate(rate),
-        None if start is None else _parse_start(start, options),
+        None if start is None else _parse_start(start, options, zone),
+        zone=zone,
     )
 
 
-def sampling_in_preamble(lines: list[str], options: ReadOptions) -> Sampling:
-    """From lines such as `# start: 2026-01-01 00:00` and `Sample rate;20 Hz`."""
-    entries = {}
-    for line in lines:
-        if entry := _ENTRY.fullmatch(line.rstrip(",; \t")[:120]):
-            key, value = fold(entry[1]), entry[2]
-            number = value.lower().removesuffix("hz").strip()
-            if key in RATE_KEYS and is_number(number):
-                entries[key] = number.replace(",", ".")
-            elif key in START_KEYS and _DATE_AND_TIME.fullmatch(value):
-                entries[key] = value
-    return stated_sampling(entries, options)
+def sampling_in_attributes(entries: Mapping[str, object], options: ReadOptions) -> Sampling:
+    """Among arrays, a `start` of 0 is no date, and the rate may be stated as a step."""
+    usable = {
+        fold(key): value
+        for key, value in entries.items()
+        if fold(key) not in START_KEYS or is_time(str(value)) or _is_epoch(value)
+    }
+    step_s = next((usable[key] for key in _STEP_KEYS if key in usable), None)
+    if isinstance(step_s, float) and step_s > 0 and not usable.keys() & set(RATE_KEYS):
+        usable["fs"] = 1 / step_s
+    return stated_sampling(usable, options)
+
+
+def _is_epoch(value: object) -> bool:
+    return isinstance(value, float) and 1e9 < value < 3e9
+
+
+def start_at_rate(start: str, step_s: str | None, options: ReadOptions) -> Sampling:
+    """From a logger's header, in which a clock that was never set shows no real date."""
+    is_dated = is_time(start) and ":" in start and not start.startswith("1904")
+    rate_hz = 1 / checked_rate(step_s) if step_s else None
+    return stated_sampling({"start": start if is_dated else None, "fs": rate_hz}, options)
+
+
+def stamp_in_sentence(text: str) -> Stamp | None:
+    words = text.lower().replace("_", " ")
+    found = next(filter(None, (phrase.search(words) for phrase in _STAMP_PHRASES)), None)
+    return _STAMPS[found["place"][0]] if found else None
+
+
+def stamp_in_heading(heading: str) -> Stamp | None:
+    """From a time column's heading, such as `Interval end` or `EndTime`."""
+    words = re.sub("(?<=[a-z])(?=[A-Z])", " ", heading).lower()
+    found = re.search(rf"(?<![a-z]){_PLACE}(?:ing)?(?![a-z])", words)
+    return _STAMPS[found["place"][0]] if found else None
+
+
+def _zone(key: str, value: object) -> str | None:
+    text = str(value).strip()[:100]
+    with suppress(ValueError):
+        if key in _OFFSETS_IN_AN_HOUR:
+            return f"{float(text) / _OFFSETS_IN_AN_HOUR[key]:+g}"
+    return text or None
 
 
 def checked_rate(rate: object) -> float:
@@ -56,12 +104,13 @@ def checked_rate(rate: object) -> float:
     return rate_hz
 
 
-def _parse_start(start: object, options: ReadOptions) -> datetime:
+def _parse_start(start: object, options: ReadOptions, zone: str | None) -> datetime:
     from mudline.service.formats.clock import clock_of_columns
     from mudline.service.formats.text_cells import text_cells
 
+    cells = held(text_cells([str(start)[:80]]))
     column = make_column(
-        "start", held(text_cells([str(start)[:80]])), locate=lambda _: "the header"
+        "start", cells, locate=lambda _: "the header", sampling=Sampling(zone=zone)
     )
     origin = clock_of_columns([column], options).origin
     if origin is None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from mudline.service.formats.text_cells import Locator, TextCells
 
 Cells: TypeAlias = "NDArray[Any] | TextCells"
+# Where in the interval that it describes a row's time lies.
+Stamp = Literal["start", "middle", "end"]
 
 _FILL_VALUES = (-99999, -9999.99, -9999.9, -9999, -7999, -999.99, -999.9, -999, 9999, 99999)
 _SMALLEST_FILL_VALUE = 999
@@ -32,11 +34,13 @@ def row_number(row: int) -> str:
 
 @dataclass(frozen=True)
 class Sampling:
-    """What a file's header says of a channel's timing."""
+    """What a file's header says of a channel's timing. `zone` is as written."""
 
     rate_hz: float | None = None
     start: datetime | None = None
     offset_s: float = 0.0
+    zone: str | None = None
+    stamp: Stamp | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 
 import io
 import logging
+import re
 import struct
 from datetime import UTC, datetime
 from functools import partial
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 from nptdms import TdmsFile
 from nptdms.log import log_manager
+from nptdms.scaling import get_scaling
 
 from mudline.models.errors import InvalidInputError
 from mudline.service.formats.library_errors import reading
@@ -23,6 +25,7 @@ _LEAD_IN_BYTES = 28
 _BIG_ENDIAN = 1 << 6
 _MAX_SEGMENTS = 200_000
 _LARGEST_OFFSET_S = 1e9
+_SCALE_TYPE = re.compile(r"NI_Scale\[\d+\]_Scale_Type")
 _REAL_YEARS = range(1971, 2250)
 
 # What npTDMS warns of and reads past is refused here, with a message of our own.
@@ -97,8 +100,24 @@ def _start(stamp: Any) -> datetime | None:
     return start.replace(tzinfo=UTC)
 
 
+def _check_scale(channel: Any) -> None:
+    """For a scale that it does not know, npTDMS gives the raw values."""
+    for properties in (channel.properties, channel._group_properties, channel._file_properties):
+        if properties.get("NI_Scaling_Status") == "scaled":
+            return
+        scales = [str(value) for key, value in properties.items() if _SCALE_TYPE.fullmatch(key)]
+        if scales and properties.get("NI_Number_Of_Scales") != 0:
+            if get_scaling(properties, {}, {}) is None:
+                raise InvalidInputError(
+                    f"channel {channel.name!r} holds raw values with a scale that Mudline cannot "
+                    f"apply ({', '.join(scales)[:200]}); save the file with scaled values"
+                )
+            return
+
+
 def _decode(channel: Any, options: ReadOptions) -> Cells:
     with reading("TDMS"), np.errstate(all="ignore"):
+        _check_scale(channel)
         values = np.asarray(channel[:])
         if values.dtype.kind != "O":
             return values

@@ -19,6 +19,7 @@ _FILLER = re.compile(r'[\s,;|"]*|[-=_\s]{4,}')
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _SPACED_CELL = re.compile(r'"([^"]*)"|([^\s(\[]\S*(?: [(\[][^)\]]{0,40}[)\]])?|\S+)')
 _OPEN_QUOTE = re.compile(r'(?:^|[,;|\t])"[^"]*$')
+_STATISTICS = ("avg", "mean", "average", "smp", "sample", "inst", "raw")
 PROFILE_ROWS = 8
 _LAST_ROWS = 3
 _MOST_LINES_IN_A_ROW = 20
@@ -151,7 +152,14 @@ def _header_above(
 
     def holds_values(index: int) -> bool:
         cells = rows[index][1]
-        return any(is_value(cell) and cell != "1" for cell in cells) or all(map(is_missing, cells))
+        values = sum(is_value(cell) and cell != "1" for cell in cells)
+        # A heading may look like a value, as `45` and `1_2_3` do.
+        return (values > 0 and not _mostly_names(cells, value_columns)) or all(
+            map(is_missing, cells)
+        )
+
+    def describes_columns(index: int) -> bool:
+        return index >= 0 and len(rows[index][1]) == width and not holds_values(index)
 
     above = clean_from - 1
     while above >= 0 and holds_values(above) and not is_unit_row(rows[above][1]):
@@ -161,6 +169,16 @@ def _header_above(
         upper, lower = rows[above - 1][1], rows[above][1]
         if is_unit_row(lower) or (_repeats(lower) and not _repeats(upper)):
             header, units = above - 1, lower
+    top = above
+    while describes_columns(top - 1):
+        top -= 1
+    if above - top >= 2 and not _could_be_header(rows[header][1]):
+        # Loggers add rows on each channel's position, statistic or serial number.
+        named = (i for i in range(above, top - 1, -1) if _could_be_header(rows[i][1]))
+        if (found := next(named, None)) is not None:
+            below = (cells for _, cells in rows[found + 1 : above + 1])
+            header, units = found, next(filter(is_unit_row, below), [])
+    units = ["" if unit.lower() in _STATISTICS else unit for unit in units]
     if not names_columns(header):
         # Headings may themselves be numbers, such as the heights in a table of damage.
         header = above = next((i for i in range(above + 1, clean_from) if names_columns(i)), -1)
@@ -175,6 +193,17 @@ def _header_above(
         data_line=rows[above + 1][0],
         sample=[cells for _, cells in rows[above + 1 :]],
     )
+
+
+def _mostly_names(cells: list[str], value_columns: list[int]) -> bool:
+    """A row with a faulty value still starts with a good one, or has mostly good ones."""
+    own = [cells[column] for column in value_columns if column < len(cells)]
+    words = [not is_value(cell) and not is_missing(cell) for cell in own]
+    return len(own) == len(value_columns) and words[0] and 2 * sum(words) > len(words)
+
+
+def _could_be_header(cells: list[str]) -> bool:
+    return bool(cells) and not (is_missing(cells[0]) or _repeats(cells) or is_unit_row(cells))
 
 
 def is_unit_row(cells: list[str]) -> bool:

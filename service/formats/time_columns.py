@@ -8,7 +8,7 @@ from mudline.service.formats import spellings
 from mudline.service.formats.headings import fold
 from mudline.service.formats.table import Column, Table
 
-_ZONE_AND_UNIT = r"(?:_?(?:utc|gmt|local|iso|s|sec|secs|seconds|ms|us|ns|min|h))*"
+_ZONE_AND_UNIT = r"(?:_?(?:utc|gmt|cet|cest|local|iso|s|sec|secs|seconds|ms|us|ns|min|h))*"
 _TIME_NAME = re.compile(
     r"(?:(?:elapsed|relative|rel|unix|epoch|posix|utc|local|sample)_?)?"
     r"(?:time_?stamps?|date[_/]?time|times?|zeit|uhrzeit|zeitstempel|tid|tijd|temps|tiempo|dttm)"
@@ -44,6 +44,15 @@ def find_time_columns(table: Table, group: str | None = None) -> list[Column]:
         or next(([column] for column in columns if holds_dates(column)), [])
         or [column for column in columns if "time" in fold(column.name) and _rises(column)][:1]
     )
+
+
+def time_columns_of_any_group(table: Table) -> list[Column]:
+    """Those outside the groups, or else those of the only group that has any."""
+    groups = dict.fromkeys(column.group for column in table.columns)
+    if (outside := find_time_columns(table)) or list(groups) == [None]:
+        return outside
+    found = [times for group in groups if (times := find_time_columns(table, group))]
+    return found[0] if len(found) == 1 else []
 
 
 def holds_dates(column: Column) -> bool:

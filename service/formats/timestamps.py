@@ -65,6 +65,7 @@ def parse_times_of_day(cells: TextCells, locate: Locator) -> FloatArray:
     """Seconds from `12:45:00.05` or `45:00.05`, counting on past midnight or the full hour."""
     fields = _extract(cells, cells.tidy, spellings.TIME_OF_DAY, locate)
     known = 3600 * fields.numbers("hour") + 60 * fields.numbers("minute") + fields.numbers("second")
+    known += DAY_S * fields.numbers("days")
     period_s = DAY_S if fields.present("hour").any() else 3600
     wraps = np.cumsum(np.diff(known, prepend=known[:1]) < -0.9 * period_s)
     seconds = np.full(len(cells), np.nan)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -12,12 +13,13 @@ from mudline.models.definition import Definition
 from mudline.models.errors import InvalidInputError
 from mudline.models.metocean import Hindcast, Sea, SeaName
 from mudline.models.metocean.hindcast import SEA_TITLES
-from mudline.models.units import find_unit
+from mudline.models.units import GRAVITY_M_S2, find_unit
 from mudline.service.definitions.kinds import validate
 from mudline.service.formats import Column, ReadOptions, Table, read_file
 from mudline.service.formats.conversion import conversion_factor, unit_in_name
 from mudline.service.formats.headings import is_stated
 from mudline.service.formats.read_options import DecimalMark
+from mudline.service.formats.wind_components import WindComponents, find_components
 from mudline.service.runtime.errors import TooLargeError
 
 ColumnName = Annotated[str, Field(min_length=1, max_length=300)]
@@ -25,7 +27,10 @@ Convention = Literal["from", "to"]
 
 
 class HindcastLayout(Definition):
-    wind: ColumnName = Field(description="The column of mean wind speeds", examples=["wind_100m"])
+    wind: ColumnName = Field(
+        description="The column of mean wind speeds, or their components, as in `u100,v100`",
+        examples=["wind_100m"],
+    )
     hs: ColumnName = Field(description="The column of significant wave heights", examples=["hs"])
     tp: ColumnName = Field(description="The column of wave periods", examples=["tp"])
     period: Literal["peak", "zero-crossing"] | None = Field(
@@ -47,6 +52,7 @@ class HindcastLayout(Definition):
     swell_direction: ColumnName | None = None
     decimal: DecimalMark | None = Field(None, description="For numbers such as 1,234")
     encoding: str | None = Field(None, max_length=32, description="A code page, such as cp1251")
+    sheet: str | None = Field(None, max_length=100, description="Of a workbook with several tables")
 
     @property
     def seas(self) -> dict[SeaName, tuple[str | None, str | None, str | None]]:
@@ -74,6 +80,8 @@ MAX_ROWS = 1_000_000
 # Of a JONSWAP spectrum with a peak enhancement of 3.3.
 PEAK_OVER_ZERO_CROSSING_PERIOD = 1.286
 
+# Height over length in deep water. Waves break at 1/7, so no sea is mostly twice as steep.
+_BREAKING_STEEPNESS = 2 / 7
 # 2π radians, as a file rounds it, is a little over 360°.
 _ROUNDING = 1e-3
 _MISSING_CODES = (9, 9.9, 9.99, 99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 32767, 32768)
@@ -104,14 +112,25 @@ class _Reader:
     layout: HindcastLayout
     notes: list[str] = field(default_factory=list)
 
+    @cached_property
+    def components(self) -> WindComponents | None:
+        return find_components(self.table, self.layout.wind)
+
+    @cached_property
+    def wind(self) -> Column:
+        if self.components is None:
+            return self.table.column(self.layout.wind)
+        self.notes.append(f"{self.components}: combined as the wind's east and north components")
+        return self.components.speed()
+
     def values(self, name: str, quantity: _Quantity) -> FloatArray:
-        column = self.table.column(name)
+        column = self.wind if quantity is _WIND else self.table.column(name)
         written = column.numbers()
         if len(written) > MAX_ROWS:
             raise TooLargeError(
                 f"the hindcast has {len(written):,} rows; the limit is {MAX_ROWS:,}"
             )
-        if len(written) != len(self.table.column(self.layout.wind).cells):
+        if len(written) != len(self.wind.cells):
             raise InvalidInputError(f"{name!r} and {self.layout.wind!r} differ in length")
         values = written * self._unit_factor(column, quantity)
         impossible = (values < quantity.lowest) | (values > quantity.highest + _ROUNDING)
@@ -147,6 +166,27 @@ class _Reader:
             self.notes.append(f"{column.name}: read as {written}, as its name says")
         return factor
 
+    def sea(self, hs: str, tp: str, direction: str | None) -> Sea:
+        heights, periods = self.values(hs, _HEIGHT), self.peak_periods(tp)
+        steepness = 2 * np.pi * heights / (GRAVITY_M_S2 * periods**2)
+        if 2 * np.sum(steepness > _BREAKING_STEEPNESS) > np.isfinite(steepness).sum():
+            raise InvalidInputError(
+                f"column {tp!r} holds no wave periods in seconds: waves of {hs!r} with its median "
+                f"of {np.nanmedian(periods):.2g} s would break. If it is a frequency in Hz, give "
+                "its inverse"
+            )
+        return Sea(heights, periods, self.from_deg(direction, self.layout.wave_convention))
+
+    def wind_from_deg(self) -> FloatArray | None:
+        """Components give a direction where one is asked for, or can be set against the waves'."""
+        layout, components = self.layout, self.components
+        if layout.wind_direction:
+            components = find_components(self.table, layout.wind_direction)
+        if components and (layout.wind_direction or layout.wave_direction):
+            self.notes.append(f"{components}: they give the direction that the wind comes from")
+            return components.from_deg()
+        return self.from_deg(layout.wind_direction, layout.wind_convention)
+
     def peak_periods(self, name: str) -> FloatArray:
         periods = self.values(name, _PERIOD)
         periods[periods == 0] = np.nan
@@ -170,28 +210,25 @@ class _Reader:
         return (self.values(name, _DIRECTION) + (180 if convention == "to" else 0)) % 360
 
     def wind_height_m(self) -> float | None:
-        found = _HEIGHT_IN_NAME.search(self.table.column(self.layout.wind).heading.lower())
-        if self.layout.wind_height_m is not None or not found:
+        found = _HEIGHT_IN_NAME.search(self.wind.heading.lower())
+        height_m = float(found[1]) if found else self.components and self.components.height_m
+        if self.layout.wind_height_m is not None or not height_m:
             return self.layout.wind_height_m
-        self.notes.append(f"{self.layout.wind}: taken to be at {found[1]} m, as its name says")
-        return float(found[1])
+        self.notes.append(f"{self.layout.wind}: taken to be at {height_m:g} m, as its name says")
+        return height_m
 
 
 def read_hindcast(data: bytes, layout: HindcastLayout) -> tuple[Hindcast, list[str]]:
     """The hindcast, and notes on all that was assumed or left out."""
-    options = validate(ReadOptions, layout.model_dump(include={"decimal", "encoding"}))
+    options = validate(ReadOptions, layout.model_dump(include={"decimal", "encoding", "sheet"}))
     reader = _Reader(read_file(data, options), layout)
     hindcast = Hindcast(
         wind_speed_m_s=reader.values(layout.wind, _WIND),
         wind_height_m=reader.wind_height_m(),
-        wind_from_deg=reader.from_deg(layout.wind_direction, layout.wind_convention),
+        wind_from_deg=reader.wind_from_deg(),
         shear_exponent=layout.shear_exponent,
         seas={
-            name: Sea(
-                reader.values(hs, _HEIGHT),
-                reader.peak_periods(tp),
-                reader.from_deg(direction, layout.wave_convention),
-            )
+            name: reader.sea(hs, tp, direction)
             for name, (hs, tp, direction) in layout.seas.items()
             if hs and tp
         },
@@ -202,4 +239,4 @@ def read_hindcast(data: bytes, layout: HindcastLayout) -> tuple[Hindcast, list[s
             f"{(~usable).sum():,} of {len(usable):,} rows lack a wind speed, wave height or "
             "period, and are left out of the sea states"
         )
-    return hindcast, reader.notes
+    return hindcast, [*reader.table.notes, *reader.notes]

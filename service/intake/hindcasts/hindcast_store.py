@@ -18,6 +18,7 @@ from mudline.service.runtime.audit import log_change
 from mudline.service.runtime.context import Service
 from mudline.service.runtime.database import lock_definitions, lock_turbine, upsert
 from mudline.service.runtime.job_kinds import ANALYSIS_QUEUE
+from mudline.service.runtime.memory_gate import turn_to_read
 from mudline.service.runtime.names import check_name
 from mudline.service.runtime.rollup_tree import touch_life
 from mudline.service.runtime.tables import hindcasts, turbines
@@ -90,7 +91,8 @@ def _users(connection: Connection, name: str) -> list[str]:
 
 
 def _summarise(name: str, data: bytes, layout: HindcastLayout) -> StoredHindcast:
-    hindcast, notes = read_hindcast(data, layout)
+    with turn_to_read():
+        hindcast, notes = read_hindcast(data, layout)
     seas = {sea: condense_sea(hindcast, sea, CondensationSettings()) for sea in hindcast.seas}
     if hindcast.wind_height_m is None:
         raise InvalidInputError(

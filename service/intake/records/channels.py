@@ -8,14 +8,19 @@ import numpy as np
 from mudline.models.conditions import Conditions
 from mudline.models.definition import Definition
 from mudline.models.errors import InvalidInputError
+from mudline.models.units import find_unit
 from mudline.service.definitions.turbine import Turbine
 from mudline.service.formats import ReadOptions, Signals, Table, select_signals
+from mudline.service.formats.conversion import unit_in_name
+from mudline.service.formats.headings import is_stated
 
 # A shorter record holds too few cycles of the first mode to tell loads from end effects.
 SHORTEST_RECORD_S = 20.0
 LONGEST_RECORD_S = 86_400.0
 SLOWEST_RATE_HZ = 1.0
 FASTEST_RATE_HZ = 10_000.0
+# A nacelle untwists its cables after three turns at most.
+_MOST_YAW_RAD = 8 * np.pi
 
 
 class Submission(Definition):
@@ -27,10 +32,18 @@ class Submission(Definition):
 
     def in_zone(self, time_zone: str) -> "Submission":
         """With the turbine's time zone, unless the sender named one."""
-        if "time_zone" in self.options.model_fields_set:
-            return self
-        options = self.options.model_copy(update={"time_zone": time_zone})
-        return self.model_copy(update={"options": options})
+        return self.model_copy(update={"options": self.options.in_default_zone(time_zone)})
+
+
+def _yaw_unit(table: Table, channel: str) -> str:
+    """Degrees, unless the channel's label or name says radians and its values could be that."""
+    column = table.find(channel)
+    if column is None:
+        return "deg"
+    written = column.unit if is_stated(column.unit) else unit_in_name(column.name, "deg")
+    if find_unit(written or "") != find_unit("rad"):
+        return "deg"
+    return "deg" if (np.abs(column.numbers()) > _MOST_YAW_RAD).any() else "rad"
 
 
 def turbine_signals(
@@ -45,7 +58,7 @@ def turbine_signals(
         if not is_absent
     ]
     if turbine.yaw_channel:
-        wanted.append((turbine.yaw_channel, "deg"))
+        wanted.append((turbine.yaw_channel, _yaw_unit(table, turbine.yaw_channel)))
     signals = select_signals(table, wanted, start, sample_rate_hz)
     if not SLOWEST_RATE_HZ <= signals.sample_rate_hz <= FASTEST_RATE_HZ:
         raise InvalidInputError(

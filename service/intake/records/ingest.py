@@ -21,6 +21,7 @@ from mudline.service.intake.records.withdrawal import remove_record
 from mudline.service.runtime.context import Service
 from mudline.service.runtime.database import lock_turbine
 from mudline.service.runtime.job_kinds import ANALYSIS_QUEUE
+from mudline.service.runtime.memory_gate import turn_to_read
 from mudline.service.runtime.tables import records
 from mudline.service.runtime.times import Span, check_year, now, to_utc
 
@@ -57,7 +58,8 @@ def ingest_record(
         check_year(start, "start")
         options = submission.options
         start = localise(start, ZoneInfo(options.time_zone), options.repeated_hour)
-    signals, start = _read(read_file(data, submission.options), history, start, submission)
+    with turn_to_read():
+        signals, start = _read(read_file(data, submission.options), history, start, submission)
     turbine.check_date(start, "the record's start")
     arrival = Arrival(
         turbine_id,

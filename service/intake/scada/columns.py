@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from typing import Annotated, Literal
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
@@ -13,6 +13,8 @@ from mudline.models.definition import Definition
 from mudline.models.errors import InvalidInputError
 from mudline.service.formats import Column, Table
 from mudline.service.formats.spellings import is_missing
+from mudline.service.formats.table import Stamp
+from mudline.service.formats.wind_components import find_components
 from mudline.service.intake.scada.quantities import FIELDS, QUANTITIES, values_of
 from mudline.service.intake.scada.timeline import ScadaTimeline
 
@@ -44,8 +46,8 @@ class ScadaMapping(Definition):
     wave_direction: Heading = Field(None, description="The column of where the waves come from")
     states: Pairs = Field("", description="The table's words for states: `6:production,0:idling`")
     names: Pairs = Field("", description="The table's names for turbines: `WTG01:A01,WTG02:A02`")
-    stamp: Literal["start", "middle", "end"] = Field(
-        "start", description="Where in its interval a row's time lies"
+    stamp: Stamp | None = Field(
+        None, description="Where in its interval a row's time lies; as the file says, else start"
     )
     interval_s: float | None = Field(
         None, ge=0.1, le=10_800, description="What one row covers; by default the usual step"
@@ -66,7 +68,14 @@ def find_columns(table: Table, mapping: ScadaMapping) -> tuple[dict[str, Column]
     found: dict[str, Column] = {}
     notes = []
     named = {role: getattr(mapping, role) for role in _USUAL_NAMES}
-    mapped = {role: table.column(name) for role, name in named.items() if name and name != "-"}
+    wind = find_components(table, mapping.wind_speed) if mapping.wind_speed else None
+    if wind:
+        notes.append(f"wind_speed was computed from the components {wind}")
+    mapped = {
+        role: wind.speed() if wind and role == "wind_speed" else table.column(name)
+        for role, name in named.items()
+        if name and name != "-"
+    }
     for role in _USUAL_NAMES:
         try:
             column = _by_usual_name(table, role) if named[role] is None else mapped.get(role)

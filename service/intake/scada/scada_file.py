@@ -8,7 +8,10 @@ import numpy as np
 from mudline.models.arrays import BoolArray, FloatArray, IntArray
 from mudline.models.errors import InvalidInputError
 from mudline.service.formats import Column, Table, epoch_seconds
+from mudline.service.formats.stated import stamp_in_heading
+from mudline.service.formats.table import Stamp
 from mudline.service.formats.text_cells import Locator
+from mudline.service.formats.time_columns import time_columns_of_any_group
 from mudline.service.intake.records.conditions import LONGEST_SCADA_INTERVAL
 from mudline.service.intake.scada.columns import (
     ScadaMapping,
@@ -55,7 +58,10 @@ def read_scada(
     )
     wanted = np.array([turbine_id is not None for turbine_id in ids])[series]
     values, notes = read_quantities(columns, mapping, wanted, table.options.ignore_units)
-    notes += column_notes
+    notes += [*column_notes, *table.notes]
+    if mapping.stamp is None and (stamp := _stated_stamp(table)) not in (None, "start"):
+        mapping = mapping.model_copy(update={"stamp": stamp})
+        notes.append(f"read with stamp={stamp}, since the file says that its times mark that")
     if only is not None and len(ids) == len(unknown) == 1:
         notes.append(f"the rows name {unknown.pop()!r}, which is no turbine's id; taken for {only}")
     wanted &= ~np.isnan(values).all(axis=1)
@@ -68,7 +74,7 @@ def read_scada(
     for turbine_id in sorted(filter(None, set(ids))):
         zone = time_zones[turbine_id]
         if zone not in times_in:
-            options = table.options.model_copy(update={"time_zone": zone})
+            options = table.options.in_default_zone(zone)
             times_in[zone] = epoch_seconds(replace(table, options=options), series)
         seconds = times_in[zone]
         if len(seconds) != len(wanted):
@@ -82,6 +88,13 @@ def read_scada(
             timelines[turbine_id] = _timeline(rows, seconds, values, mapping, locate)
     headings = {role: column.heading for role, column in columns.items()}
     return ScadaUpload(timelines, headings, unknown, notes)
+
+
+def _stated_stamp(table: Table) -> Stamp | None:
+    stated = (
+        stamp_in_heading(c.heading) or c.sampling.stamp for c in time_columns_of_any_group(table)
+    )
+    return next(stated, None)
 
 
 def _guessed_fields(mapping: ScadaMapping) -> BoolArray:
@@ -140,7 +153,7 @@ def _timeline(
         )
     merged[np.logical_or.reduceat(disputed, first)] = np.nan
     interval_ms = _interval_ms(stamps_ms, mapping)
-    start_ms = stamps_ms - round(_SHARE_BEFORE_STAMP[mapping.stamp] * interval_ms)
+    start_ms = stamps_ms - round(_SHARE_BEFORE_STAMP[mapping.stamp or "start"] * interval_ms)
     end_ms = start_ms + np.minimum(np.append(np.diff(start_ms), interval_ms), interval_ms)
     return ScadaTimeline(start_ms, end_ms, merged).known()
 

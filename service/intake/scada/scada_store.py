@@ -25,6 +25,7 @@ from mudline.service.runtime.audit import log_change
 from mudline.service.runtime.context import Service
 from mudline.service.runtime.database import Database, lock_turbine
 from mudline.service.runtime.job_kinds import ANALYSIS_QUEUE
+from mudline.service.runtime.memory_gate import turn_to_read
 from mudline.service.runtime.rollup_tree import touch
 from mudline.service.runtime.tables import scada, turbines
 from mudline.service.runtime.times import Span, iso
@@ -63,7 +64,8 @@ def prepare_scada(
     zones = dict.fromkeys(known, options.time_zone)
     if "time_zone" not in options.model_fields_set:
         zones |= {turbine_id: turbine.time_zone for turbine_id, turbine in defined.items()}
-    upload = read_scada(read_file(data, options), mapping, zones, only)
+    with turn_to_read():
+        upload = read_scada(read_file(data, options), mapping, zones, only)
     for turbine_id, timeline in upload.timelines.items():
         for start_ms in (*timeline.start_ms[:1], *timeline.start_ms[-1:]):
             defined[turbine_id].check_date(_moment(start_ms), f"a row's time for {turbine_id}")

@@ -15,14 +15,18 @@ from mudline.service.formats import bundle_parts, read_file, summarise
 from mudline.service.runtime import limits
 from mudline.service.runtime.errors import TooLargeError
 from tests.service.formats import writers
+from tests.service.formats.test_array_files import FILES as ARRAYS
+from tests.service.formats.test_array_files import matlab
 from tests.service.formats.test_formats import EXACT, PACKED, zipped
+from tests.service.formats.test_workbooks import RECORD, workbook
 from tests.service.formats.writers import csv_text, select
 
 FILES = {
     name: data.encode() if isinstance(data, str) else data
-    for name, data in (EXACT | PACKED).items()
+    for name, data in (EXACT | PACKED | ARRAYS | {"xlsx": workbook(Data=RECORD)}).items()
 }
 BINARY = ("outb 1", "outb 2", "outb 3", "outb 4", "tdms", "parquet", "gtsdf", "gzip", "zip")
+BINARY += ("matlab structure", "netcdf")
 MEMORY_BOUND_BYTES = 64 * 2**20
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -58,7 +62,7 @@ def read_or_refuse(data):
         assert not np.isinf(select(data).values).any()
 
 
-@pytest.mark.parametrize("name", [*BINARY, "json columns"])
+@pytest.mark.parametrize("name", [*BINARY, "xlsx", "hdf5", "json columns"])
 def test_every_cut_is_refused(name):
     data = FILES[name]
     for length in [*np.random.default_rng(0).integers(0, len(data), 60), len(data) - 1]:
@@ -66,7 +70,7 @@ def test_every_cut_is_refused(name):
             select(data[:length])
 
 
-@pytest.mark.parametrize("name", [*BINARY, "csv", "toa5", "json columns"])
+@pytest.mark.parametrize("name", [*BINARY, "matlab matrix", "csv", "toa5", "json columns"])
 def test_corruption_gives_a_result_or_a_clear_error(name):
     generator = np.random.default_rng(1)
     assert np.isfinite(select(FILES[name]).values).all()
@@ -107,6 +111,8 @@ def replacing_data(make):
         lambda: gzip.compress(bytes(2**24), 1) * 17,
         lambda: gzip.compress(gzip.compress(gzip.compress(gzip.compress(b"a")))),
         lambda: zipped(**{str(number): "" for number in range(200)}),
+        lambda: zipped(**{"xl/workbook.xml": bytes(2**25)}),
+        lambda: matlab(compress=True, a=np.zeros(2**25, np.uint8)),
         lambda: b"[" * 100_000,
         lambda: ("a," * 3000 + "\n" + "1," * 3000).encode(),
         lambda: b"a\n" + b"1\n" * (limits.MAX_SAMPLES + 1),
@@ -116,7 +122,19 @@ def replacing_data(make):
             lambda block: block.create_dataset("data", (10**10, 2), chunks=True, dtype="f8")
         ),
     ],
-    ids=["gzip", "layers", "zip", "nesting", "channels", "rows", "parquet", "outb", "hdf5"],
+    ids=[
+        "gzip",
+        "layers",
+        "zip",
+        "xlsx",
+        "mat",
+        "nesting",
+        "channels",
+        "rows",
+        "parquet",
+        "outb",
+        "hdf5",
+    ],
 )
 def test_input_past_a_limit_is_refused_without_being_loaded(make):
     data = make()
@@ -139,13 +157,12 @@ def test_hdf5_may_not_reach_other_files(tmp_path):
             read_file(replacing_data(make))
 
 
-def test_hdf5_text_of_variable_length_is_not_followed_into_the_heap():
+def test_hdf5_text_of_variable_length_is_read():
     def as_python_strings(file):
         del file["attribute_names"]
         file["attribute_names"] = ["ux_45", "ry_45"]
 
-    with pytest.raises(InvalidInputError, match="variable length"):
-        read_file(writers.gtsdf(as_python_strings))
+    assert read_file(writers.gtsdf(as_python_strings)).names[1:] == ["ux_45", "ry_45"]
 
 
 def test_hdf5_that_was_never_written_is_not_read_as_zeros():

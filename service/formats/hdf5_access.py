@@ -1,0 +1,82 @@
+"""Opening an uploaded HDF5 file without following it elsewhere, or into a loop."""
+
+import io
+import math
+import re
+import struct
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from mudline.models.errors import InvalidInputError
+from mudline.service.runtime import limits
+
+_HEAP = re.compile(rb"GCOL\x01")
+_HEAP_ENTRY_BYTES = 16
+
+
+def open_file(data: bytes) -> Any:
+    _check_heaps(data)
+    return h5py.File(io.BytesIO(data), "r")
+
+
+def _check_heaps(data: bytes) -> None:
+    """Texts of variable length live in heaps, and on a damaged one the library loops for ever."""
+    checked_to = 0
+    for heap in _HEAP.finditer(data):
+        place = heap.start() + _HEAP_ENTRY_BYTES
+        end = heap.start() + struct.unpack_from("<Q", data, heap.start() + 8)[0]
+        if end > len(data):
+            # The library refuses such a heap by itself, and samples may look like one by chance.
+            continue
+        if heap.start() < checked_to:
+            raise ValueError("its heaps of texts overlap")
+        while place + _HEAP_ENTRY_BYTES <= end:
+            number, size = struct.unpack_from("<H6xQ", data, place)
+            step = _HEAP_ENTRY_BYTES + size + -size % 8 if number else size
+            if step < _HEAP_ENTRY_BYTES or place + step > end:
+                raise ValueError("a heap of texts is corrupt")
+            place += step
+        checked_to = end
+
+
+def member(group: Any, name: str) -> Any:
+    """HDF5 can point at other files on the server; an upload must hold its own data."""
+    if not isinstance(group.get(name, getlink=True), h5py.HardLink):
+        raise InvalidInputError(f"the HDF5 file lacks {name!r}, or links to it elsewhere")
+    return own_data(group[name])
+
+
+def own_data(found: Any) -> Any:
+    if isinstance(found, h5py.Dataset) and (found.is_virtual or found.external):
+        raise InvalidInputError(f"the HDF5 file keeps {found.name!r} in another file")
+    return found
+
+
+def values_of(dataset: Any, unwritten_is_missing: bool = False) -> NDArray[Any]:
+    """What was never written reads as zeros, unless a fill value marks it."""
+    for shape in (dataset.chunks or (), dataset.shape):
+        limits.check_size(math.prod(shape) * dataset.dtype.itemsize // 2, "a decoded array")
+    if (
+        dataset.size
+        and not unwritten_is_missing
+        and dataset.id.get_space_status() != h5py.h5d.SPACE_STATUS_ALLOCATED
+        and (not dataset.chunks or dataset.id.get_num_chunks() < _chunk_count(dataset))
+    ):
+        raise InvalidInputError(
+            f"the HDF5 file is truncated: {dataset.name!r} was not written in full"
+        )
+    return np.asarray(dataset[()])
+
+
+def _chunk_count(dataset: Any) -> int:
+    return int(np.prod(np.ceil(np.divide(dataset.shape, dataset.chunks))))
+
+
+def is_plain(dtype: np.dtype[Any]) -> bool:
+    """Whether it holds only numbers and texts, and no references or ragged arrays."""
+    if dtype.names:
+        return all(is_plain(dtype[name].base) for name in dtype.names)
+    return dtype.kind in "fiubS" or h5py.check_string_dtype(dtype) is not None
