@@ -16,7 +16,7 @@ from mudline.service.intake.hindcasts.hindcast_file import HindcastLayout, read_
 from mudline.service.intake.outdating import reprocess_all
 from mudline.service.runtime.audit import log_change
 from mudline.service.runtime.context import Service
-from mudline.service.runtime.database import lock_definitions, lock_turbine, upsert
+from mudline.service.runtime.database import IN_FLEET, lock_definitions, lock_turbine, upsert
 from mudline.service.runtime.job_kinds import ANALYSIS_QUEUE
 from mudline.service.runtime.memory_gate import turn_to_read
 from mudline.service.runtime.names import check_name
@@ -33,9 +33,10 @@ def put_hindcast(
     """The stored hindcast, and whether the name is new."""
     check_name(name)
     stored = _summarise(name, data, layout)
-    service.store.put(_payload_key(stored), data)
     with service.database.write() as connection:
         lock_definitions(connection)
+        # Under the lock, so that deleting a hindcast with the same file cannot remove it.
+        service.store.put(_payload_key(stored), data)
         old = load_hindcast(connection, name) if name in _names(connection) else None
         if old and (old.sha256, old.layout) == (stored.sha256, layout):
             return old, False
@@ -82,7 +83,7 @@ def _names(connection: Connection) -> list[str]:
 def _users(connection: Connection, name: str) -> list[str]:
     return [
         turbine_id
-        for turbine_id in sorted(connection.scalars(select(turbines.c.id)))
+        for turbine_id in sorted(connection.scalars(select(turbines.c.id).where(IN_FLEET)))
         if any(
             period.setup.turbine.hindcast == name
             for period in load_history(connection, turbine_id).periods

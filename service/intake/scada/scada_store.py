@@ -23,7 +23,7 @@ from mudline.service.intake.scada.scada_file import ScadaUpload, read_scada
 from mudline.service.intake.scada.timeline import ScadaTimeline
 from mudline.service.runtime.audit import log_change
 from mudline.service.runtime.context import Service
-from mudline.service.runtime.database import Database, lock_turbine
+from mudline.service.runtime.database import IN_FLEET, Database, lock_turbine
 from mudline.service.runtime.job_kinds import ANALYSIS_QUEUE
 from mudline.service.runtime.memory_gate import turn_to_read
 from mudline.service.runtime.rollup_tree import touch
@@ -56,7 +56,7 @@ def prepare_scada(
 ) -> ScadaUpload:
     """Reads and checks the whole file, so that a refusal stores nothing."""
     with service.database.read() as connection:
-        known = connection.scalars(select(turbines.c.id)).all()
+        known = connection.scalars(select(turbines.c.id).where(IN_FLEET)).all()
         defined = {
             turbine_id: load_history(connection, turbine_id).latest.setup.turbine
             for turbine_id in (known if only is None else [only])
