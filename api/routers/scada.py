@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, HTTPException, Query, Response
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 
 from mudline.api.access import Caller, needs
 from mudline.api.bodies import Upload, upload_body
@@ -31,7 +31,13 @@ _EXAMPLE_CSV = (
 )
 _TAKES_TABLE = needs("ingest") | upload_body(_EXAMPLE_CSV)
 
-MappingDep = Annotated[ScadaMapping, Depends()]
+
+async def _mapping(request: Request, full: Annotated[ScadaMapping, Depends()]) -> ScadaMapping:
+    """Only what the sender gave counts as set, since a default gives way to what the file says."""
+    return ScadaMapping.model_validate(full.model_dump(include=set(request.query_params)))
+
+
+MappingDep = Annotated[ScadaMapping, Depends(_mapping)]
 
 
 @router.post("/scada", summary="Send a SCADA table of many turbines", openapi_extra=_TAKES_TABLE)

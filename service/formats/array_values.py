@@ -79,7 +79,9 @@ def as_cells(
 
 def _unpacked(name: str, stored: NDArray[Any], attributes: Mapping[str, Any]) -> FloatArray:
     scale, offset = attributes.get("scale_factor", 1), attributes.get("add_offset", 0)
-    unwritten: Any = _UNWRITTEN.get(stored.dtype.str[1:], []) if "scale_factor" in attributes else []
+    unwritten: Any = (
+        _UNWRITTEN.get(stored.dtype.str[1:], []) if "scale_factor" in attributes else []
+    )
     missing = np.zeros(len(stored), np.bool_)
     for codes in (attributes.get("_FillValue", unwritten), attributes.get("missing_value", [])):
         if np.asarray(codes).dtype.kind in "fiu":

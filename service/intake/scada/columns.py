@@ -46,8 +46,8 @@ class ScadaMapping(Definition):
     wave_direction: Heading = Field(None, description="The column of where the waves come from")
     states: Pairs = Field("", description="The table's words for states: `6:production,0:idling`")
     names: Pairs = Field("", description="The table's names for turbines: `WTG01:A01,WTG02:A02`")
-    stamp: Stamp | None = Field(
-        None, description="Where in its interval a row's time lies; as the file says, else start"
+    stamp: Stamp = Field(
+        "start", description="Where in its interval a row's time lies, unless the file says"
     )
     interval_s: float | None = Field(
         None, ge=0.1, le=10_800, description="What one row covers; by default the usual step"

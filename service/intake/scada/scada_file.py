@@ -59,7 +59,8 @@ def read_scada(
     wanted = np.array([turbine_id is not None for turbine_id in ids])[series]
     values, notes = read_quantities(columns, mapping, wanted, table.options.ignore_units)
     notes += [*column_notes, *table.notes]
-    if mapping.stamp is None and (stamp := _stated_stamp(table)) not in (None, "start"):
+    stamp = None if "stamp" in mapping.model_fields_set else _stated_stamp(table)
+    if stamp not in (None, "start"):
         mapping = mapping.model_copy(update={"stamp": stamp})
         notes.append(f"read with stamp={stamp}, since the file says that its times mark that")
     if only is not None and len(ids) == len(unknown) == 1:
@@ -153,7 +154,7 @@ def _timeline(
         )
     merged[np.logical_or.reduceat(disputed, first)] = np.nan
     interval_ms = _interval_ms(stamps_ms, mapping)
-    start_ms = stamps_ms - round(_SHARE_BEFORE_STAMP[mapping.stamp or "start"] * interval_ms)
+    start_ms = stamps_ms - round(_SHARE_BEFORE_STAMP[mapping.stamp] * interval_ms)
     end_ms = start_ms + np.minimum(np.append(np.diff(start_ms), interval_ms), interval_ms)
     return ScadaTimeline(start_ms, end_ms, merged).known()
 

@@ -87,7 +87,9 @@ def test_a_zone_in_a_column_or_in_json():
 )
 def test_scada_follows_the_stated_stamp(head, stamp, minute):
     table = read_file(f"{head},wind\n2026-01-09 15:30,8\n2026-01-09 15:40,9\n".encode())
-    upload = read_scada(table, ScadaMapping(stamp=stamp), {"A01": "UTC"}, "A01")
+    upload = read_scada(
+        table, ScadaMapping(**{"stamp": stamp} if stamp else {}), {"A01": "UTC"}, "A01"
+    )
     assert upload.timelines["A01"].start_ms[0] // 60_000 % 60 == minute
 
 
