@@ -12,6 +12,7 @@ from mudline.models.fatigue import FatiguePlan, FatigueSettings, build_plan
 from mudline.models.lifetime import (
     Basis,
     CountedRecords,
+    Era,
     Forecast,
     Intervals,
     Site,
@@ -58,8 +59,10 @@ class SimulatedYear:
         )
         scada = self.intervals[np.full(len(self.is_kept), with_scada)]
         end = START + timedelta(seconds=RECORD_S * len(self.is_kept))
-        basis = Basis(PLAN, today=end, commissioned=START, site=site)
-        return forecast_life(summarise(records, scada, 5), damage.sum(axis=0), basis)
+        # Every simulated year has the same wind distribution.
+        site = site.model_copy(update={"annual_wind_cov": 0.0})
+        era = Era(PLAN, summarise(records, scada, 5), damage.sum(axis=0), site=site)
+        return forecast_life([era], era.joined_damage, Basis(today=end, commissioned=START))
 
     def true_life_years(self) -> float:
         allowed = 1 / PLAN.locations[0].design_fatigue_factor

@@ -114,6 +114,20 @@ class FatiguePlan:
         return np.array([location.effective_mpa_per_nm for location in self.locations])
 
     @cached_property
+    def allowed_damage(self) -> FloatArray:
+        return np.array([1 / location.design_fatigue_factor for location in self.locations])
+
+    @cached_property
+    def steepest_slopes(self) -> FloatArray:
+        return np.array([location.curve.steepest_slope for location in self.locations])
+
+    @cached_property
+    def node_weights(self) -> FloatArray:
+        """Shaped (nodes, locations): takes values at the nodes to the locations."""
+        nodes = np.eye(self.node_count)
+        return np.column_stack([location.interpolate(nodes) for location in self.locations])
+
+    @cached_property
     def curve_coefficients(self) -> FloatArray:
         return np.array([location.curve.coefficients for location in self.locations])
 

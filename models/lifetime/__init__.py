@@ -10,6 +10,7 @@ from mudline.models.lifetime.breakdown import (
     break_down,
     most_damaging,
 )
+from mudline.models.lifetime.eras import Era, InferredGaps
 from mudline.models.lifetime.forecast import forecast_life
 from mudline.models.lifetime.reliability import Scatter
 from mudline.models.lifetime.results import Forecast, SectionLife
@@ -22,8 +23,10 @@ __all__ = [
     "ConditionShare",
     "CountedRecords",
     "DamagingRecord",
+    "Era",
     "Forecast",
     "Grouping",
+    "InferredGaps",
     "Intervals",
     "LifetimeSummary",
     "Scatter",

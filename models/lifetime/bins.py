@@ -19,6 +19,9 @@ UNKNOWN_WIND = len(WIND_FROM_M_S)
 GRID = (UNKNOWN_STATE + 1, UNKNOWN_WIND + 1)
 BIN_COUNT = GRID[0] * GRID[1]
 
+_BLENDING_REACH_BINS = 3.0
+_TRUST_IN_NO_OFFSET = 0.03
+
 
 def state_row(state: State | None) -> int:
     return UNKNOWN_STATE if state is None else STATES.index(state)
@@ -50,3 +53,14 @@ def nearest_columns(is_available: BoolArray) -> IntArray:
         return np.full_like(columns, UNKNOWN_WIND)
     nearest = known[np.abs(columns[:, None] - known).argmin(axis=1)]
     return np.where(is_available, columns, nearest)
+
+
+def blend_over_wind(offsets: FloatArray, trust: FloatArray) -> FloatArray:
+    """For each known wind speed, the mean of the offsets nearby, fading to zero far from any.
+
+    `offsets` is shaped (winds, any), and `trust`, from 0 to 1, like it or (winds,).
+    """
+    columns = np.arange(UNKNOWN_WIND)
+    nearness = np.exp(-np.abs(columns[:, None] - columns) / _BLENDING_REACH_BINS)
+    trust = trust.reshape(UNKNOWN_WIND, -1)
+    return np.asarray(nearness @ (trust * offsets) / (nearness @ trust + _TRUST_IN_NO_OFFSET))

@@ -76,7 +76,7 @@ def bootstrap(
     if site.weibull is None:
         observed_s = float((rates.monitored_s + rates.scada_only_s).sum())
         unseen = max(1 - min(summary.data_extent.duration_s, 2 * observed_s) / SECONDS_PER_YEAR, 0)
-        long_term = _centred(long_term * np.exp(SEASONAL_SCATTER * unseen * _normal(random)))
+        long_term = _centred(long_term * np.exp(SEASONAL_SCATTER * unseen * normal_column(random)))
     return Deviations(long_term, scada)
 
 
@@ -89,7 +89,7 @@ def _block_weights(random: np.random.Generator, groups: int, block_days: int) ->
     return np.asarray(sum(np.roll(draws, shift, axis=1) for shift in range(block_days)))
 
 
-def _normal(random: np.random.Generator) -> FloatArray:
+def normal_column(random: np.random.Generator) -> FloatArray:
     """A column of evenly spaced normal quantiles, shuffled, so that its own tails are exact."""
     return random.permutation(special.ndtri((np.arange(REPLICATES) + 0.5) / REPLICATES))[:, None]
 
@@ -107,7 +107,7 @@ def _unseen_scatter(
     shared = random.standard_normal((REPLICATES, GROUP_COUNT)) @ (is_seen / np.sqrt(days))
     thin = np.where(days < FEW_DAYS, DAILY_SCATTER / days, 0.0)
     borrowed = np.where(rates.monitored_s > 0, 0.0, BORROWED_SCATTER)
-    return np.asarray(np.exp(thin * shared + borrowed * _normal(random)))
+    return np.asarray(np.exp(thin * shared + borrowed * normal_column(random)))
 
 
 def _group_damage(summary: LifetimeSummary, azimuth_of_location: IntArray) -> FloatArray:

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 from pydantic import BaseModel, Field
 
+from mudline.models.arrays import FloatArray
 from mudline.models.conditions import State
 from mudline.models.fatigue import FatiguePlan
 from mudline.models.lifetime.basis import time_at
@@ -17,10 +18,13 @@ from mudline.models.lifetime.bins import (
     row_state,
     wind_limits_m_s,
 )
+from mudline.models.lifetime.eras import Era
 from mudline.models.lifetime.filling import plan_filling
-from mudline.models.lifetime.rates import bin_rates, ratio
-from mudline.models.lifetime.site import Site
+from mudline.models.lifetime.pooling import Pool
+from mudline.models.lifetime.rates import corrected, empty_parked_bins, ratio
+from mudline.models.lifetime.seas import Seas
 from mudline.models.lifetime.summary import EQUIVALENTS, RANKED_RECORDS, LifetimeSummary
+from mudline.models.lifetime.wave_damage import CROSS_SHARE, wave_range_power_per_s
 
 Grouping = Literal["state", "wind", "state-wind"]
 Weighting = Literal["monitored", "long-term"]
@@ -63,23 +67,18 @@ class DamagingRecord(BaseModel):
 
 
 def break_down(
-    summary: LifetimeSummary, plan: FatiguePlan, by: Grouping, weighting: Weighting, site: Site
+    era: Era, by: Grouping, weighting: Weighting, usual_seas: Seas | None = None
 ) -> list[ConditionShare]:
     """The monitored time as it was, or the long term with its empty bins filled."""
+    summary, plan = era.summary, era.plan
     if summary.records == 0:
         return []
     exponent = plan.wohler_exponent
-    rates = bin_rates(summary, site, exponent)
+    pool = Pool([era], usual_seas)
+    rates = pool.rates(era).bins
     monitored_s, records = rates.monitored_s, summary.per_bin("records")
     shares = rates.probability if weighting == "long-term" else monitored_s / monitored_s.sum()
-    measured_powers = ratio(summary.per_bin("equivalent_powers"), monitored_s[:, None, None])
-    powers = np.concatenate(
-        [
-            plan_filling(one, monitored_s, exponent).apply(one[:, :, None])
-            for one in measured_powers.transpose(1, 0, 2)
-        ],
-        axis=2,
-    )
+    powers = _filled_powers(era, pool.seas)
     powers *= shares[:, None, None]
     worst_azimuths = rates.damage_in(shares).argmax(axis=1)
     damage = rates.damage_per_s[:, np.arange(len(plan.locations)), worst_azimuths] * shares[:, None]
@@ -120,6 +119,23 @@ def break_down(
     return result
 
 
+def _filled_powers(era: Era, seas: Seas | None) -> FloatArray:
+    """DEL^m and DES^m in every bin, shaped (bins, locations, EQUIVALENTS)."""
+    plan, monitored_s = era.plan, era.summary.per_bin("monitored_s")
+    exponent = plan.wohler_exponent
+    measured = ratio(era.summary.per_bin("equivalent_powers"), monitored_s[:, None, None])
+    measured = measured.transpose(1, 0, 2)
+    powers = [plan_filling(one, monitored_s, exponent).apply(one[:, :, None]) for one in measured]
+    if era.response and seas and (along := wave_range_power_per_s(era.response, plan, seas)).any():
+        across = along * CROSS_SHARE ** (exponent / 2)
+        to_stress = plan.nominal_mpa_per_nm**exponent
+        modelled = (along, across, along * to_stress, across * to_stress)
+        empty = empty_parked_bins(monitored_s)
+        for filled, model, records in zip(powers, modelled, measured, strict=True):
+            filled[empty, :, 0] = corrected(model, records, monitored_s)[empty]
+    return np.concatenate(powers, axis=2)
+
+
 def most_damaging(
     summary: LifetimeSummary, plan: FatiguePlan, location: int
 ) -> list[DamagingRecord]:
@@ -131,7 +147,7 @@ def most_damaging(
             duration_s=record["duration_s"],
             state=row_state(record["state_row"]),
             wind_speed_m_s=None if np.isnan(record["wind_speed_m_s"]) else record["wind_speed_m_s"],
-            azimuth_deg=plan.azimuths_deg[record["azimuth"][location]],
+            azimuth_deg=plan.point_azimuths_deg[location, record["azimuth"][location]],
             damage=record["damage"][location],
         )
         for record in summary.worst[ranked]

@@ -9,7 +9,13 @@ from mudline.models.arrays import FloatArray, IntArray
 from mudline.models.lifetime.bins import BIN_COUNT, GRID, UNKNOWN_WIND, WIND_CENTRE_M_S
 
 RateSource = Literal[
-    "measured", "interpolated", "extrapolated", "held", "other-state", "any-wind-speed"
+    "measured",
+    "interpolated",
+    "extrapolated",
+    "held",
+    "other-state",
+    "any-wind-speed",
+    "wave-response",
 ]
 DEFAULT_GROWTH_EXPONENT = 3.0
 FITTED_BINS = 4
@@ -26,6 +32,10 @@ FILLING_RULES: dict[RateSource, str] = {
     "held": "the rate at the state's lowest measured wind speed",
     "other-state": "the most damaging state among those measured nearest in wind speed",
     "any-wind-speed": "records whose wind speed cannot be matched, unscaled",
+    "wave-response": (
+        "the model's response to that wind speed's waves, scaled to parked records at wind "
+        "speeds nearby"
+    ),
 }
 
 
@@ -50,11 +60,16 @@ class _Loan:
     distance: int
 
 
-def plan_filling(rates: FloatArray, monitored_s: FloatArray, wohler_exponent: float) -> Filling:
-    """`rates` is shaped (bins, locations); at least one bin must have monitored time."""
+def plan_filling(
+    rates: FloatArray, monitored_s: FloatArray, steepest: FloatArray | float
+) -> Filling:
+    """`rates` is shaped (bins, locations); at least one bin must have monitored time.
+
+    Rates grow at most as the wind speed to the power `steepest`.
+    """
     rates_by_state, times_by_state = rates.reshape(*GRID, -1), monitored_s.reshape(GRID)
     offers = {
-        int(row): _offers(int(row), rates_by_state[row], times_by_state[row], wohler_exponent)
+        int(row): _offers(int(row), rates_by_state[row], times_by_state[row], steepest)
         for row in np.flatnonzero(times_by_state.any(axis=1))
     }
     peak_rate = rates.max(axis=1)
@@ -77,7 +92,9 @@ def plan_filling(rates: FloatArray, monitored_s: FloatArray, wohler_exponent: fl
     )
 
 
-def _offers(row: int, rates: FloatArray, monitored_s: FloatArray, steepest: float) -> list[_Loan]:
+def _offers(
+    row: int, rates: FloatArray, monitored_s: FloatArray, steepest: FloatArray | float
+) -> list[_Loan]:
     """What one state's records say of each wind column."""
     first, unscaled = row * GRID[1], np.ones(rates.shape[1])
     known = np.flatnonzero(monitored_s[:UNKNOWN_WIND])
@@ -105,11 +122,11 @@ def _offers(row: int, rates: FloatArray, monitored_s: FloatArray, steepest: floa
 
 
 def _growth_exponent(
-    columns: IntArray, log_rates: FloatArray, monitored_s: FloatArray, steepest: float
+    columns: IntArray, log_rates: FloatArray, monitored_s: FloatArray, steepest: FloatArray | float
 ) -> FloatArray:
     """Per location, held between no growth and stress in proportion to the wind speed."""
     if columns.size < 2:
-        return np.full(log_rates.shape[1], min(DEFAULT_GROWTH_EXPONENT, steepest))
+        return np.full(log_rates.shape[1], np.minimum(DEFAULT_GROWTH_EXPONENT, steepest))
     weights = np.sqrt(monitored_s[columns])
     offsets = _LOG_WIND[columns] - np.average(_LOG_WIND[columns], weights=weights)
     slopes = (weights * offsets) @ log_rates[columns] / (weights @ offsets**2)

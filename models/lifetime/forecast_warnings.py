@@ -2,10 +2,17 @@
 
 from collections.abc import Iterator
 
-from mudline.models.lifetime.basis import YEAR, Basis
+from mudline.models.lifetime.basis import YEAR, Basis, time_at
 from mudline.models.lifetime.bins import GRID, UNKNOWN_STATE, UNKNOWN_WIND
 from mudline.models.lifetime.bootstrap import LONGEST_BLOCK_DAYS, REPLICATES
-from mudline.models.lifetime.results import LONGEST_LIFE_YEARS, Coverage, LongTermMix, SectionLife
+from mudline.models.lifetime.results import (
+    LONGEST_LIFE_YEARS,
+    Coverage,
+    LifePeriod,
+    LongTermMix,
+    SectionLife,
+)
+from mudline.models.lifetime.site import Site
 from mudline.models.lifetime.summary import SECONDS_PER_DAY, LifetimeSummary
 
 NO_RECORDS = "No record has been counted yet, so there is no forecast."
@@ -20,6 +27,7 @@ def list_warnings(
     critical: SectionLife,
     coverage: Coverage,
     mix: LongTermMix,
+    periods: list[LifePeriod],
 ) -> list[str]:
     """The gravest first."""
     return [
@@ -27,18 +35,21 @@ def list_warnings(
         *_about_the_amount_of_data(summary, coverage, mix),
         *_about_the_bins(summary, mix),
         *_about_the_past(basis, coverage),
+        *_about_the_changes(summary, basis, periods),
     ]
 
 
-def list_assumptions(basis: Basis) -> list[str]:
+def list_assumptions(basis: Basis, site: Site, critical: SectionLife) -> list[str]:
     return [
         "The future is like the past: each bin of operating state and wind speed keeps its "
-        "measured damage rate, and with it the waves, turbulence, wind directions and foundation "
-        "seen so far.",
+        "measured loads, and with them the waves, turbulence and wind directions seen so far. "
+        "Each period, past or planned, has its own S-N curves, corrosion and model.",
         f"The p5 to p95 interval comes from {REPLICATES} resamplings of the monitored days, in "
         f"blocks of up to {LONGEST_BLOCK_DAYS} days (seed {basis.seed}), widened where rates are "
-        "borrowed or rest on few days. It does not cover errors of the structural model, the "
-        "sensors, the S-N curve or the site's wind distribution.",
+        "borrowed or rest on few days. It includes an error of the sensors and the model that all "
+        f"records share ({100 * critical.stress_log_std:.1f} % of the critical stress, as a "
+        f"standard deviation), and a mean wind speed that varies by {100 * site.wind_cov:g} % from "
+        "year to year. It does not cover errors of the S-N curve or the site's wind distribution.",
         *basis.scatter.assumptions(),
     ]
 
@@ -93,7 +104,7 @@ def _about_the_bins(summary: LifetimeSummary, mix: LongTermMix) -> Iterator[str]
         yield (
             f"{_percent(mix.unmeasured_probability)} of the long-term time and "
             f"{_percent(mix.unmeasured_damage_share)} of the annual damage fall in bins with no "
-            "record, whose rates are borrowed from other bins."
+            "record, whose rates come from other bins or from the model."
         )
     shares = summary.per_bin("monitored_s").reshape(GRID)
     shares /= shares.sum()
@@ -123,8 +134,22 @@ def _about_the_past(basis: Basis, coverage: Coverage) -> Iterator[str]:
             "nor SCADA and is filled from the long-term mix. If records are lost mostly in storms, "
             "the damage is understated."
         )
-    if (coverage.as_of - basis.today).days > 1:
-        yield f"Data reach into the future, to {coverage.as_of:%Y-%m-%d}. Check their times."
     silent_days = (coverage.as_of - coverage.last_record_end).days
     if silent_days > ENOUGH_DAYS:
         yield f"The last record is {silent_days} days old."
+
+
+def _about_the_changes(
+    summary: LifetimeSummary, basis: Basis, periods: list[LifePeriod]
+) -> Iterator[str]:
+    if (newest := time_at(summary.data_extent.end_s)) > basis.horizon:
+        yield (
+            f"Data reach into the future, to {newest:%Y-%m-%d}. Check their times. Such records "
+            "count as damage done, and such SCADA fills no time."
+        )
+    for period, before in zip(periods, [None, *periods], strict=False):
+        if period.loads_are_predicted and not (before and before.loads_are_predicted):
+            yield (
+                f"No record was taken under the model that holds from {period.start:%Y-%m-%d}, so "
+                "its loads are predicted from its response to waves and thrust."
+            )

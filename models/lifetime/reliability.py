@@ -20,15 +20,18 @@ class Scatter(Definition):
         0.3, ge=0, le=1, description="Coefficient of variation of the Miner sum at failure"
     )
     stress_cov: float = Field(
-        0.0, ge=0, le=1, description="Coefficient of variation of the estimated stresses"
+        0.0,
+        ge=0,
+        le=1,
+        description="Coefficient of variation of the stresses, on top of their known error",
     )
 
     def assumptions(self) -> list[str]:
         stress = (
-            f"The stresses are log-normal about the estimate, with a coefficient of variation of "
+            "The stress concentration factors are log-normal, with a coefficient of variation of "
             f"{self.stress_cov:g}."
             if self.stress_cov
-            else "The estimated stresses and their concentration factors are taken as exact."
+            else "The stress concentration factors are taken as exact."
         )
         return [
             f"The cycles to failure are log-normal, with a standard deviation of {self.log_n_std:g}"
@@ -42,14 +45,20 @@ class Scatter(Definition):
         ]
 
 
-def failure_probability(damage: FloatArray, scatter: Scatter, wohler_exponent: float) -> FloatArray:
+def failure_probability(
+    damage: FloatArray,
+    scatter: Scatter,
+    slope: FloatArray | float,
+    stress_log_std: FloatArray | float = 0.0,
+) -> FloatArray:
     """P(Δ < D·X^m·N_characteristic/N), for a Miner sum D on the characteristic curve.
 
-    Δ, X and N are log-normal, so the logarithm of the limit state is normal.
+    Δ, X and N are log-normal, so the logarithm of the limit state is normal. The slope m is
+    that of the S-N curve; X has the variance of `stress_log_std` and that of the scatter.
     """
     curve_std = scatter.log_n_std * np.log(10)
     miner_variance = np.log1p(scatter.miner_cov**2)
-    stress_variance = wohler_exponent**2 * np.log1p(scatter.stress_cov**2)
+    stress_variance = slope**2 * (np.log1p(scatter.stress_cov**2) + stress_log_std**2)
     margin = CHARACTERISTIC_DEVIATIONS * curve_std - miner_variance / 2
     with np.errstate(divide="ignore"):
         excess = np.log(damage) - margin

@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from mudline.models.conditions import State
+from mudline.models.fatigue import SnCurve
 from mudline.models.lifetime.filling import RateSource
 from mudline.models.lifetime.site import Weibull
 
@@ -31,13 +32,56 @@ class SectionLife(BaseModel):
     filled_long_term_damage: float = Field(description="Of all other unmonitored time")
     damage: float = Field(description="Measured and filled")
     allowed_damage_used: float = Field(description="damage / allowed_damage")
-    annual_damage: float
+    annual_damage: float = Field(description="With the curve, wall and model of today")
     forecast_damage: float = Field(description="From `as_of` to the end of the design life")
+    failure_probability: float
+    failure_probability_at_design_life: float
     remaining_life_years: Percentiles = Field(
         description=f"Until the allowed damage is reached; at most {LONGEST_LIFE_YEARS:g}"
     )
-    failure_probability: float
-    failure_probability_at_design_life: float
+    # These have defaults, as stored reports may lack them.
+    extension_years: Percentiles | None = Field(
+        None,
+        description="From the end of the design life until the allowed damage is reached; "
+        "negative if that comes first",
+    )
+    design_damage: float | None = Field(None, description="As stated, over the whole design life")
+    design_damage_to_date: float | None = Field(None, description="Its share for the turbine's age")
+    actual_over_design: float | None = Field(None, description="damage / design_damage_to_date")
+    inferred_damage: float = Field(
+        0.0, description="The part of `filled_scada_damage` that is inferred, not taken from bins"
+    )
+    sn_slope: float | None = Field(None, description="The power of stress by which damage grows")
+    stress_log_std: float = Field(0.0, description="The error in ln(stress) that all records share")
+
+
+class LifeExtension(BaseModel):
+    """How much longer than designed the turbine may run, and which detail limits that."""
+
+    age_years: float
+    design_life_years: float
+    design_life_end: datetime
+    end_of_life: datetime | None = Field(description="The median; null if centuries away")
+    extension_years: Percentiles = Field(description="Negative where the design life is not met")
+    limiting: SectionLife
+    furthest_over_design: SectionLife | None = Field(
+        description="That with the highest `actual_over_design`; null if none states its design"
+    )
+
+
+class LifePeriod(BaseModel):
+    """The critical point while its curve, its wall and the model stay the same."""
+
+    start: datetime
+    end: datetime | None
+    records: int
+    curve: str | SnCurve
+    stress_concentration_factor: float
+    wall_thickness_m: float
+    loads_are_predicted: bool = Field(description="No record was taken under this model")
+    annual_damage: float
+    measured_damage: float
+    filled_damage: float
 
 
 class Coverage(BaseModel):
@@ -101,9 +145,11 @@ class Forecast(BaseModel):
     """With no record counted, only `warnings` has content."""
 
     critical: SectionLife | None = Field(None, description="The section with the shortest life")
+    extension: LifeExtension | None = None
     sections: list[SectionLife] = Field(default_factory=list)
     coverage: Coverage | None = None
     mix: LongTermMix | None = None
+    periods: list[LifePeriod] = Field(default_factory=list)
     projection: list[ProjectedYear] = Field(default_factory=list)
     warnings: list[str]
     assumptions: list[str] = Field(default_factory=list)

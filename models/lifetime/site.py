@@ -10,6 +10,7 @@ from mudline.models.conditions import STATES
 from mudline.models.definition import Definition
 
 SHARE_SUM_TOLERANCE = 0.01
+USUAL_WIND_COV = 0.05
 
 
 class Weibull(Definition):
@@ -58,6 +59,16 @@ class Site(Definition):
     state_shares: StateShares | None = None
     cut_in_m_s: float = Field(3, ge=0, le=15, description="With `state_shares`: idling below")
     cut_out_m_s: float = Field(25, gt=15, le=50, description="With `state_shares`: idling above")
+    annual_wind_cov: float | None = Field(
+        None,
+        ge=0,
+        le=0.3,
+        description=f"The variation of the yearly mean wind speed; by default {USUAL_WIND_COV}",
+    )
+
+    @property
+    def wind_cov(self) -> float:
+        return USUAL_WIND_COV if self.annual_wind_cov is None else self.annual_wind_cov
 
     @model_validator(mode="after")
     def _one_wind_climate(self) -> Self:

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from mudline.models.arrays import BoolArray, FloatArray, IntArray
 from mudline.models.lifetime.bins import BIN_COUNT, UNKNOWN_STATE, bin_of
+from mudline.models.lifetime.seas import sea_sums
 from mudline.models.lifetime.summary import (
     GROUP_COUNT,
     SECONDS_PER_DAY,
@@ -24,15 +25,23 @@ from mudline.models.lifetime.summary import (
 
 @dataclass(frozen=True)
 class Intervals:
-    """Stretches of time that do not overlap, in time order. NaN is an unknown wind speed."""
+    """Stretches of time that do not overlap, in time order. NaN is an unknown value."""
 
     start_s: FloatArray
     duration_s: FloatArray
     wind_speed_m_s: FloatArray
     state_row: IntArray
+    hs_m: FloatArray | None = None
+    tp_s: FloatArray | None = None
 
     def __getitem__(self, rows: BoolArray | IntArray) -> "Intervals":
-        return Intervals(**{name: column[rows] for name, column in vars(self).items()})
+        columns = vars(self).items()
+        return Intervals(**{name: column[rows] for name, column in columns if column is not None})
+
+    def sea_sums(self, duration_s: FloatArray) -> FloatArray:
+        unknown = np.full_like(duration_s, np.nan)
+        hs_m, tp_s = (unknown if each is None else each for each in (self.hs_m, self.tp_s))
+        return sea_sums(duration_s, hs_m, tp_s)
 
     @property
     def end_s(self) -> FloatArray:
@@ -75,15 +84,19 @@ def summarise(records: CountedRecords, scada: Intervals, wohler_exponent: float)
 
     _, locations, azimuths = records.damage.shape
     bin_row, group_row, worst_row = table_types(locations, azimuths)
+    bins = tabulate(
+        bin_row,
+        BIN_COUNT,
+        records=np.ones(len(records.ids)),
+        record_sea=monitored.sea_sums(monitored.duration_s),
+        damage=records.damage,
+        equivalent_powers=records.equivalents**wohler_exponent
+        * monitored.duration_s[:, None, None],
+    )
+    scada_seas = scada.sea_sums(scada_only_s)[is_used]
+    bins["scada_sea"] = _sum_by(bins["key"], scada_keys % BIN_COUNT, scada_seas)
     return LifetimeSummary(
-        bins=tabulate(
-            bin_row,
-            BIN_COUNT,
-            records=np.ones(len(records.ids)),
-            damage=records.damage,
-            equivalent_powers=records.equivalents**wohler_exponent
-            * monitored.duration_s[:, None, None],
-        ),
+        bins=bins,
         groups=tabulate(
             group_row,
             GROUP_COUNT * BIN_COUNT,

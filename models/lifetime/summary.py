@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from mudline.models.arrays import FloatArray, IntArray
 from mudline.models.lifetime.bins import BIN_COUNT
+from mudline.models.lifetime.seas import SEA_SUMS
 
 Table = NDArray[np.void]
 
@@ -26,7 +27,7 @@ RANKED_RECORDS = 20
 BRIDGED_GAP_S = 600.0
 EQUIVALENTS = ("del_fa_nm", "del_ss_nm", "des_fa_mpa", "des_ss_mpa")
 
-_MAGIC = b"MLS1"
+_MAGIC = b"MLS2"
 _HEADER = struct.Struct("<4s5I5d")
 
 
@@ -53,6 +54,8 @@ def table_types(locations: int, azimuths: int) -> tuple[np.dtype[np.void], ...]:
     bins = [
         *times,
         ("records", "<f8"),
+        ("record_sea", "<f8", (SEA_SUMS,)),
+        ("scada_sea", "<f8", (SEA_SUMS,)),
         ("damage", "<f8", (locations, azimuths)),
         ("equivalent_powers", "<f8", (len(EQUIVALENTS), locations)),
     ]

@@ -146,18 +146,19 @@ def test_the_stored_past_follows_late_and_withdrawn_records(mudline):
 
 def test_a_new_record_reads_its_day_once_and_no_year_of_the_lifetime(embedded):
     embedded.define()
-    for step in (0, 60_000, 65_000):
+    for step in (-65_000, -5000, 0):
         embedded.send(step)
     embedded.work()
-    embedded.send(65_001)
+    embedded.send(1)
     embedded.run(embedded.claim())
     calls = []
     engine = embedded.service.database.engine
     event.listen(engine, "before_cursor_execute", lambda *call: calls.append(str(call[2:4])))
     embedded.work()
-    assert sum("records.start >=" in call for call in calls) == 1
+    assert sum("results.tally" in call for call in calls) == 1
     assert embedded.get(LIFETIME)["records"] == 4
-    assert not any("'lifetime-" in call and "'year'" in call for call in calls)
+    reads = [call for call in calls if call.startswith("('SELECT")]
+    assert not any("'lifetime-" in call and "'year'" in call for call in reads)
 
 
 def test_only_summaries_that_nothing_reads_any_more_are_deleted(mudline):

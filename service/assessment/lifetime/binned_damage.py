@@ -1,12 +1,12 @@
 """The lifetime summary as a roll-up of records and SCADA."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 from sqlalchemy import select
 
-from mudline.models.conditions import State
 from mudline.models.fatigue import FatiguePlan, in_layout_of
 from mudline.models.lifetime import (
     CountedRecords,
@@ -23,10 +23,12 @@ from mudline.service.runtime.rollup_tree import Level, Node
 from mudline.service.runtime.tables import scada
 from mudline.service.runtime.times import ALL_TIME, Span, now
 
+_conditions_of = attrgetter("wind_speed_m_s", "state", "hs_m", "tp_s")
+
 
 def lifetime_rollup(snapshot: Snapshot) -> Rollup[LifetimeSummary]:
     """Named after the layout, because no reprocessing touches a day that holds only SCADA."""
-    name = f"lifetime-3-{_plan(snapshot).layout_key}"
+    name = f"lifetime-4-{_plan(snapshot).layout_key}"
     return Rollup(name, _summarise, _merge, LifetimeSummary.to_bytes, LifetimeSummary.from_bytes)
 
 
@@ -67,10 +69,7 @@ def _summarise(snapshot: Snapshot, span: Span) -> LifetimeSummary:
     counted = CountedRecords(
         ids=[period.id for period in done],
         intervals=_intervals(
-            [
-                (p.span.start, p.tally.duration_s, p.conditions.wind_speed_m_s, p.conditions.state)
-                for p in done
-            ]
+            [(p.span.start, p.tally.duration_s, *_conditions_of(p.conditions)) for p in done]
         ),
         damage=np.reshape(
             [tally.damage_short_term for tally in tallies],
@@ -81,16 +80,21 @@ def _summarise(snapshot: Snapshot, span: Span) -> LifetimeSummary:
             (len(done), len(EQUIVALENTS), len(plan.locations)),
         ),
     )
-    query = select(scada.c.start, scada.c.duration_s, scada.c.wind_speed_m_s, scada.c.state)
+    query = select(scada.c.start, scada.c.duration_s, *_conditions_of(scada.c))
     query = query.where(starting_in(scada, turbine_id, span)).order_by(scada.c.start)
     rows = [tuple(row) for row in snapshot.connection.execute(query)]
     return summarise(counted, _intervals(rows), plan.wohler_exponent)
 
 
-def _intervals(rows: Sequence[tuple[datetime, float, float | None, State | None]]) -> Intervals:
+def _intervals(rows: Sequence[tuple[Any, ...]]) -> Intervals:
+    starts, durations, winds, states, heights, periods = (
+        zip(*rows, strict=True) if rows else [()] * 6
+    )
     return Intervals(
-        start_s=np.array([start.timestamp() for start, _, _, _ in rows]),
-        duration_s=np.array([duration_s for _, duration_s, _, _ in rows], dtype=np.float64),
-        wind_speed_m_s=np.array([wind for _, _, wind, _ in rows], dtype=np.float64),
-        state_row=np.array([state_row(state) for _, _, _, state in rows], dtype=np.int64),
+        start_s=np.array([start.timestamp() for start in starts]),
+        duration_s=np.array(durations, dtype=np.float64),
+        wind_speed_m_s=np.array(winds, dtype=np.float64),
+        state_row=np.array([state_row(state) for state in states], dtype=np.int64),
+        hs_m=np.array(heights, dtype=np.float64),
+        tp_s=np.array(periods, dtype=np.float64),
     )

@@ -15,11 +15,12 @@ from mudline.models.lifetime import (
 )
 from mudline.service.assessment.damage.accumulation import accumulated_damage
 from mudline.service.assessment.lifetime.binned_damage import lifetime_summary
-from mudline.service.assessment.lifetime.remaining_life import resolved_site
+from mudline.service.assessment.lifetime.climate import usual_seas
+from mudline.service.assessment.lifetime.eras import era_of
 from mudline.service.loads.locations import Place
 from mudline.service.loads.snapshot import Snapshot, open_snapshot
 from mudline.service.runtime.database import Database
-from mudline.service.runtime.times import ALL_TIME, Span
+from mudline.service.runtime.times import ALL_TIME, Span, now
 
 
 class Breakdown(BaseModel):
@@ -109,13 +110,13 @@ def get_worst_records(
 def breakdown_in(
     snapshot: Snapshot, by: Grouping, weighting: Weighting, span: Span = ALL_TIME
 ) -> Breakdown:
-    plan, summary = lifetime_summary(snapshot, span)
+    era = era_of(snapshot, span, snapshot.history.at(now()).setup)
     return Breakdown(
         turbine=snapshot.history.id,
         by=by,
         weighting=weighting,
-        wohler_exponent=plan.wohler_exponent,
-        groups=break_down(summary, plan, by, weighting, resolved_site(snapshot)),
+        wohler_exponent=era.plan.wohler_exponent,
+        groups=break_down(era, by, weighting, usual_seas(snapshot)),
     )
 
 
@@ -135,7 +136,7 @@ def histogram_in(
         turbine=snapshot.history.id,
         z_m=plan.locations[location].z_m,
         name=plan.locations[location].name,
-        azimuth_deg=plan.azimuths_deg[azimuth],
+        azimuth_deg=plan.point_azimuths_deg[location, azimuth],
         records=tally.records,
         monitored_s=tally.duration_s,
         damage=tally.damage[location, azimuth],

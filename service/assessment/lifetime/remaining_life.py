@@ -1,18 +1,23 @@
-"""A turbine's forecast from its stored summaries and its latest definition."""
+"""A turbine's forecast from its stored summaries and its definitions over time."""
 
+import numpy as np
 from pydantic import Field
 
 from mudline.models.fatigue import in_layout_of
-from mudline.models.lifetime import Basis, Forecast, Scatter, SectionLife, Site, forecast_life
+from mudline.models.lifetime import Basis, Forecast, Scatter, SectionLife, forecast_life
 from mudline.models.lifetime.results import Percentiles
-from mudline.service.assessment.damage.accumulation import DAMAGE
+from mudline.service.assessment.damage.accumulation import accumulated_damage
 from mudline.service.assessment.damage.totals import damage_in
-from mudline.service.assessment.lifetime.binned_damage import lifetime_summary
-from mudline.service.intake.hindcasts.climate import hub_weibull, load_hindcast
+from mudline.service.assessment.lifetime.climate import usual_seas
+from mudline.service.assessment.lifetime.defaults import defaults_in_use
+from mudline.service.assessment.lifetime.eras import eras_of
+from mudline.service.definitions.thinning import thinning_warnings
+from mudline.service.intake.hindcasts.climate import load_hindcast
+from mudline.service.loads.period_loads import Source
 from mudline.service.loads.snapshot import Snapshot, open_snapshot
 from mudline.service.runtime.database import Database
 from mudline.service.runtime.rollup_tree import Node
-from mudline.service.runtime.times import now
+from mudline.service.runtime.times import ALL_TIME, latest_believable, now
 
 
 class ForecastOptions(Scatter):
@@ -26,21 +31,31 @@ class Lifetime(Forecast):
     design_life_years: float
     welds: list[SectionLife]
 
+    source: Source = Field(description="How the loads were obtained")
+    defaults: list[str] = Field(description="Those of `warnings` that name a default in use")
+
     @staticmethod
     def columns() -> list[str]:
-        plain = [name for name in SectionLife.model_fields if name != "remaining_life_years"]
-        return ["turbine", *plain, *(f"remaining_life_{p}_years" for p in Percentiles.model_fields)]
+        return [
+            "turbine",
+            *(column for name in SectionLife.model_fields for column in _columns(name)),
+        ]
 
     def table(self) -> list[dict[str, object]]:
         """One flat row per section and weld."""
-        return [
-            {
-                "turbine": self.turbine,
-                **section.model_dump(exclude={"remaining_life_years"}),
-                **{f"remaining_life_{p}_years": v for p, v in section.remaining_life_years},
-            }
-            for section in (*self.sections, *self.welds)
-        ]
+        rows: list[dict[str, object]] = []
+        for section in (*self.sections, *self.welds):
+            rows.append({"turbine": self.turbine})
+            for name, value in section.model_dump().items():
+                values = value.values() if isinstance(value, dict) else [value]
+                rows[-1].update(zip(_columns(name), values, strict=True))
+        return rows
+
+
+def _columns(field: str) -> list[str]:
+    if not field.endswith("_years"):
+        return [field]
+    return [f"{field.removesuffix('_years')}_{each}_years" for each in Percentiles.model_fields]
 
 
 def get_lifetime(database: Database, turbine_id: str, options: ForecastOptions) -> Lifetime:
@@ -49,46 +64,40 @@ def get_lifetime(database: Database, turbine_id: str, options: ForecastOptions) 
 
 
 def lifetime_in(snapshot: Snapshot, options: ForecastOptions) -> Lifetime:
-    plan, summary = lifetime_summary(snapshot)
     turbine = snapshot.history.latest.setup.turbine
+    # The day, not the instant, so that the same data give the same answer all day.
+    today = Node.containing(now(), "day").start
+    horizon = Node.containing(latest_believable(), "day").span.end
+    eras = eras_of(snapshot, today, horizon)
+    plan = snapshot.history.at(now()).setup.plan
+    damage = damage_in(snapshot)
     basis = Basis(
-        plan,
-        # The day, not the instant, so that the same data give the same answer all day.
-        today=Node.containing(now(), "day").start,
+        today,
         commissioned=turbine.commissioned,
         design_life_years=turbine.design_life_years,
-        site=resolved_site(snapshot),
         scatter=options,
         seed=options.seed,
+        stress_log_std=np.array(
+            [each.stress_log_std or 0.0 for each in (*damage.sections, *damage.welds)]
+        ),
+        usual_seas=usual_seas(snapshot),
+        horizon=horizon,
     )
-    forecast = forecast_life(
-        summary, in_layout_of(plan, snapshot.total(DAMAGE).tally).damage, basis
-    )
-    damage = damage_in(snapshot)
-    warnings = [*forecast.warnings, *(f"{warning}." for warning in damage.warnings)]
+    measured = in_layout_of(plan, accumulated_damage(snapshot, ALL_TIME)[1].tally).damage
+    forecast = forecast_life(eras, measured, basis)
+    defaults = defaults_in_use(plan, forecast.critical)
+    of_loads = dict.fromkeys([*thinning_warnings(snapshot.history), *damage.warnings])
+    warnings = [*forecast.warnings, *defaults, *(f"{warning}." for warning in of_loads)]
     if turbine.hindcast:
         hindcast = load_hindcast(snapshot.connection, turbine.hindcast)
         warnings += [f"Hindcast {hindcast.name}: {warning}." for warning in hindcast.warnings]
-    if len({period.setup.turbine.fatigue for period in snapshot.history.periods}) > 1:
-        warnings.append(
-            "The fatigue settings change over time. The forecast continues the damage rates of "
-            "all records, each as it was counted with the curves and factors of its time."
-        )
     return Lifetime(
         **dict(forecast) | {"sections": forecast.sections[: plan.node_count], "warnings": warnings},
         welds=forecast.sections[plan.node_count :],
         turbine=snapshot.history.id,
-        records=summary.records,
+        records=sum(era.summary.records for era in eras),
         pending=damage.pending,
         design_life_years=turbine.design_life_years,
+        source=damage.source,
+        defaults=defaults,
     )
-
-
-def resolved_site(snapshot: Snapshot) -> Site:
-    """The turbine's site, with the Weibull fit of its hindcast if it names one."""
-    setup = snapshot.history.latest.setup
-    site = setup.turbine.site or Site()
-    if site.hindcast is None:
-        return site
-    weibull = hub_weibull(snapshot.connection, site.hindcast, setup.model)
-    return site.model_copy(update={"weibull": weibull})

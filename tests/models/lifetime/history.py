@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import numpy as np
 
 from mudline.models.fatigue import FatiguePlan, FatigueSettings, build_plan
-from mudline.models.lifetime import Basis, CountedRecords, Intervals, forecast_life, summarise
+from mudline.models.lifetime import Basis, CountedRecords, Era, Intervals, forecast_life, summarise
 from mudline.models.lifetime.bins import state_row
 from mudline.models.structure import IEA_15MW
 
@@ -44,7 +44,17 @@ def summary_of(rows, scada=()):
     return summarise(records, intervals(scada), 5.0)
 
 
-def forecast_of(rows, scada=(), spanning=0.0, **basis):
+def era_of(rows, scada=(), spanning=0.0, **fields):
     summary = summary_of(rows, scada)
     measured = summary.bins["damage"].sum(axis=0) + spanning * SHAPE
-    return forecast_life(summary, measured, Basis(**{"plan": plan(), "today": START, **basis}))
+    return Era(**{"plan": plan(), "summary": summary, "joined_damage": measured, **fields})
+
+
+def forecast_from(eras, **basis):
+    measured = sum(era.joined_damage for era in eras)
+    return forecast_life(eras, measured, Basis(**{"today": START, **basis}))
+
+
+def forecast_of(rows, scada=(), spanning=0.0, **fields):
+    of_era = {name: fields.pop(name) for name in ("plan", "site") if name in fields}
+    return forecast_from([era_of(rows, scada, spanning, **of_era)], **fields)

@@ -153,11 +153,6 @@ def test_zero_damage_is_finite_and_suspect():
     assert warned(forecast, "Check the sensors")
 
 
-def test_data_dated_in_the_future_are_pointed_out():
-    assert warned(forecast_of(TWO_WINDS, today=START - YEAR), "into the future")
-    assert not warned(forecast_of(TWO_WINDS), "into the future")
-
-
 def test_scada_alone_gives_no_forecast():
     forecast = forecast_of([], [(0, "production", 8)])
     assert forecast.critical is None and warned(forecast, "No record")

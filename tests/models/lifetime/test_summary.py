@@ -9,7 +9,7 @@ from mudline.models.lifetime import (
     merge_summaries,
     most_damaging,
 )
-from tests.models.lifetime.history import plan, summary_of
+from tests.models.lifetime.history import era_of, plan, summary_of
 
 
 def random_rows(days, per_day=6):
@@ -64,7 +64,7 @@ ROWS = [(0, "production", 8, 1.0), (1, "production", 12, 32.0), (2, "locked", 12
 
 
 def test_breakdown_by_state_follows_equations_2_and_28():
-    production, locked = break_down(summary_of(ROWS), plan(), "state", "monitored", Site())
+    production, locked = break_down(era_of(ROWS), "state", "monitored")
     assert (production.state, production.records, locked.state) == ("production", 2, "locked")
     assert production.sections[0].del_fa_nm == approx(((1 + 2**5) / 2) ** 0.2)
     assert locked.sections[1].des_ss_mpa == approx(3)
@@ -73,13 +73,13 @@ def test_breakdown_by_state_follows_equations_2_and_28():
 
 
 def test_breakdown_by_wind_joins_the_states():
-    low, high = break_down(summary_of(ROWS), plan(), "wind", "monitored", Site())
+    low, high = break_down(era_of(ROWS), "wind", "monitored")
     assert (low.wind_from_m_s, low.wind_to_m_s, high.wind_from_m_s) == (7, 9, 11)
     assert (high.state, high.time_share) == (None, approx(2 / 3))
 
 
 def test_long_term_breakdown_weights_by_the_sites_shares():
     site = Site(state_shares={"production": 0.9, "locked": 0.1})
-    _, locked = break_down(summary_of(ROWS[1:]), plan(), "state", "long-term", site)
+    _, locked = break_down(era_of(ROWS[1:], site=site), "state", "long-term")
     assert locked.time_share == approx(0.1)
     assert locked.sections[0].relative_damage_ss == approx(24.3 / (24.3 + 28.8))
