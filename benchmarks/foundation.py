@@ -99,7 +99,7 @@ def _campaign_factors(installed: campaign.Installation, layout: str) -> list[flo
     setup, factors = installed.setup(layout), []
     for record, conditions in enumerate(installed.conditions):
         analysis = analyse_signals(setup, installed.signals(setup, record), conditions)
-        reading = trusted_findings(analysis.findings, analysis.degraded)
+        reading = trusted_findings(analysis.findings, setup.turbine.sensors)
         if reading and reading.soil_factor:
             factors.append(reading.soil_factor)
     return factors

@@ -6,6 +6,7 @@ from mudline.models.foundation.measurement import (
     soil_stiffness_n_per_m,
 )
 from mudline.models.foundation.soil import soil_blindness
+from mudline.models.foundation.stations import read_soil_alike
 from mudline.models.foundation.trend import (
     RECENT_DAYS,
     Level,
@@ -24,6 +25,7 @@ __all__ = [
     "level_of",
     "measure_foundation",
     "pool",
+    "read_soil_alike",
     "soil_blindness",
     "soil_stiffness_n_per_m",
 ]

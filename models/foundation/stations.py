@@ -24,15 +24,20 @@ class Stations:
 
     Any error in a station's gains and headings mixes its own components. Error number k adds
     component `sources[k]` to component `targets[k]`, and `precision` is the errors' prior.
-    `turning` lists the first of each pair of components that turns with the nacelle.
+    `places` names each component's station, and `turning` lists the first of each pair of
+    components that turns with the nacelle.
     """
 
     combination: FloatArray
-    kinds: tuple[str, ...]
+    places: tuple[tuple[str, float], ...]
     targets: IntArray
     sources: IntArray
     precision: FloatArray
     turning: tuple[int, ...]
+
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        return tuple(kind for kind, _ in self.places)
 
     def undoing_yaw(self, yaw_deg: float) -> FloatArray:
         """The matrix that turns the nacelle's components into those at a yaw of zero."""
@@ -51,10 +56,18 @@ def stations_of(sensors: tuple[Sensor, ...]) -> Stations:
     return on_tower if len(on_tower.kinds) >= FEWEST_COMPONENTS else _stations(sensors, True)
 
 
+def read_soil_alike(one: tuple[Sensor, ...], other: tuple[Sensor, ...]) -> bool:
+    """Whether both see the same motions, as a ring still does when it loses one of four gauges.
+
+    Where they do not, the model's errors can give them soil factors that differ twofold.
+    """
+    return stations_of(one).places == stations_of(other).places
+
+
 def _stations(sensors: tuple[Sensor, ...], with_nacelle: bool) -> Stations:
     directions = sensor_directions(sensors, 0.0)
     combination: list[FloatArray] = []
-    kinds: list[str] = []
+    places: list[tuple[str, float]] = []
     errors: list[tuple[int, int]] = []
     turns: list[tuple[int, int]] = []
     turning: list[int] = []
@@ -72,14 +85,14 @@ def _stations(sensors: tuple[Sensor, ...], with_nacelle: bool) -> Stations:
         turns += [(len(errors) + 1, len(errors) + 2)] * bool(sees_both)
         errors += product(own, own)
         combination += list(weights @ np.eye(len(sensors))[rows])
-        kinds += [sensors[rows[0]].kind] * len(weights)
+        places += [(sensors[rows[0]].kind, sensors[rows[0]].z_m)] * len(weights)
     covariance = _AXIS_ERROR**2 * np.eye(len(errors))
     for turn in turns:
         covariance[np.ix_(turn, turn)] += _HEADING_ERROR_RAD**2 * np.array([[1, -1], [-1, 1]])
     targets, sources = np.array(errors, dtype=np.int64).reshape(-1, 2).T
-    matrix = np.array(combination).reshape(-1, len(sensors))
+    matrix = np.array(combination).reshape(len(places), len(sensors))
     precision = np.linalg.inv(covariance).astype(np.float64)
-    return Stations(matrix, tuple(kinds), targets, sources, precision, tuple(turning))
+    return Stations(matrix, tuple(places), targets, sources, precision, tuple(turning))
 
 
 def _channels_by_station(sensors: Sequence[Sensor]) -> list[list[int]]:

@@ -47,10 +47,12 @@ def adopt(harness, body=None, **params):
     return response.json()
 
 
-def alarm(harness):
+def alarm(harness, turbine_id="A01"):
     harness.work()
-    alarms = harness.get("/turbines")["turbines"][0]["alarms"]
-    return next((each["detail"] for each in alarms if each["kind"] == "foundation"), None)
+    alarms = {each["id"]: each["alarms"] for each in harness.get("/turbines")["turbines"]}
+    return next(
+        (each["detail"] for each in alarms[turbine_id] if each["kind"] == "foundation"), None
+    )
 
 
 def factors(view):
@@ -210,6 +212,25 @@ def test_losing_the_readings_does_not_end_the_alarm(embedded):
     embedded.put("/turbines/A01", TURBINE | {"sensors": TURBINE["sensors"][2:]}, all_time=True)
     assert alarm(embedded) == raised and "soil stiffness -" in raised
     assert embedded.get(FOUNDATION)["soil_factor"] is None
+
+
+def test_a_revised_models_step_neither_raises_nor_ends_an_alarm(embedded):
+    model = embedded.get("/models/iea-15mw")
+    heavier = model | {"point_masses": [*model["point_masses"], {"z_m": 15, "mass_kg": 1e5}]}
+    embedded.put("/models/heavier", heavier)
+    embedded.define()
+    revised = TURBINE | {"model": "heavier"}
+    embedded.put("/turbines/A01", revised, valid_from="2026-01-04T00:00:00Z")
+    send_days(embedded, [1] * 6)
+    levels = factors(embedded.get(FOUNDATION))
+    assert levels[-1] > 1.15 * levels[0] and alarm(embedded) is None
+
+    embedded.define("B02")
+    send_days(embedded, [1, 1, 1, 0.4, 0.4, 0.4], "B02")
+    embedded.put("/turbines/B02", revised, valid_from="2026-01-04T00:00:00Z")
+    assert "soil stiffness -" in alarm(embedded, "B02")
+    adopted = embedded.client.post("/turbines/B02/foundation/adopt").json()
+    assert adopted["valid_from"] == "2026-01-04T00:00:00Z"
 
 
 def test_it_warns_of_a_stale_factor_and_of_an_unknown_tide(embedded):

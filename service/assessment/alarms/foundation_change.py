@@ -8,6 +8,8 @@ from mudline.service.assessment.foundation.comparable_days import comparable_day
 from mudline.service.assessment.foundation.days import first_and_last_days_in
 from mudline.service.assessment.foundation.lasting_changes import (
     SMALLEST_CHANGE,
+    Change,
+    changes_as_read,
     find_changes,
     levels_of,
 )
@@ -19,16 +21,21 @@ _CLOSES_BELOW = 0.5
 
 def foundation_changed(situation: Situation) -> Iterator[Finding]:
     stretches = comparable_days(situation.snapshot, ALL_TIME, first_and_last_days_in)
-    changes = {change.quantity: change for change in find_changes(stretches)}
-    for quantity, smallest in SMALLEST_CHANGE.items():
-        subject, change = quantity.replace("_", " "), changes.get(quantity)
-        is_open = situation.is_open(subject)
-        if change is None:
-            # Losing the readings, as by taking a sensor away, does not mend the foundation.
-            if is_open and not any(levels_of(days, quantity) for days in stretches):
-                yield situation.open_alarms[subject]
-        elif change.lasting or (
-            is_open and abs(math.log(change.ratio)) > _CLOSES_BELOW * math.log1p(smallest)
-        ):
+    changes = find_changes(stretches)
+    for quantity in SMALLEST_CHANGE:
+        subject = quantity.replace("_", " ")
+        if standing := situation.open_alarms.get(subject):
+            reasons = [each for each in changes + changes_as_read(stretches) if _persists(each)]
+        else:
+            reasons = [each for each in changes if each.lasting]
+        if change := next((each for each in reasons if each.quantity == quantity), None):
             detail = f"Lasting change of the foundation: {subject} {change.ratio - 1:+.0%}"
             yield Finding(detail, subject)
+        elif standing and not any(levels_of(days, quantity) for days in stretches):
+            # Losing the readings, as by taking a sensor away, does not mend the foundation.
+            yield standing
+
+
+def _persists(change: Change) -> bool:
+    smallest = math.log1p(SMALLEST_CHANGE[change.quantity])
+    return abs(math.log(change.ratio)) > _CLOSES_BELOW * smallest

@@ -8,7 +8,13 @@ from mudline.models.definition import Definition
 from mudline.models.errors import InvalidInputError
 from mudline.models.foundation import soil_stiffness_n_per_m
 from mudline.models.structure import StructureModel, assemble
-from mudline.service.assessment.foundation.lasting_changes import change_began, changes_before
+from mudline.service.assessment.foundation.comparable_days import comparable_days
+from mudline.service.assessment.foundation.days import days_in
+from mudline.service.assessment.foundation.lasting_changes import (
+    change_began,
+    changes_as_read,
+    find_changes,
+)
 from mudline.service.assessment.foundation.measured import foundation_in
 from mudline.service.definitions.turbine_history import TurbineHistory
 from mudline.service.intake.own_model import revise_own_model
@@ -49,13 +55,14 @@ def adopt_soil(
     with open_snapshot(service.database, turbine_id) as snapshot:
         history, foundation = snapshot.history, foundation_in(snapshot, measured_in, "month")
         # A change that began before the measured time bounds the factor just as well.
-        changed = change_began(changes_before(snapshot, measured_in.end))
+        stretches = comparable_days(snapshot, Span(end=measured_in.end), days_in)
     present = history.latest.setup
     if not present.model.soil or present.model.clamped_toe:
         raise ConflictError(f"model {foundation.model!r} has no soil to scale, or a clamped toe")
     factor = adoption.soil_factor or foundation.soil_factor
     if factor is None:
         raise ConflictError(f"there is no measured soil factor to adopt: {foundation.reason}")
+    changed = change_began([*find_changes(stretches), *changes_as_read(stretches)])
     start = valid_from or changed or _present_model_since(history)
     validity = Span.between(None if start == BEGINNING else start, None, ("valid_from", "valid_to"))
     stiffness_n_per_m = factor * soil_stiffness_n_per_m(present.model)

@@ -7,16 +7,16 @@ import math
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
-from mudline.models.foundation import RECENT_DAYS, pool, soil_stiffness_n_per_m
+from mudline.models.foundation import RECENT_DAYS, pool, read_soil_alike, soil_stiffness_n_per_m
 from mudline.models.modal import sought_modes
-from mudline.models.structure import StructureModel
 from mudline.service.assessment.foundation.days import FoundationDay
+from mudline.service.definitions.setup import Setup
 from mudline.service.definitions.turbine_history import Period
 from mudline.service.intake.records.stored import last_received
 from mudline.service.loads.snapshot import Snapshot
 from mudline.service.runtime.times import Span
 
-# The days in time order, cut wherever a revised model may have shifted the readings.
+# The days in time order, cut wherever a revision may have shifted the readings.
 Stretches = Sequence[Sequence[FoundationDay]]
 DayReader = Callable[[Snapshot, Span], list[FoundationDay]]
 
@@ -36,7 +36,7 @@ def comparable_days(snapshot: Snapshot, span: Span, read: DayReader) -> Stretche
             continue
         if _accepts_the_soil(snapshot, earlier, later, read):
             starts = [start]
-        elif _shifts_the_readings(earlier.setup.model, later.setup.model):
+        elif _shifts_the_readings(earlier.setup, later.setup):
             starts.append(start)
     return [read(snapshot, Span(*ends)) for ends in pairwise([*starts, span.end])]
 
@@ -57,8 +57,11 @@ def _are_near(one: float, other: float) -> bool:
     return math.isclose(one, other, rel_tol=_LEAST_SOIL_REVISION)
 
 
-def _shifts_the_readings(before: StructureModel, after: StructureModel) -> bool:
-    """Sensors do not count: their errors are fitted, and a storm may bring new ones and scour."""
+def _shifts_the_readings(earlier: Setup, later: Setup) -> bool:
+    """Gains and headings do not count, since their errors are fitted along with the soil."""
+    if not read_soil_alike(earlier.turbine.sensors, later.turbine.sensors):
+        return True
+    before, after = earlier.model, later.model
     if after.model_copy(update={"soil": before.soil}) == before:
         return False
     return not all(

@@ -8,7 +8,8 @@ from datetime import datetime
 
 from pydantic import BaseModel
 
-from mudline.models.foundation import FoundationReading, Level, level_of
+from mudline.models.expansion import Sensor
+from mudline.models.foundation import FoundationReading, Level, level_of, read_soil_alike
 from mudline.service.loads.analysed_records import AnalysedRecord
 from mudline.service.loads.record_results import Findings
 from mudline.service.loads.snapshot import Snapshot, json_rollup
@@ -32,11 +33,12 @@ class FoundationDays(BaseModel):
     days: list[FoundationDay] = []
 
 
-def trusted_reading(record: AnalysedRecord) -> FoundationReading | None:
-    return trusted_findings(record.findings, record.degraded) if record.status == "done" else None
+def trusted_reading(snapshot: Snapshot, record: AnalysedRecord) -> FoundationReading | None:
+    sensors = snapshot.history.at(record.start).setup.turbine.sensors
+    return trusted_findings(record.findings, sensors) if record.status == "done" else None
 
 
-def trusted_findings(findings: Findings, degraded: bool) -> FoundationReading | None:
+def trusted_findings(findings: Findings, sensors: tuple[Sensor, ...]) -> FoundationReading | None:
     """Other sensors, or faulty ones, give another level, and that must not look like scour."""
     if (reading := findings.foundation) is None:
         return None
@@ -46,7 +48,8 @@ def trusted_findings(findings: Findings, degraded: bool) -> FoundationReading | 
         flag.action == "kept" and flag.channel not in gauges and flag.kind != "swapped_axes"
         for flag in findings.flags
     )
-    if degraded or kept:
+    working = tuple(each for each in sensors if each.channel not in findings.excluded_channels)
+    if kept or not read_soil_alike(working, sensors):
         return FoundationReading(first_frequency_hz=reading.first_frequency_hz, reason=_DOUBTFUL)
     return reading
 
@@ -64,7 +67,9 @@ def summarise_readings(start: datetime, readings: Sequence[FoundationReading]) -
 
 def _summarise(snapshot: Snapshot, span: Span) -> FoundationDays:
     readings = [
-        reading for record in snapshot.records(span) if (reading := trusted_reading(record))
+        reading
+        for record in snapshot.records(span)
+        if (reading := trusted_reading(snapshot, record))
     ]
     return FoundationDays(days=[summarise_readings(span.start, readings)] if readings else [])
 
@@ -82,7 +87,7 @@ def _ends(starts: Sequence[datetime]) -> set[datetime]:
     return {*starts[:_DAYS_KEPT_AT_EACH_END], *starts[-_DAYS_KEPT_AT_EACH_END:]}
 
 
-FOUNDATION = json_rollup("foundation-3", FoundationDays, _summarise, _merge)
+FOUNDATION = json_rollup("foundation-4", FoundationDays, _summarise, _merge)
 
 
 def days_in(snapshot: Snapshot, span: Span) -> list[FoundationDay]:

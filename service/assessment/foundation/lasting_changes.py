@@ -49,13 +49,14 @@ def find_changes(stretches: Stretches) -> list[Change]:
     return changes
 
 
+def changes_as_read(stretches: Stretches) -> list[Change]:
+    """Without taking out any revision's step, which may hide a change of the same date."""
+    return find_changes([[day for days in stretches for day in days]])
+
+
 def change_began(changes: Sequence[Change]) -> datetime | None:
     """When the soil changed for good, or else the frequency."""
     return next((change.since for change in changes if change.since), None)
-
-
-def changes_before(snapshot: Snapshot, end: datetime = ALL_TIME.end) -> list[Change]:
-    return find_changes(comparable_days(snapshot, Span(end=end), days_in))
 
 
 def steady_span(snapshot: Snapshot) -> Span:
@@ -65,5 +66,6 @@ def steady_span(snapshot: Snapshot) -> Span:
         for earlier, later in pairwise(snapshot.history.periods)
         if earlier.setup.declared_model.soil != later.setup.declared_model.soil
     )
-    start, began = max(revised, default=BEGINNING), change_began(changes_before(snapshot))
+    start = max(revised, default=BEGINNING)
+    began = change_began(find_changes(comparable_days(snapshot, ALL_TIME, days_in)))
     return Span(start, began) if began and began > start else Span(start)

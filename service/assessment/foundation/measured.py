@@ -102,7 +102,7 @@ def foundation_in(
         steps = [
             (record.start, [summarise_readings(record.start, [reading])])
             for record in last_records(snapshot, span)
-            if (reading := trusted_reading(record))
+            if (reading := trusted_reading(snapshot, record))
         ]
     else:
         groups = groupby(days, lambda day: Node.containing(day.start, interval).start)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from benchmarks.accuracy_records import THREE_LEVELS, sensors_at
+from benchmarks.scour import layouts
 from benchmarks.simulated_year import installation_errors, simulate_hours
 from mudline.models import foundation
 from mudline.models.conditions import Conditions
@@ -92,3 +93,10 @@ def test_a_declared_clock_offset_is_applied():
     late = (each.model_copy(update={"clock_offset_s": 0.2}) for each in SENSORS[:2])
     reading = measure_foundation(build_expander(IEA_15MW, (*late, *SENSORS[2:])), values, 5)
     assert reading.soil_factor == pytest.approx(1, rel=0.05)
+
+
+def test_a_ring_may_lose_one_gauge_and_a_level_none():
+    sensors = layouts(IEA_15MW)["Ring and two AC levels"]
+    assert foundation.read_soil_alike(sensors, sensors[1:])
+    assert not foundation.read_soil_alike(sensors, sensors[:-1])
+    assert not foundation.read_soil_alike(sensors, ())
