@@ -20,10 +20,13 @@ from mudline.service.assessment.turbine_status import (
     queue_due_assessments,
 )
 from mudline.service.definitions.built_in import store_built_ins
+from mudline.service.intake.housekeeping.purging import PURGE_HANDLER
+from mudline.service.intake.housekeeping.retention import PRUNE_HANDLER, queue_pruning
 from mudline.service.intake.outdating import reprocess_after_upgrade
 from mudline.service.loads.analysis_job import ANALYSIS_HANDLER
 from mudline.service.loads.reprocessing_job import REPROCESSING_HANDLER
 from mudline.service.loads.snapshot import Rollup, open_snapshot
+from mudline.service.publishing.alerts.delivery import ALERT_HANDLER, queue_deliveries
 from mudline.service.publishing.reports.report_job import REPORT_HANDLER
 from mudline.service.publishing.reports.schedules import fire_due_schedules
 from mudline.service.publishing.reports.webhooks import WEBHOOK_HANDLER
@@ -67,12 +70,20 @@ HANDLERS: dict[str, Handler] = {
         Handler(ROLL_UP, _refresh_summaries, postpone_assessment),
         REPORT_HANDLER,
         WEBHOOK_HANDLER,
+        ALERT_HANDLER,
+        PRUNE_HANDLER,
+        PURGE_HANDLER,
         *CALIBRATION_HANDLERS,
     )
 }
 
 # Every worker calls these every few seconds, so they must be safe to run at once.
-TICKS: tuple[Callable[[Service], object], ...] = (fire_due_schedules, queue_due_assessments)
+TICKS: tuple[Callable[[Service], object], ...] = (
+    fire_due_schedules,
+    queue_deliveries,
+    queue_pruning,
+    queue_due_assessments,
+)
 
 
 def open_service(settings: Settings, patience_s: float = 0.0) -> Service:

@@ -36,9 +36,7 @@ def get_readiness(service: ServiceDep, request: Request) -> Alive:
 
 @router.get("/metrics", summary="Prometheus metrics", response_class=PlainTextResponse)
 def get_metrics(service: ServiceDep) -> PlainTextResponse:
-    return PlainTextResponse(
-        render_metrics(service.database), media_type="text/plain; version=0.0.4"
-    )
+    return PlainTextResponse(render_metrics(service), media_type="text/plain; version=0.0.4")
 
 
 @router.get("/audit", summary="Who changed what, newest first")

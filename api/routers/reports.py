@@ -20,6 +20,7 @@ from mudline.service.publishing.reports.report_store import (
     Form,
     Report,
     ReportPage,
+    delete_report,
     get_report,
     list_reports,
     read_report,
@@ -80,6 +81,15 @@ def _add_routes(prefix: str, whose: str, owner: Callable[..., Any]) -> None:
             lambda found: found.status != "queued",
             wait,
         )
+
+    @router.delete(prefix + "/{report}", summary=f"Delete a report on {whose}", status_code=204)
+    def delete_one(
+        subject: Annotated[str | None, owned],
+        report: Annotated[str, name_in_path("20260101-0123456789ab")],
+        service: ServiceDep,
+        caller: Caller,
+    ) -> None:
+        delete_report(service, report, subject, caller.name)
 
     def add_form(form: Form, media_type: str) -> None:
         @router.get(

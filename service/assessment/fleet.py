@@ -51,6 +51,7 @@ class FleetEntry(TurbineFigures, _Named):
     allowed_damage_used: float | None = Field(
         None, description="Measured and filled damage over the allowed, where that is highest"
     )
+    soil_factor: float | None = Field(None, description="As in `/foundation`")
     alarms: list[Alarm] = Field([], description="Those that are open or acknowledged")
     reprocessing: bool = Field(False, description="The damage may mix revisions meanwhile")
     up_to_date: bool = Field(True, description="False while newer results await a refresh")
@@ -110,6 +111,7 @@ def stored_entries(database: Database) -> list[FleetEntry]:
             pending=stored.queued.get(row.id, 0),
             remaining_life_years=status.life.remaining_life_years if status.life else None,
             allowed_damage_used=status.life.allowed_damage_used if status.life else None,
+            soil_factor=status.soil_factor,
             reprocessing=row.id in stored.reprocessing,
             up_to_date=row.version == row.assessed_version,
         )
@@ -125,13 +127,15 @@ def stored_entries(database: Database) -> list[FleetEntry]:
     return list(entries.values())
 
 
-def catch_up(service: Service, turbine_id: str | None = None) -> None:
+def catch_up(
+    service: Service, turbine_id: str | None = None, longest_s: float = _LONGEST_HELP_S
+) -> None:
     """Assess the turbines that workers have not reached yet, or only the one that is named.
 
     Whoever has waited for a turbine's records to be counted expects its alarms at once, so those
     with none waiting come first, and only time limits their number.
     """
-    deadline = monotonic() + _LONGEST_HELP_S
+    deadline = monotonic() + longest_s
     # Assessing a leader may outdate its followers.
     if _assess_some(service, turbine_id, deadline, _ASSESSED_PER_READ):
         _assess_some(service, turbine_id, deadline, 0)

@@ -15,6 +15,7 @@ from mudline.service.assessment.alarms.checking import run_checks
 from mudline.service.assessment.alarms.situation import Situation
 from mudline.service.assessment.damage.accumulation import accumulated_damage
 from mudline.service.assessment.damage.totals import damage_in
+from mudline.service.assessment.foundation.measured import foundation_in
 from mudline.service.assessment.life_outlook import LifeOutlook, life_outlook
 from mudline.service.intake.outdating import count_outdated
 from mudline.service.intake.records.stored import last_received
@@ -86,6 +87,7 @@ class TurbineStatus(BaseModel):
 
     figures: TurbineFigures = TurbineFigures()
     life: LifeOutlook | None = None
+    soil_factor: float | None = None
 
 
 def assess(service: Service, snapshot: Snapshot) -> None:
@@ -122,12 +124,15 @@ def assess(service: Service, snapshot: Snapshot) -> None:
     # Each day adds filled damage.
     situation.recheck_at(Node.containing(moment, "day").span.end)
     findings = run_checks(situation, active_alarms(connection, turbine_id), damage.pending > 0)
+    is_measured = bool(turbine.sensors and total.tally.records)
+    soil_factor = foundation_in(snapshot, interval="month").soil_factor if is_measured else None
+    status = TurbineStatus(figures=figures, life=life, soil_factor=soil_factor)
     row = {
         "turbine_id": turbine_id,
         "version": stored.version,
         "assessed_at": moment,
         "due_at": min(situation.rechecks),
-        "status": TurbineStatus(figures=figures, life=life).model_dump_json(),
+        "status": status.model_dump_json(),
     }
     with service.database.write() as writing:
         keep_turbine(writing, turbine_id)

@@ -33,6 +33,7 @@ class Kind(Generic[DefinitionT]):
 MODEL = Kind("model", "/models", StructureModel)
 BANDS = Kind("band configuration", "/band-configs", BandConfig)
 TURBINE = Kind("turbine", "/turbines", Turbine)
+DELETED_TURBINE = Kind("deleted turbine", "/deleted-turbines", Turbine)
 
 
 def dump(definition: Definition) -> str:

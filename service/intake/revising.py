@@ -119,7 +119,7 @@ def save_definitions(
     new = _number(wanted, known, lambda body: add_revision(connection, kind, name, body, actor))
     save_timeline(connection, kind, name, new)
     for turbine_id in _users(connection, kind, name):
-        _rebuild(connection, turbine_id, named=kind is not TURBINE)
+        rebuild_turbine(connection, turbine_id, named=kind is not TURBINE)
     log_change(
         connection,
         actor,
@@ -209,13 +209,19 @@ def _users(connection: Connection, kind: Kind[Any], name: str) -> list[str]:
             id=name, created_at=now(), method_version=METHOD_VERSION
         )
         connection.execute(insert.on_conflict_do_nothing())
+        if connection.scalar(select(turbines.c.deleted_at).filter_by(id=name)):
+            raise ConflictError(
+                f"turbine {name!r} was deleted; POST to /turbines/{name}/restore to bring it back, "
+                f"or to /turbines/{name}/purge to erase it and free its id"
+            )
         return [name]
     column = turbine_periods.c.model_name if kind is MODEL else turbine_periods.c.bands_name
     query = select(turbine_periods.c.turbine_id).where(column == name).distinct()
     return sorted(connection.scalars(query))
 
 
-def _rebuild(connection: Connection, turbine_id: str, named: bool) -> None:
+def rebuild_turbine(connection: Connection, turbine_id: str, named: bool) -> None:
+    """Derive its periods again. With `named`, a refusal says which turbine it is about."""
     periods = derive_periods(connection, turbine_id)
     for hindcast in {setup.turbine.hindcast for setup, _ in periods.values()}:
         try:

@@ -27,6 +27,10 @@ class TurbineLockedError(UnavailableError):
         self.turbine_id = turbine_id
 
 
+class DeliveryError(Exception):
+    """A receiver did not take a message. The text holds no address, which may be secret."""
+
+
 class BacklogFullError(Exception):
     """More records wait than the backlog limit allows."""
 

@@ -30,4 +30,20 @@ WEBHOOK = JobKind("webhook", REPORTS_QUEUE, LIVE_PRIORITY, max_attempts=12, firs
 # A calibration takes seconds, like a report, so it must not hold up the workers for records.
 CALIBRATE = JobKind("calibrate", REPORTS_QUEUE, LIVE_PRIORITY, max_attempts=3)
 AUTO_CALIBRATE = JobKind("auto-calibrate", REPORTS_QUEUE, HISTORY_PRIORITY, max_attempts=3)
-KINDS = (ANALYSE, ROLL_UP, REPROCESS, REPORT, WEBHOOK, CALIBRATE, AUTO_CALIBRATE)
+ALERT = JobKind(
+    "alert", REPORTS_QUEUE, LIVE_PRIORITY, 1_000_000, first_retry_s=2.0, longest_retry_s=300.0
+)
+PRUNE = JobKind("prune", ANALYSIS_QUEUE, HISTORY_PRIORITY)
+PURGE = JobKind("purge", ANALYSIS_QUEUE, HISTORY_PRIORITY, max_attempts=1_000_000)
+KINDS = (
+    ALERT,
+    PRUNE,
+    PURGE,
+    ANALYSE,
+    ROLL_UP,
+    REPROCESS,
+    REPORT,
+    WEBHOOK,
+    CALIBRATE,
+    AUTO_CALIBRATE,
+)

@@ -11,7 +11,7 @@ from sqlalchemy import Connection, and_, bindparam, case, delete, func, or_, sel
 from sqlalchemy.sql.dml import ReturningUpdate
 
 from mudline.service.runtime import logs
-from mudline.service.runtime.database import Database, Upsert, prepared_upsert
+from mudline.service.runtime.database import Database, Upsert, prepared_upsert, upsert
 from mudline.service.runtime.job_kinds import JobKind
 from mudline.service.runtime.tables import jobs
 from mudline.service.runtime.times import now
@@ -62,20 +62,20 @@ def enqueue(
     priority: int | None = None,
 ) -> None:
     """Queue a job in the caller's transaction. One with the same key starts afresh."""
-    connection.execute(
-        _ENQUEUE[connection.dialect.name],
-        {
-            "kind": kind.name,
-            "key": key,
-            "queue": kind.queue,
-            "priority": kind.priority if priority is None else priority,
-            "payload": payload,
-            "attempts": 0,
-            "created_at": now(),
-            "run_after": now() + timedelta(seconds=delay_s),
-            "request_id": logs.request_id.get(),
-        },
-    )
+    row = _new_job(kind, key, payload, delay_s, kind.priority if priority is None else priority)
+    connection.execute(_ENQUEUE[connection.dialect.name], row)
+
+
+def enqueue_unless_queued(connection: Connection, kind: JobKind, key: str) -> None:
+    """For a job that finds its own work: one that runs or waits for a retry is left alone."""
+    insert = upsert(connection, jobs).values(_new_job(kind, key, {}, 0.0, kind.priority))
+    connection.execute(insert.on_conflict_do_nothing())
+
+
+def hasten(connection: Connection, kind: JobKind, key: str) -> None:
+    """End a job's wait for its next attempt."""
+    waiting = update(jobs).filter_by(kind=kind.name, key=key, lease=None)
+    connection.execute(waiting.values(run_after=now()))
 
 
 def cancel(connection: Connection, kind: JobKind, key: str) -> None:
@@ -136,6 +136,22 @@ def release_dead_worker(database: Database, worker: str, cause: str) -> None:
         connection.execute(
             update(jobs).where(held).values(lease=None, run_after=now(), last_error=cause)
         )
+
+
+def _new_job(
+    kind: JobKind, key: str, payload: dict[str, Any], delay_s: float, priority: int
+) -> dict[str, Any]:
+    return {
+        "kind": kind.name,
+        "key": key,
+        "queue": kind.queue,
+        "priority": priority,
+        "payload": payload,
+        "attempts": 0,
+        "created_at": now(),
+        "run_after": now() + timedelta(seconds=delay_s),
+        "request_id": logs.request_id.get(),
+    }
 
 
 def _held(job: Job) -> dict[str, str]:

@@ -10,7 +10,12 @@ from sqlalchemy import Connection
 from mudline.models.errors import InvalidInputError
 from mudline.service.runtime import logs
 from mudline.service.runtime.context import Service
-from mudline.service.runtime.errors import NotFoundError, TurbineLockedError, UnavailableError
+from mudline.service.runtime.errors import (
+    DeliveryError,
+    NotFoundError,
+    TurbineLockedError,
+    UnavailableError,
+)
 from mudline.service.runtime.job_kinds import JobKind
 from mudline.service.runtime.job_queue import Job, LeaseLostError, finish, postpone_jobs_of, release
 
@@ -66,7 +71,9 @@ def _attempt(service: Service, job: Job, handler: Handler, extra: dict[str, obje
             with service.database.write() as connection:
                 release(connection, job, kind.first_retry_s, _storable(str(error)))
     except Exception as error:
-        _log.exception("job raised an error", extra=extra)
+        is_fault = not isinstance(error, DeliveryError)
+        level = logging.ERROR if is_fault else logging.WARNING
+        _log.log(level, "job raised an error: %s", error, exc_info=is_fault, extra=extra)
         delay_s = min(kind.first_retry_s * 2 ** min(job.attempts - 1, 20), kind.longest_retry_s)
         with service.database.write() as connection:
             release(connection, job, delay_s, _storable(f"{type(error).__name__}: {error}"))

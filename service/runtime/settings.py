@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from pydantic import Field, ValidationError
+from pydantic import Field, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from mudline.models.errors import InvalidInputError
@@ -22,6 +22,8 @@ class Settings(BaseSettings):
     job_time_limit_s: float = Field(900.0, gt=0)
     lock_timeout_s: float = Field(5.0, ge=0.01, le=50)
     webhook_hosts: str = "localhost,127.0.0.1"
+    smtp_url: SecretStr | None = None
+    mail_from: str | None = None
     silence_hours: float = Field(24.0, gt=0, le=100_000)
     log_level: str = Field("INFO", pattern="(?i)^(debug|info|warning|error)$")
 

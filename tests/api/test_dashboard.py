@@ -140,6 +140,16 @@ def test_an_empty_installation_shows_steps_that_work(visit, embedded, tmp_path):
         expect(figure(page, "Records counted")).to_have_text("1")
 
 
+def test_an_alarm_is_acknowledged_with_a_note(visit, farm):
+    with visit(farm, "#/turbines/B02") as page:
+        silence = card(page, "Alarms").locator("tr", has_text="silent")
+        silence.get_by_label("Note").fill(MARKUP)
+        silence.get_by_role("button", name="Acknowledge").click()
+        expect(silence).to_contain_text(MARKUP)
+        (alarm,) = farm.get("/alarms", state="acknowledged")["alarms"]
+        assert (alarm["turbine"], alarm["note"]) == ("B02", MARKUP)
+
+
 def test_the_fleet_is_ranked_with_its_alarms_and_markup_stays_text(visit, farm):
     with visit(farm) as page:
         ranking = card(page, "Ranking")

@@ -20,6 +20,10 @@ CONFIG = """
 "path.record" = "20260101T000000Z"
 "query.wait" = 0
 
+[[operations]]
+include-name = "DELETE /turbines/{turbine_id}"
+parameters = { "path.turbine_id" = "absent" }
+
 [phases.coverage]
 unexpected-methods = []
 """
@@ -36,7 +40,8 @@ def test_no_request_gives_a_server_error(settings, tmp_path):
     (tmp_path / "schemathesis.toml").write_text(CONFIG)
     with serving(tmp_path, "--workers", 1, env=env) as server:
         for request in example_requests(server.client.get("/openapi.json").json()):
-            if request["method"] == "put":
+            # With no mail server named either, no recipient can be stored.
+            if request["method"] == "put" and not request["url"].startswith("/recipients"):
                 server.client.request(**request).raise_for_status()
         server.settled_damage()
         command = [

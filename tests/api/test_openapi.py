@@ -5,6 +5,7 @@ import pytest
 
 from tests.support.examples import example_requests, send_example
 from tests.support.openapi_changes import COMMITTED, breaking_changes, current_document
+from tests.support.receivers import mail_server, mail_settings
 
 
 @pytest.fixture(scope="module")
@@ -54,9 +55,11 @@ def test_an_addition_breaks_nothing(document):
 
 def test_every_routes_example_works(mudline, document):
     failures = {}
-    for request in example_requests(document):
-        response = send_example(mudline, request)
-        if not response.is_success:
-            failures[request["method"], request["url"]] = response.text
+    with mail_server() as mailbox:
+        mail_settings(mudline, f"smtp://127.0.0.1:{mailbox.port}")
+        for request in example_requests(document):
+            response = send_example(mudline, request)
+            if not response.is_success:
+                failures[request["method"], request["url"]] = response.text
     assert failures == {}
-    assert mudline.get("/audit")["entries"][0]["action"] in ("withdraw", "delete")
+    assert mudline.get("/audit")["entries"][0]["action"] == "purge"

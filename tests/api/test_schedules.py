@@ -1,12 +1,8 @@
-import base64
-import hashlib
-import hmac
 import json
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from datetime import datetime, timedelta
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
@@ -15,6 +11,7 @@ from mudline.service.runtime.context import connect
 from mudline.service.runtime.job_kinds import WEBHOOK
 from mudline.service.runtime.keys import create_key
 from mudline.service.wiring import TICKS
+from tests.support.receivers import verified_event, webhook_receiver
 
 DAILY = {"cron": "0 6 * * *", "time_zone": "Asia/Tokyo"}
 DAY = timedelta(days=1)
@@ -32,25 +29,8 @@ def due_times(mudline):
 
 @pytest.fixture
 def receiver():
-    """A loopback server that gives its `answers` in turn, and then 204."""
-
-    class Receiver(BaseHTTPRequestHandler):
-        def do_POST(self):
-            body = self.rfile.read(int(self.headers["content-length"]))
-            server.received.append((self.path, self.headers, body))
-            self.send_response(server.answers.pop(0) if server.answers else 204)
-            self.send_header("Location", "/elsewhere")
-            self.end_headers()
-
-        def log_message(self, *_):
-            pass
-
-    with HTTPServer(("127.0.0.1", 0), Receiver) as server:
-        server.answers, server.received = [], []
-        server.url = f"http://127.0.0.1:{server.server_port}/hook?token=private"
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+    with webhook_receiver() as server:
         yield server
-        server.shutdown()
 
 
 def test_two_nodes_make_one_report_per_due_time(mudline):
@@ -124,15 +104,9 @@ def test_an_announcement_is_signed_and_retried_but_not_redirected(mudline, recei
     (report,) = mudline.get("/reports")["reports"]
     assert report["webhook"] == {"status": "delivered", "attempts": 3, "last_error": None}
     assert [path for path, _, _ in receiver.received] == ["/hook?token=private"] * 3
-    key = base64.b64decode(saved["webhook_secret"].removeprefix("whsec_"))
     for _, headers, body in receiver.received:
-        signed = f"{report['id']}.{headers['webhook-timestamp']}.{body.decode()}".encode()
-        digest = base64.b64encode(hmac.new(key, signed, hashlib.sha256).digest()).decode()
-        assert (headers["webhook-id"], headers["webhook-signature"]) == (
-            report["id"],
-            f"v1,{digest}",
-        )
-        event = json.loads(body)
+        event = verified_event(saved["webhook_secret"], headers, body)
+        assert headers["webhook-id"] == report["id"]
         assert (event["type"], event["data"]["path"]) == ("report.done", report["path"])
 
 

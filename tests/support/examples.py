@@ -3,6 +3,9 @@
 import json
 
 _METHOD_ORDER = ("put", "post", "get", "delete")
+_TURBINE = "/turbines/{turbine_id}"
+_DELETE = ("delete", _TURBINE)
+_ENDING = (_DELETE, ("post", f"{_TURBINE}/restore"), _DELETE, ("post", f"{_TURBINE}/purge"))
 
 
 def example_requests(document):
@@ -11,8 +14,13 @@ def example_requests(document):
         (method, path, operation)
         for path, by_method in document["paths"].items()
         for method, operation in by_method.items()
+        # The page cannot fill a form's files with an example.
+        if list(operation.get("requestBody", {}).get("content", ())) != ["multipart/form-data"]
     ]
-    return [_request(*each) for each in sorted(operations, key=lambda each: _turn(*each[:2]))]
+    operations.sort(key=lambda each: _turn(*each[:2]))
+    requests = {(method, path): _request(method, path, rest) for method, path, rest in operations}
+    last = [requests[key] for key in _ENDING]
+    return [request for key, request in requests.items() if key not in _ENDING] + last
 
 
 def _turn(method, path):
@@ -20,6 +28,10 @@ def _turn(method, path):
 
 
 def send_example(mudline, request):
+    folder = request["url"].rpartition("/")[0]
+    if request["method"] == "delete" and folder.endswith("/reports"):
+        # No example can know a report's id.
+        request = request | {"url": mudline.get(f"{folder}/latest")["path"]}
     response = mudline.client.request(**request)
     if request["method"] != "get":
         mudline.work()

@@ -1,5 +1,6 @@
 // The fleet: which turbine is worst off, which has gone quiet, and what needs attention.
 
+import { alarmsCard } from "./alarms.js";
 import { get } from "./client.js";
 import { html } from "./dom.js";
 import * as format from "./format.js";
@@ -7,7 +8,6 @@ import { isUpdating, lifeRange, lifeTone, place, simulatedBadge } from "./labels
 import {
   action,
   badge,
-  card,
   choiceCard,
   figures,
   grid,
@@ -146,21 +146,6 @@ async function ranking(view, turbines, order) {
   return content;
 }
 
-function alarmsCard(turbines) {
-  const alarms = turbines.flatMap((turbine) =>
-    turbine.alarms.map((alarm) => ({ turbine, ...alarm })),
-  );
-  const alarmColumns = [
-    { title: "Turbine", cell: (alarm) => turbineLink(alarm.turbine) },
-    { title: "Kind", minor: true, cell: (alarm) => badge(alarm.kind, "alarm") },
-    { title: "What happened", cell: (alarm) => html("span", { class: "prose" }, alarm.detail) },
-  ];
-  return card(
-    { title: "Alarms", span: "two-thirds" },
-    alarms.length ? table(alarmColumns, alarms) : note("None."),
-  );
-}
-
 function summary(turbines) {
   const sum = (field) => turbines.reduce((total, turbine) => total + turbine[field], 0);
   const alarmed = turbines.filter((turbine) => turbine.alarms.length).length;
@@ -210,12 +195,17 @@ export async function fleetPage(view) {
     },
     (order) => ranking(view, turbines, order),
   );
+  const alarms = turbines.flatMap((turbine) => turbine.alarms);
   return [
     heading({
       title: "Fleet",
       badges: simulatedBadge({ simulated: turbines.every((turbine) => turbine.simulated) }),
     }),
     summary(turbines),
-    await grid(rankingCard, alarmsCard(turbines), reports),
+    await grid(
+      rankingCard,
+      alarmsCard(view, alarms, { span: "two-thirds", ofFleet: true }),
+      reports,
+    ),
   ];
 }

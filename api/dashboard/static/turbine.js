@@ -1,5 +1,6 @@
 // One turbine: where it wears, how long it will last, and how well that is known.
 
+import { alarmsCard } from "./alarms.js";
 import { download, get } from "./client.js";
 import { html } from "./dom.js";
 import * as format from "./format.js";
@@ -271,10 +272,7 @@ export async function turbinePage(view, id) {
           exportButton("lifetime", "Lifetime CSV"),
         ),
     }),
-    notices(
-      entry.alarms.map((alarm) => alarm.detail),
-      "alarm",
-    ),
+    entry.alarms.length > 0 && alarmsCard(view, entry.alarms, { span: "full" }),
     counted && [summary(lifetime), cautions(view, lifetime.warnings)],
     await grid(
       counted ? await resultCards(view, id, turbine, damage, lifetime) : awaitingRecords(id),

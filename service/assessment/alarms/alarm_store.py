@@ -8,8 +8,9 @@ from pydantic import BaseModel, Field
 from sqlalchemy import Connection, Row, insert, select, update
 
 from mudline.service.assessment.alarms.kinds import KIND_NAMES
+from mudline.service.assessment.alarms.outbox import AlertType, announce
 from mudline.service.runtime.audit import log_change
-from mudline.service.runtime.database import Database
+from mudline.service.runtime.database import IN_FLEET, Database
 from mudline.service.runtime.errors import NotFoundError
 from mudline.service.runtime.tables import alarms, turbines
 from mudline.service.runtime.times import now
@@ -19,7 +20,7 @@ Selection = Literal["active", "open", "acknowledged", "closed", "all"]
 # The detail of each alarm, by its kind and subject.
 Findings = dict[tuple[str, str], str]
 
-_LISTED = select(alarms).join(turbines).where(turbines.c.deleted_at.is_(None))
+_LISTED = select(alarms).join(turbines).where(IN_FLEET)
 _ACTIVE = alarms.c.closed_at.is_(None)
 _SELECTIONS = {
     "active": (_ACTIVE,),
@@ -64,13 +65,15 @@ def reconcile(connection: Connection, turbine_id: str, findings: Findings) -> No
     standing = {(each.kind, each.subject): each for each in active_alarms(connection, turbine_id)}
     for key, alarm in standing.items():
         if key not in findings:
-            _change(connection, alarm.id, closed_at=now())
+            _announce(connection, "alarm.closed", _change(connection, alarm.id, closed_at=now()))
         elif _storable(findings[key]) != alarm.detail:
             _change(connection, alarm.id, detail=_storable(findings[key]))
     for (kind, subject), detail in findings.items():
         if (kind, subject) not in standing:
             row = {"kind": kind, "subject": subject, "detail": _storable(detail)}
-            connection.execute(insert(alarms).values(turbine_id=turbine_id, opened_at=now(), **row))
+            new = insert(alarms).values(turbine_id=turbine_id, opened_at=now(), **row)
+            opened = _view(connection.execute(new.returning(alarms)).one())
+            _announce(connection, "alarm.opened", opened)
 
 
 def acknowledge(database: Database, alarm_id: int, actor: str, note: str | None) -> Alarm:
@@ -85,6 +88,8 @@ def acknowledge(database: Database, alarm_id: int, actor: str, note: str | None)
             log_change(
                 connection, actor, "acknowledge", f"/alarms/{alarm_id}", turbine=alarm.turbine
             )
+            if alarm.closed_at is None:
+                _announce(connection, "alarm.acknowledged", alarm)
         return alarm
 
 
@@ -127,6 +132,10 @@ def _one(rows: Sequence[Row[Any]]) -> Alarm:
 def _change(connection: Connection, alarm_id: int, **values: object) -> Alarm:
     change = update(alarms).where(alarms.c.id == alarm_id).values(**values)
     return _view(connection.execute(change.returning(alarms)).one())
+
+
+def _announce(connection: Connection, change: AlertType, alarm: Alarm) -> None:
+    announce(connection, change, alarm.model_dump(mode="json"))
 
 
 def _storable(text: str) -> str:

@@ -137,7 +137,7 @@ def _warnings(counts: Counts, outdated: int, zero_jumps: int) -> list[str]:
     other_methods = counts.method_versions.total() - counts.method_versions[METHOD_VERSION]
     situations = {
         "being reprocessed, so the totals mix revisions": outdated,
-        f"waiting to be reprocessed by method version {METHOD_VERSION}": other_methods,
+        f"analysed by a method older than version {METHOD_VERSION}": other_methods,
         "rejected by the quality checks and left out": counts.rejected,
         "failed and left out": counts.failed,
         "analysed without some of their sensors": counts.degraded,

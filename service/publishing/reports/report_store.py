@@ -5,16 +5,18 @@ from datetime import datetime
 from typing import Any, Literal
 
 from pydantic import BaseModel, Field
-from sqlalchemy import Connection, Row, select, tuple_
+from sqlalchemy import Connection, Row, delete, select, tuple_
 
+from mudline.models.errors import InvalidInputError
 from mudline.models.lifetime import SectionLife
 from mudline.service.definitions.turbine_history import load_history
+from mudline.service.publishing.webhooks import Delivery
 from mudline.service.runtime.audit import log_change
 from mudline.service.runtime.context import Service
 from mudline.service.runtime.database import Database, upsert
 from mudline.service.runtime.errors import ConflictError, NotFoundError
-from mudline.service.runtime.job_kinds import REPORT
-from mudline.service.runtime.job_queue import enqueue
+from mudline.service.runtime.job_kinds import REPORT, WEBHOOK
+from mudline.service.runtime.job_queue import cancel, enqueue
 from mudline.service.runtime.tables import reports
 from mudline.service.runtime.times import now
 
@@ -31,12 +33,6 @@ class ReportSummary(BaseModel):
     critical: SectionLife | None = None
     monitored_share: float | None = None
     warnings: list[str] = []
-
-
-class Delivery(BaseModel):
-    status: Literal["pending", "delivered", "failed"]
-    attempts: int = 0
-    last_error: str | None = None
 
 
 class Report(BaseModel):
@@ -115,6 +111,19 @@ def read_report(service: Service, report: Report, form: Form) -> bytes:
         query = select(reports.c.summary).where(reports.c.id == report.id)
         stem = connection.execute(query).scalar_one()[STORED_AT]
     return service.store.get(f"{stem}.{form}")
+
+
+def delete_report(service: Service, report_id: str, turbine_id: str | None, actor: str) -> None:
+    if report_id == LATEST:
+        raise InvalidInputError("give the report's id, so that a retry cannot delete another")
+    report = get_report(service.database, report_id, turbine_id)
+    if report.status == "queued":
+        raise ConflictError(f"the report is being made; wait with GET {report.path}?wait=60")
+    with service.database.write() as connection:
+        if connection.execute(delete(reports).where(reports.c.id == report.id)).rowcount:
+            cancel(connection, WEBHOOK, report.id)
+            log_change(connection, actor, "delete", report.path)
+            service.store.delete(list(service.store.list_keys(f"reports/{report.id}")))
 
 
 def list_reports(

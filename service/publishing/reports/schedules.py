@@ -1,5 +1,6 @@
 """Schedules: when a report is due, and firing each due time once however many nodes tick."""
 
+from contextlib import suppress
 from datetime import datetime
 from typing import Annotated, Any
 
@@ -11,14 +12,14 @@ from mudline.models.errors import InvalidInputError
 from mudline.service.formats import TimeZoneName
 from mudline.service.publishing.reports.cron import check_cron, due_after, last_due
 from mudline.service.publishing.reports.report_store import Report, queue_report, request_report
-from mudline.service.publishing.reports.webhooks import SECRET, check_address, new_secret
+from mudline.service.publishing.webhooks import SECRET, check_address, secret_for
 from mudline.service.runtime.audit import log_change
 from mudline.service.runtime.context import Service
-from mudline.service.runtime.database import Database, lock_definitions, upsert
-from mudline.service.runtime.errors import NotFoundError
+from mudline.service.runtime.database import Database, keep_turbine, lock_definitions, upsert
+from mudline.service.runtime.errors import NotFoundError, TurbineLockedError
 from mudline.service.runtime.job_kinds import REPORT
 from mudline.service.runtime.names import NAME_PATTERN, check_name
-from mudline.service.runtime.tables import schedules, turbines
+from mudline.service.runtime.tables import schedules
 from mudline.service.runtime.times import iso, now
 
 
@@ -57,31 +58,31 @@ def put_schedule(
         check_address(schedule.webhook_url, service.settings)
     with service.database.write() as connection:
         lock_definitions(connection)
-        named = select(turbines.c.id).where(turbines.c.id == schedule.turbine)
-        if schedule.turbine and connection.scalar(named) is None:
+        if not _has_subject(connection, schedule):
             raise InvalidInputError(f"turbine: there is no turbine {schedule.turbine!r}")
         old = connection.execute(_named(name).with_for_update()).first()
         before = old.body if old else {}
         body = schedule.model_dump()
-        keeps_secret = not rotate_secret and before.get("webhook_url") == schedule.webhook_url
-        secret = new_secret() if schedule.webhook_url and not keeps_secret else None
+        secret, is_new = secret_for(before, schedule.webhook_url, rotate_secret)
         next_due_at = None
         if old and all(before[field] == body[field] for field in ("cron", "time_zone", "enabled")):
             next_due_at = old.next_due_at
         elif schedule.enabled:
             next_due_at = due_after(schedule.cron, schedule.time_zone, now())
         values = {
-            "body": body | {SECRET: before.get(SECRET) if keeps_secret else secret},
+            "body": body | {SECRET: secret},
             "next_due_at": next_due_at,
             "updated_at": now(),
         }
         insert = upsert(connection, schedules).values(name=name, **values)
         connection.execute(insert.on_conflict_do_update(index_elements=["name"], set_=values))
         # An address can hold a token, so the log gets neither it nor the secret.
-        logged = schedule.model_dump(exclude={"webhook_url"}) | {"new_secret": bool(secret)}
+        logged = schedule.model_dump(exclude={"webhook_url"}) | {"new_secret": is_new}
         log_change(connection, actor, "update" if old else "create", f"/schedules/{name}", **logged)
         stored = _find(connection, name)
-    return SavedSchedule(**dict(stored), created=old is None, webhook_secret=secret)
+    return SavedSchedule(
+        **dict(stored), created=old is None, webhook_secret=secret if is_new else None
+    )
 
 
 def get_schedule(database: Database, name: str) -> StoredSchedule:
@@ -137,13 +138,26 @@ def _fire(database: Database, row: Row[Any], moment: datetime) -> bool:
         .values(next_due_at=due_after(schedule.cron, schedule.time_zone, moment))
     )
     request = {"missed_since": iso(row.next_due_at)} if due_at > row.next_due_at else {}
-    with database.write() as connection:
+    with suppress(TurbineLockedError), database.write() as connection:
+        has_subject = _has_subject(connection, schedule)
         return bool(
             connection.execute(advance).rowcount
+            and has_subject
             and queue_report(
                 connection, schedule.turbine, schedule=row.name, due_at=due_at, request=request
             )
         )
+    return False
+
+
+def _has_subject(connection: Connection, schedule: Schedule) -> bool:
+    """The schedule of a deleted turbine rests until the turbine is restored."""
+    try:
+        if schedule.turbine:
+            keep_turbine(connection, schedule.turbine)
+    except NotFoundError:
+        return False
+    return True
 
 
 def _named(name: str) -> Select[Any]:

@@ -1,0 +1,62 @@
+// The alarms of the fleet or of one turbine, and acknowledging them.
+
+import { post } from "./client.js";
+import { html } from "./dom.js";
+import * as format from "./format.js";
+import { action, badge, card, note, pageLink, slot, table } from "./parts.js";
+
+const SHOWN_AT_FIRST = 10;
+
+const seenBy = (alarm) => [
+  badge("acknowledged"),
+  html(
+    "p",
+    { class: "note wrapped" },
+    `${alarm.acknowledged_by}, ${format.day(alarm.acknowledged_at)}`,
+    alarm.note && `: ${alarm.note}`,
+  ),
+];
+
+// `view` keeps a half-written note over a refresh.
+function acknowledgement(view, alarm) {
+  if (alarm.acknowledged_at) return seenBy(alarm);
+  view.notes ??= {};
+  const input = html("input", {
+    maxlength: 500,
+    placeholder: "Note (optional)",
+    "aria-label": "Note",
+    value: view.notes[alarm.id],
+    oninput: () => (view.notes[alarm.id] = input.value),
+  });
+  const acknowledge = async () => {
+    const query = input.value.trim() && `?${new URLSearchParams({ note: input.value.trim() })}`;
+    cell.show(seenBy(Object.assign(alarm, await post(`alarms/${alarm.id}/acknowledge${query}`))));
+  };
+  const cell = slot(html("div", { class: "actions" }, input, action("Acknowledge", acknowledge)));
+  return cell;
+}
+
+export function alarmsCard(view, alarms, { span, ofFleet = false }) {
+  const what = (alarm) => [
+    ofFleet && [pageLink(["turbines", alarm.turbine], alarm.turbine), " "],
+    badge(alarm.kind, "alarm"),
+    " ",
+    html("span", { class: "prose" }, alarm.detail),
+    note(`Since ${format.minute(alarm.opened_at)} UTC`),
+  ];
+  const columns = [
+    { title: "What happened", cell: what },
+    { title: "Seen", cell: (alarm) => html("div", { class: "seen" }, acknowledgement(view, alarm)) },
+  ];
+  const unseenFirst = alarms.toSorted((a, b) => !!a.acknowledged_at - !!b.acknowledged_at);
+  const content = slot();
+  const showRows = async (count) => {
+    view.alarmRows = count;
+    content.show(
+      alarms.length ? table(columns, unseenFirst.slice(0, count)) : note("None."),
+      count < alarms.length && action(`Show all ${alarms.length}`, () => showRows(Infinity)),
+    );
+  };
+  showRows(view.alarmRows ?? SHOWN_AT_FIRST);
+  return card({ title: "Alarms", span }, content);
+}

@@ -1,0 +1,1 @@
+"""Deleting turbines and unused definitions, and pruning raw files."""
