@@ -18,6 +18,7 @@ from mudline.models.fatigue.datum import CHANNEL, SOUND, UNIQUE, SteadyReadings
 _LOAD_SCALES = np.array([0.25, 1.0, 3.0])
 # The share of a reading that wrong gains, headings and walls leave unexplained.
 _SHAPE_ERROR = 0.05
+_DRIFT_WITHIN_A_RECORD = 0.1
 # The natural logarithm of the odds against each explanation.
 _ODDS_AGAINST_A_JUMP = 7.0
 _ODDS_AGAINST_ALL_JUMPING = 9.0
@@ -53,6 +54,17 @@ def step_between(earlier: SteadyReadings, later: SteadyReadings) -> Step:
         return Step(None)
     shares = channels["weights"].T @ (explanations.completions[best] @ change)
     return Step(shares.T @ later.shapes_nm, bool((jumped & ~revised[known]).any()))
+
+
+def jump_evidence(channels: NDArray[np.void], changes: FloatArray) -> FloatArray:
+    """The logarithm of the odds that one channel's zero jumped, over those that none did.
+
+    `changes` (times, channels) are those of the means within a record, where little drifts.
+    """
+    explanations = _single_jumps(channels.tobytes())
+    squares = np.einsum("esit,ti->est", explanations.precisions @ changes.T, changes)
+    costs = (explanations.costs[:, :, None] + squares / 2).min(axis=1)
+    return np.asarray(costs[0] - costs[1:]).T
 
 
 def _earlier_means(
@@ -92,12 +104,29 @@ class _Explanations:
         return changes[way], int(best)
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=256)
 def _explanations(table: bytes, known_rows: bytes, revised_rows: bytes) -> _Explanations:
     channels = np.frombuffer(table, CHANNEL)
     known, revised = (np.frombuffer(each, dtype=bool) for each in (known_rows, revised_rows))
+    return _explain(
+        channels, known, *_possible_jumps(channels["instrument"][known], revised[known])
+    )
+
+
+@lru_cache(maxsize=256)
+def _single_jumps(table: bytes) -> _Explanations:
+    channels = np.frombuffer(table, CHANNEL).copy()
+    for name in ("own_drift", "shared_drift"):
+        channels[name] *= _DRIFT_WITHIN_A_RECORD
+    count = len(channels)
+    jumped = np.eye(count + 1, count, -1, dtype=bool)
+    return _explain(channels, np.ones(count, dtype=bool), jumped, np.zeros(count + 1))
+
+
+def _explain(
+    channels: NDArray[np.void], known: BoolArray, jumped: BoolArray, odds: FloatArray
+) -> _Explanations:
     from_load, from_drift = _covariances(channels)
-    jumped, odds = _possible_jumps(channels["instrument"][known], revised[known])
     among = np.ix_(known, known)
     jumps = jumped[:, :, None] * np.diag(channels["jump"][known].astype(np.float64) ** 2)
     healthy = _LOAD_SCALES[:, None, None] ** 2 * from_load[among] + from_drift[among]

@@ -2,5 +2,6 @@
 
 from mudline.models.quality.flags import FlagKind, QualityFlag
 from mudline.models.quality.screening import Screening, screen_record
+from mudline.models.quality.stillness import expected_from
 
-__all__ = ["FlagKind", "QualityFlag", "Screening", "screen_record"]
+__all__ = ["FlagKind", "QualityFlag", "Screening", "expected_from", "screen_record"]

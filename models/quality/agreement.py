@@ -26,6 +26,8 @@ LEAST_PREDICTABLE = 0.35
 UNRELATED_TOLERANCE = 1.0
 # Of the strongest direction: what a heading a few degrees off leaks into the other one.
 CROSSTALK = 0.07
+# Two instruments may be 12° apart, which shows in a channel that looks across the main sway.
+HEADING_TOLERANCE_RAD = 0.2
 # Standard deviations of stress that do no damage worth a flag: from a wrong gain, and from noise.
 HARMLESS_MPA = 0.1
 HARMLESS_NOISE_MPA = 0.5
@@ -124,9 +126,9 @@ def _keep_worse(
         gain = shared[own] / level**2
         # Noise is judged apart from the gain, and more leniently: sound sensors have plenty of it.
         unrelated = math.sqrt(max(covariance[row, row] / scale[row] ** 2 - (gain * level) ** 2, 0))
-        floor = math.hypot(
-            negligible[row] / abs(scale[row]), math.hypot(CROSSTALK * strong_level, HARMLESS_MPA)
-        )
+        across = math.sqrt(max(strong_level**2 - level**2, 0.0))
+        crosstalk = max(CROSSTALK * strong_level, HEADING_TOLERANCE_RAD * across)
+        floor = math.hypot(negligible[row] / abs(scale[row]), math.hypot(crosstalk, HARMLESS_MPA))
         tolerated = math.hypot(GAIN_TOLERANCE, doubt[own]) * level * max(abs(gain), 1)
         misfit = 0.0
         if doubt[own] < LEAST_PREDICTABLE:

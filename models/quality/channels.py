@@ -14,6 +14,7 @@ from mudline.models.quality.glitches import (
     glitch_threshold,
     persists,
     remove_jumps,
+    stand_alone,
 )
 from mudline.models.quality.plateaus import (
     find_plateaus,
@@ -98,6 +99,11 @@ def _check_channel(
         jumps = [jump for jump in jumps if persists(signal, jump, round(JUMP_MEMORY_S * rate_hz))]
         # What is left of a jump after the best correction would still read as a large tilt.
         remedy = "exclude" if jumps else remedy
+    elif jumps and not stand_alone(signal, jumps):
+        # To shift back only the steps that were found would add up to a false drift.
+        detail = "its zero keeps stepping, by too many or too small steps to shift them all back"
+        report.findings.append(Finding(row, "jump", detail, "exclude"))
+        return
     report.findings += [
         Finding(row, kind, _describe(kind, mask, rate_hz), remedy)
         for kind, mask in faults.items()

@@ -9,6 +9,7 @@ from mudline.models.arrays import FloatArray
 from mudline.models.expansion import Sensor, reading_transfer, sensor_directions
 from mudline.models.expansion.priors import LoadPrior, first_frequency_hz
 from mudline.models.expansion.transfer import TOP_FORCE, TOP_MOMENT, load_transfer, plane_moments
+from mudline.models.quality.spectrum import Spectrum
 from mudline.models.structure import Beam, StructureModel, assemble
 
 # Multiples of the first natural frequency: below the first mode, around it, and the higher modes.
@@ -42,6 +43,14 @@ class Expectation:
     static_readings: FloatArray  # (sensors, 2)
     static_stress_mpa: FloatArray  # (nodes, 2)
     static_soil_doubt: FloatArray  # (sensors,)
+
+    def variances_mpa2(self, spectrum: Spectrum) -> FloatArray:
+        """Roughly, the variance of the worst section's stress that each channel stands for."""
+        edges_hz = [0.0, self.first_mode.low_hz, self.fast.low_hz, spectrum.highest_hz]
+        per_mpa = np.array(
+            [band.reading_per_mpa for band in (self.slow, self.first_mode, self.fast)]
+        )
+        return np.asarray((spectrum.variances(edges_hz) / per_mpa**2).sum(axis=0))
 
 
 @lru_cache(maxsize=1024)
@@ -101,6 +110,9 @@ def _band(
     directions = sensor_directions(sensors, 0.0)
     size = np.sqrt(np.maximum(np.diag(in_one_plane), 1e-60))
     correlation = in_one_plane / np.outer(size, size) * (directions @ directions.T)
+    # How the nacelle's sensors look at the tower's depends on the yaw, which may be unknown.
+    frames = np.array([sensor.frame for sensor in sensors])
+    correlation *= frames[:, None] == frames
     np.fill_diagonal(correlation, 1.0)
     gains = np.array([sensor.gain for sensor in sensors])
     return BandExpectation(low_hz, high_hz, size / gains, correlation)

@@ -15,6 +15,9 @@ FlagKind = Literal[
     "disagreement",
     "swapped_axes",
     "wrong_scale",
+    "tilt",
+    "offset",
+    "no_tilt",
 ]
 FlagAction = Literal["kept", "repaired", "excluded", "rejected"]
 Remedy = Literal["keep", "repair", "exclude_or_keep", "exclude", "reject"]

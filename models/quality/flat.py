@@ -16,9 +16,11 @@ _SAME_DIRECTION = 1e-6
 def judge_flat_channels(
     sensors: Sequence[Sensor], report: ChannelReport, usable: list[int]
 ) -> list[Finding]:
-    moving = [row for row in usable if row not in report.flat_rows and not sensors[row].reference]
+    moving = [row for row in usable if row not in report.flat_rows]
     findings = []
     for row in report.flat_rows:
+        if sensors[row].axis == "z" and np.nanmax(np.abs(report.values[row])):
+            continue  # The tower hardly moves up and down, so gravity is all there is to read.
         peers = [other for other in moving if sensors[other].kind == sensors[row].kind]
         if peers and (report.deviation[peers] < COARSE_STEPS * report.resolution[peers]).all():
             detail = "does not change, but the tower moves too little for its resolution"

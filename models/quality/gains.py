@@ -36,6 +36,7 @@ LARGEST_MISFIT = 0.05
 def check_gains(
     model: StructureModel, sensors: Sequence[Sensor], rows: Rows, spectrum: Spectrum
 ) -> list[Finding]:
+    rows = tuple(row for row in rows if sensors[row].frame == "tower")
     if len(rows) <= len(TOP_LOADS) or not resolves_shapes(spectrum):
         return []
     working = tuple(sensors[row] for row in rows)

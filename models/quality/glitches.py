@@ -22,6 +22,7 @@ QUIET_SHARE_OF_PEAK = 1 / 16
 NEIGHBOURS = 6
 BRIEF_SAMPLES = 16
 PASSES = 4
+MOST_JUMPS_TO_REPAIR = 3
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,17 @@ def persists(signal: FloatArray, jump: Jump, reach: int) -> bool:
     before = signal[max(jump.index - reach, 0) : jump.index]
     change = np.nanmean(signal[jump.index : jump.index + reach]) - np.nanmean(before)
     return bool(change / jump.height > 0.25)
+
+
+def stand_alone(signal: FloatArray, jumps: list[Jump]) -> bool:
+    """Whether the jumps are few, and nothing else in the signal is a step of a like size."""
+    if len(jumps) > MOST_JUMPS_TO_REPAIR:
+        return False
+    others = signal.copy()
+    others[[jump.index for jump in jumps]] = np.nan
+    # A step makes a third difference of twice its height, and two of its height.
+    smallest = min(abs(jump.height) for jump in jumps)
+    return bool(np.count_nonzero(np.abs(np.diff(others, 3)) > smallest) <= MOST_JUMPS_TO_REPAIR)
 
 
 def remove_jumps(signal: FloatArray, jumps: list[Jump]) -> None:

@@ -24,15 +24,13 @@ STATIC_MISFIT = 0.015
 FEWEST_STATIC_READINGS = 6
 STATIC_SIDEWAYS_RATIO = 2.0
 LEAST_STATIC_MPA = 20.0
+LARGEST_STATIC_MPA = 200.0
 OVERHANG_TOLERANCE = 1.4
 
 
 def is_remarkable(expectation: Expectation, spectrum: Spectrum, rows: Rows) -> bool:
     """Whether the stress may be high enough to be worth working out."""
-    bands = (expectation.slow, expectation.first_mode, expectation.fast)
-    variances = spectrum.variances([0.0, bands[1].low_hz, bands[2].low_hz, spectrum.highest_hz])
-    per_mpa = np.array([band.reading_per_mpa for band in bands])
-    return bool((variances / per_mpa**2).sum(axis=0)[list(rows)].mean() > UNREMARKABLE_MPA**2)
+    return bool(expectation.variances_mpa2(spectrum)[list(rows)].mean() > UNREMARKABLE_MPA**2)
 
 
 def check_stress_range(
@@ -54,11 +52,17 @@ def check_stress_range(
 
 
 def check_static_loads(
-    expander: Expander, expectation: Expectation, rows: Rows, means: FloatArray, yaw_deg: float
+    expander: Expander,
+    expectation: Expectation,
+    rows: Rows,
+    means: FloatArray,
+    yaw_deg: float,
+    remarkable: bool,
 ) -> list[Finding]:
     """Faults that all channels share, told from the mean deflection.
 
     Thrust and the rotor's overhang bend the tower fore-aft, and the overhang's moment is known.
+    Unknown zeros may fit a deflection by chance, so only `remarkable` motion leads to a rejection.
     """
     loads = _static_loads(expander.sensors, expectation, rows, means, yaw_deg)
     if loads is None:
@@ -67,7 +71,8 @@ def check_static_loads(
     fore_aft_mpa, side_side_mpa = np.abs(loads @ expectation.static_stress_mpa.T).max(axis=1)
     # With headings declared, a yaw of exactly zero most likely means that none was given.
     yaw_known = yaw_deg != 0 or all(sensor.x_heading_deg == 180 for sensor in expander.sensors)
-    if yaw_known and side_side_mpa > max(STATIC_SIDEWAYS_RATIO * fore_aft_mpa, LEAST_STATIC_MPA):
+    sideways = side_side_mpa > max(STATIC_SIDEWAYS_RATIO * fore_aft_mpa, LEAST_STATIC_MPA)
+    if yaw_known and sideways and side_side_mpa < LARGEST_STATIC_MPA:
         detail = (
             f"the mean bending is side-side ({side_side_mpa:.0f} MPa against {fore_aft_mpa:.0f} "
             "fore-aft): x and y are swapped at every level, or the yaw is far off"
@@ -86,7 +91,7 @@ def check_static_loads(
                 f"the mean moment at the top is {share:.2g} times that of the rotor's overhang: "
                 f"all channels seem to read 9.81 times too {size}"
             )
-            bearable = max(fore_aft_mpa, side_side_mpa) < SUSPICIOUS_RANGE_MPA
+            bearable = not remarkable or max(fore_aft_mpa, side_side_mpa) < SUSPICIOUS_RANGE_MPA
             findings.append(Finding(None, "wrong_scale", detail, "keep" if bearable else remedy))
     return findings
 
@@ -127,7 +132,11 @@ def _static_shapes(
 ) -> _StaticShapes | None:
     """None if the sensors that read a steady value leave no equations spare."""
     static = [
-        row for row in rows if sensors[row].reads_static and expectation.static_readings[row, 0]
+        row
+        for row in rows
+        if sensors[row].reads_static
+        and sensors[row].frame == "tower"
+        and expectation.static_readings[row, 0]
     ]
     if len(static) < FEWEST_STATIC_READINGS:
         return None

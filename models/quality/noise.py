@@ -43,15 +43,9 @@ def check_noise(
     edges_hz = [first_mode.high_hz + edge * width_hz for edge in range(BANDS + 1)]
     if width_hz < FEWEST_LINES_PER_BAND * spectrum.step_hz:
         return []
-    variances = spectrum.variances([0.0, *edges_hz])
-    slow, levels = np.sqrt(variances[0] / first_mode.high_hz), np.sqrt(variances[1:] / width_hz)
+    levels = np.sqrt(spectrum.variances(edges_hz) / width_hz)
     floor = levels.min(axis=0)
     white = 2 * (levels < WHITE_SPREAD * floor).sum(axis=0) >= BANDS
-    if (white & (np.maximum(slow, levels.max(axis=0)) < WHITE_SPREAD * floor))[list(rows)].all():
-        detail = (
-            "no channel shows anything but noise: either a dead calm, or the sensors are cut off"
-        )
-        return [Finding(None, "flat_line", detail, "keep")]
     # One sudden load has a white spectrum too, but noise is there all the time.
     steady = report.usual_roughness / ROUGHNESS_OF_WHITE_NOISE / np.sqrt(spectrum.highest_hz)
     floor = np.minimum(floor, steady)

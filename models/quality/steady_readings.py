@@ -3,14 +3,16 @@
 import hashlib
 import math
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mudline.models.arrays import FloatArray, SingleArray
+from mudline.models.conditions import Conditions
 from mudline.models.expansion import (
     BandConfig,
     EstimatorName,
@@ -22,6 +24,7 @@ from mudline.models.expansion import (
 )
 from mudline.models.fatigue.datum import CHANNEL, MEAN, SHAPES, UNIQUE, SteadyReadings, mean_weights
 from mudline.models.quality.expectation import expectation_of
+from mudline.models.quality.installation_errors import Rows
 from mudline.models.structure import StructureModel
 from mudline.models.units import GRAVITY_M_S2
 
@@ -57,12 +60,28 @@ class _Operator(NamedTuple):
     shapes_nm: SingleArray
 
 
-def channel_means(sensors: Sequence[Sensor], values: FloatArray) -> NDArray[np.void]:
-    """A row of `MEAN` for each sensor, all of them sound."""
+def channel_means(
+    sensors: Sequence[Sensor],
+    values: FloatArray,
+    tilts: Mapping[int, tuple[float, float]],
+    conditions: Conditions,
+) -> NDArray[np.void]:
+    """A row of `MEAN` for each sensor, all of them sound. `tilts` are as levelling leaves them."""
     means = np.zeros(len(sensors), MEAN)
     means["reading"] = values @ mean_weights(values.shape[1])
     means["gain"], means["offset"] = np.array([(s.gain, s.offset_si) for s in sensors]).T
+    for row, (reading, share) in tilts.items():
+        means["reading"][row] = reading
+        means["gain"][row] *= share
+    means["reading"] -= [s.zero_si(conditions.temperature_c) - s.offset_si for s in sensors]
     return means
+
+
+def steady_channels(whole: Expander, among: Rows) -> tuple[list[int], NDArray[np.void]]:
+    """Those of the rows that read a steady load, and a row of `CHANNEL` for each."""
+    operator = _operator(whole.model, whole.sensors, whole.estimator, whole.bands)
+    chosen = [row in among for row in operator.rows]
+    return list(compress(operator.rows, chosen)), operator.channels[np.array(chosen, dtype=bool)]
 
 
 def steady_readings(whole: Expander, means: NDArray[np.void], as_defined: bool) -> SteadyReadings:
@@ -119,7 +138,7 @@ def _operator(
 
 def _steady_moments_nm(whole: Expander, rows: list[int], sizes: FloatArray) -> FloatArray:
     """What the estimator makes of a steady reading in each channel alone: (rows, 2, nodes)."""
-    at_rest = np.array([sensor.offset_si for sensor in whole.sensors])
+    at_rest = np.array([sensor.zero_si(None) for sensor in whole.sensors])
     found = []
     for row, size in zip(rows, sizes, strict=True):
         values = np.repeat(at_rest[:, None], _PROBE_SAMPLES, axis=1)

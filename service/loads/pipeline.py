@@ -54,7 +54,7 @@ def expand_signals(
     if yaw_source != "assumed":
         yaw_deg = yaw_deg + setup.yaw_offset_deg
     screening = screen_record(
-        setup.expander, signals.values[: len(turbine.sensors)], rate_hz, yaw_deg
+        setup.expander, signals.values[: len(turbine.sensors)], rate_hz, yaw_deg, conditions
     )
     stopwatch.lap("check")
     rejection = screening.rejection
@@ -80,13 +80,14 @@ def analyse_signals(
         flags=list(screening.flags),
         excluded_channels=sorted(screening.excluded),
         notes=list(signals.notes),
-        caveats=screening.expander.caveats(signals.sample_rate_hz),
+        caveats=[*screening.expander.caveats(signals.sample_rate_hz), *screening.caveats],
+        judged_by_conditions=screening.judged_by_conditions,
         software_version=SOFTWARE_VERSION,
         method_version=METHOD_VERSION,
     )
     if expansion is None:
         return Analysis(findings, expanded.rejection)
-    tally = count_record(plan, expansion.moments)
+    tally = count_record(plan, expansion.moments, screening.readings)
     stopwatch.lap("count")
     findings.critical = critical_point(plan, tally)
     findings.references = check_references(setup, expansion)
@@ -102,7 +103,7 @@ def analyse_signals(
     intervals_nm = [section.del_fa_interval_nm for section in locations.sections]
     signature = load_signature(setup.model, expansion.moments, tally, intervals_nm)
     stopwatch.lap("assess")
-    used = (sensor.channel for sensor in setup.turbine.sensors if not sensor.reference)
+    used = (sensor.channel for sensor in setup.turbine.sensors if sensor.estimates)
     degraded = not screening.excluded.isdisjoint(used)
     return Analysis(findings, None, degraded, tally, locations, signature)
 

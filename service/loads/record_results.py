@@ -55,7 +55,10 @@ class Findings(BaseModel):
     flags: list[QualityFlag] = []
     excluded_channels: list[str] = []
     notes: list[str] = Field([], description="What reading the file changed")
-    caveats: list[str] = Field([], description="Known reasons why the damage is too low")
+    caveats: list[str] = Field([], description="Known reasons why the damage is wrong")
+    judged_by_conditions: bool = Field(
+        False, description="It shows so little motion that the wind and the state decide its flags"
+    )
     modes: list[IdentifiedMode] = Field([], description="The bending modes that it shows clearly")
     foundation: FoundationReading | None = None
     references: list[ReferenceCheck] = []

@@ -1,6 +1,7 @@
 """A record's conditions: as sent with it, else from SCADA, else from the site's hindcast."""
 
 import cmath
+import json
 import math
 from collections import Counter
 from collections.abc import Sequence
@@ -10,6 +11,7 @@ from typing import Any
 from sqlalchemy import Connection, Row, bindparam, select
 
 from mudline.models.conditions import Conditions
+from mudline.models.quality import expected_from
 from mudline.service.definitions.turbine_history import TurbineHistory, load_history
 from mudline.service.intake.hindcasts.climate import wave_period_s
 from mudline.service.intake.outdating import OUTDATED, start_reprocessing
@@ -58,9 +60,14 @@ def resolve_conditions(
     return conditions.model_copy(update={"tp_s": tp_s})
 
 
-def _same_inputs(first: Conditions, second: Conditions) -> bool:
-    """Whether an analysis under the one holds under the other."""
-    return all(getattr(first, name) == getattr(second, name) for name in _ANALYSIS_INPUTS)
+def _still_holds(record: StoredRecord, new: Conditions) -> bool:
+    """Whether the record's analysis holds under other conditions."""
+    old = record.conditions
+    if any(getattr(old, name) != getattr(new, name) for name in _ANALYSIS_INPUTS):
+        return False
+    if expected_from(old) == expected_from(new):
+        return True
+    return not json.loads(record.row.findings or "{}").get("judged_by_conditions")
 
 
 def refresh_conditions(connection: Connection, turbine_id: str, span: Span) -> tuple[int, int]:
@@ -80,7 +87,7 @@ def refresh_conditions(connection: Connection, turbine_id: str, span: Span) -> t
             values = new.model_dump()
             if values == record.conditions.model_dump():
                 continue
-            if record.status != "queued" and not _same_inputs(new, record.conditions):
+            if record.status != "queued" and not _still_holds(record, new):
                 values["fingerprint"] = OUTDATED
                 outdated += 1
             connection.execute(UPDATE_RECORD, values | record_key(turbine_id, record.start))
