@@ -44,7 +44,7 @@ def measure_foundation(
     yaw_deg: float | None = None,
 ) -> FoundationReading:
     """`spectrum` is of these sensors' screened values, and `modes` are what the record showed."""
-    frequency_hz = next((mode.frequency_hz for mode in modes if mode.label == "SS 1"), None)
+    frequency_hz = _side_side_frequency_hz(modes, yaw_deg is not None)
     try:
         fit = fit_soil(model, sensors, spectrum, water_level_m, yaw_deg)
     except CannotTellError as error:
@@ -56,3 +56,10 @@ def measure_foundation(
         misfit=fit.misfit,
         first_frequency_hz=frequency_hz,
     )
+
+
+def _side_side_frequency_hz(modes: Sequence[IdentifiedMode], knows_yaw: bool) -> float | None:
+    """Without the yaw it is the sharper of the first modes, as the rotor damps the other."""
+    labels = ("SS 1",) if knows_yaw else ("SS 1", "FA 1")
+    first = [mode for mode in modes if mode.label in labels]
+    return min(first, key=lambda m: m.frequency_uncertainty_hz).frequency_hz if first else None

@@ -30,6 +30,8 @@ SHORTEST_RECORD_S = 100.0
 MODEL_ERROR = 0.005
 LARGEST_MISFIT = 0.08
 LARGEST_UNCERTAINTY = 0.3
+# The fit expects small errors, and passes part of a large one on to the soil.
+LARGEST_GAIN_SPREAD = 0.08
 # The factor may lie this many doublings from the model's.
 FURTHEST_OCTAVES = 3.0
 # What is left over is mostly the model's error, which more lines do not average away. So a group
@@ -45,11 +47,13 @@ class CannotTellError(Exception):
 
 
 class SoilFit(NamedTuple):
-    """`uncertainty` is one standard deviation, as a share of the factor."""
+    """`uncertainty` is one standard deviation, as a share of the factor. `gain_spread` is the
+    difference between the largest and the smallest fitted gain."""
 
     factor: float
     uncertainty: float
     misfit: float
+    gain_spread: float
 
 
 def soil_blindness(model: StructureModel, sensors: Sequence[Sensor]) -> str | None:
@@ -95,6 +99,11 @@ def fit_soil(
         raise CannotTellError(
             f"no soil stiffness fits: {fit.misfit:.0%} of the motion {_BAND} "
             "stays unexplained, through noise, a faulty sensor or the model"
+        )
+    if fit.gain_spread > LARGEST_GAIN_SPREAD:
+        raise CannotTellError(
+            f"the sensors' gains seem to differ by {fit.gain_spread:.0%} or more, which would "
+            "shift the soil factor: check them, or calibrate the turbine"
         )
     if abs(np.log2(fit.factor)) > FURTHEST_OCTAVES:
         side = "softer" if fit.factor < 1 else "stiffer"
@@ -158,7 +167,8 @@ def _best_fit(
             break
     misfit = np.exp(np.linalg.slogdet(left_over)[1].mean() / (2 * shape[-1]))
     uncertainty = np.log(2) * np.hypot(np.sqrt(posterior[0, 0]), step[0])
-    return SoilFit(float(2 ** unknowns[0]), float(uncertainty), float(misfit))
+    gain_spread = np.ptp(unknowns[1:][stations.targets == stations.sources])
+    return SoilFit(float(2 ** unknowns[0]), float(uncertainty), float(misfit), float(gain_spread))
 
 
 def _normal_equations(

@@ -43,9 +43,13 @@ def trusted_findings(findings: Findings, sensors: tuple[Sensor, ...]) -> Foundat
     if (reading := findings.foundation) is None:
         return None
     gauges = {check.channel for check in findings.references}
-    # Directions turned alike at every level leave the shapes, and so the soil, as they are.
+    # Directions turned alike at every level leave the shapes, and so the soil, as they are. And a
+    # disagreement that no channel is blamed for may be the scour itself, so the fit judges it.
     kept = any(
-        flag.action == "kept" and flag.channel not in gauges and flag.kind != "swapped_axes"
+        flag.action == "kept"
+        and flag.channel not in gauges
+        and flag.kind != "swapped_axes"
+        and (flag.kind, flag.channel) != ("disagreement", None)
         for flag in findings.flags
     )
     working = tuple(each for each in sensors if each.channel not in findings.excluded_channels)
@@ -87,7 +91,7 @@ def _ends(starts: Sequence[datetime]) -> set[datetime]:
     return {*starts[:_DAYS_KEPT_AT_EACH_END], *starts[-_DAYS_KEPT_AT_EACH_END:]}
 
 
-FOUNDATION = json_rollup("foundation-4", FoundationDays, _summarise, _merge)
+FOUNDATION = json_rollup("foundation-5", FoundationDays, _summarise, _merge)
 
 
 def days_in(snapshot: Snapshot, span: Span) -> list[FoundationDay]:

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from benchmarks.accuracy_records import THREE_LEVELS, sensors_at
+from benchmarks.modes import NACELLE_SENSORS, oscillating
 from benchmarks.scour import layouts
 from benchmarks.simulated_year import installation_errors, simulate_hours
 from mudline.models import foundation
@@ -58,6 +59,7 @@ def test_what_cannot_be_told_is_not_guessed():
         "over 100 s": measure_foundation(expander, values[:, :300], 5),
         "4.5 Hz": measure_foundation(expander, values[:, ::2], 2.5),
         "no soil stiffness fits": measure_foundation(expander, noise, 5),
+        "gains seem": measure_foundation(expander, values * [[1], [1], [1.2], [1], [1], [1]], 5),
         "no motion": measure_foundation(expander, 0 * values, 5),
         "far softer": measure_foundation(expander, simulated(IEA_15MW.with_soil_factor(0.08)), 5),
     }
@@ -100,3 +102,9 @@ def test_a_ring_may_lose_one_gauge_and_a_level_none():
     assert foundation.read_soil_alike(sensors, sensors[1:])
     assert not foundation.read_soil_alike(sensors, sensors[:-1])
     assert not foundation.read_soil_alike(sensors, ())
+
+
+def test_without_the_yaw_the_frequency_is_that_of_the_less_damped_mode():
+    values = oscillating(0, {"FA 1": (0.17, 0.01), "SS 1": (0.19, 0.07)})
+    reading = measure_foundation(build_expander(IEA_15MW, NACELLE_SENSORS), values, 5, None)
+    assert reading.first_frequency_hz == pytest.approx(0.17, rel=0.01)
