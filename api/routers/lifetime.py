@@ -6,6 +6,7 @@ from fastapi import APIRouter, Depends, Query, Response
 
 from mudline.api.parameters import ServiceDep, TurbineId
 from mudline.api.responses import ALSO_CSV, WantsCsv, csv_download
+from mudline.service.assessment.farm_extension import COLUMNS, FarmExtension, get_farm_extension
 from mudline.service.assessment.lifetime.remaining_life import (
     ForecastOptions,
     Lifetime,
@@ -51,3 +52,17 @@ def get_remaining_life(
     if not as_csv:
         return lifetime
     return csv_download(lifetime.table(), f"{turbine_id}-lifetime", lifetime.columns())
+
+
+@router.get(
+    "/life-extension",
+    summary="The farm's years of extension",
+    response_model=FarmExtension,
+    responses=ALSO_CSV,
+)
+def get_life_extension(service: ServiceDep, as_csv: WantsCsv) -> FarmExtension | Response:
+    """Each turbine against its design, with the detail that limits it."""
+    farm = get_farm_extension(service)
+    if not as_csv:
+        return farm
+    return csv_download([each.row() for each in farm.turbines], "life-extension", COLUMNS)

@@ -11,6 +11,7 @@ from mudline.cli.terminal import plain_console
 from mudline.models.errors import InvalidInputError
 
 if TYPE_CHECKING:
+    from mudline.service.definitions.setup import Setup
     from mudline.service.formats import ReadOptions
     from mudline.service.loads.record_results import RecordResult
 
@@ -24,6 +25,9 @@ def analyse(
     turbine: TurbineFile,
     model: ModelFile = None,
     bands: BandsFile = None,
+    welds: Annotated[
+        Path | None, typer.Option(help="A CSV file or workbook that replaces the turbine's welds.")
+    ] = None,
     as_json: AsJson = False,
     yaw: Annotated[float | None, typer.Option(help="Where the rotor faces, in degrees.")] = None,
     tp: Annotated[float | None, typer.Option(help="The waves' peak period in s.")] = None,
@@ -64,6 +68,8 @@ def analyse(
     }
     stated = {"conditions": conditions, "sample_rate_hz": sample_rate}
     setup = load_setup(turbine, model, bands)
+    if welds:
+        setup = _with_welds(setup, welds)
     submission = validate(Submission, {**stated, "options": options})
     submission = submission.in_zone(setup.turbine.time_zone)
     failures = 0
@@ -86,6 +92,21 @@ def analyse(
                 continue
             print(result.model_dump_json(ensure_ascii=True) if as_json else _as_text(result))
     raise typer.Exit(1 if failures else 0)
+
+
+def _with_welds(setup: "Setup", path: Path) -> "Setup":
+    from mudline.service.definitions.weld_table import read_welds
+
+    try:
+        table = read_welds(path.read_bytes())
+        setup = setup.changed(turbine=table.put_into(setup.turbine))
+        _ = setup.plan
+    except InvalidInputError as error:
+        raise InvalidInputError(f"{path}: {error}") from None
+    if table.ignored_columns:
+        ignored = ", ".join(table.ignored_columns)
+        plain_console(stderr=True).print(f"{path}: these columns are not used: {ignored}")
+    return setup
 
 
 def _as_text(result: "RecordResult") -> str:

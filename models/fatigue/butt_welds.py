@@ -1,6 +1,7 @@
 """The stress concentration at a girth weld between two cans (DNV-RP-C203, section 3.3.7.3).
 
-The formulas are as OWI-Lab/torque2026-ahmed-mujtaba-et-al states them in `stress_factors.py`.
+The formulas are as the GitHub repository OWI-Lab/torque2026-ahmed-mujtaba-et-al states them in
+`stress_factors.py`. The floor of 1 and the option of a weld ground flush are Mudline's own.
 """
 
 import math

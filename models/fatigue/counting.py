@@ -43,11 +43,11 @@ def count_record(
     points = len(plan.azimuths_deg)
     yaw_deg = np.ravel(moments.yaw_deg)
     if (yaw_deg == yaw_deg[0]).all():
-        angles_deg, axes = _with_nacelle_axes(plan.azimuths_deg - yaw_deg[0])
+        angles_deg, axes = _with_nacelle_axes(plan.point_azimuths_deg - yaw_deg[0])
         counts = _count(plan, moments, angles_deg)
         range_power = counts.sums[:, axes, RANGE_POWER]
     else:
-        counts = _count(plan, moments, plan.azimuths_deg, yaw_deg)
+        counts = _count(plan, moments, plan.point_azimuths_deg, yaw_deg)
         range_power = _count(plan, moments, np.array(_NACELLE_AXES_DEG)).sums[:, :, RANGE_POWER]
     del_nm = (range_power.T / moments.duration_s) ** (1 / plan.wohler_exponent)
     closed = counts.sums[:, :points, CLOSED_DAMAGE]
@@ -111,11 +111,14 @@ def _check(plan: FatiguePlan, moments: SectionMoments) -> None:
 
 
 def _with_nacelle_axes(angles_deg: FloatArray) -> tuple[FloatArray, list[int]]:
-    """The angles, then whichever nacelle axis is not among them; and where each axis stands."""
-    angles = angles_deg.tolist()
-    angles += [axis for axis in _NACELLE_AXES_DEG if all(each % 180 != axis for each in angles)]
-    lines = [each % 180 for each in angles]
-    return np.array(angles), [lines.index(axis) for axis in _NACELLE_AXES_DEG]
+    """Each location's angles, then any nacelle axis that some lack; and where each axis stands."""
+    columns = []
+    for axis in _NACELLE_AXES_DEG:
+        shared = np.flatnonzero((angles_deg % 180 == axis).all(axis=0))
+        columns.append(int(shared[0]) if shared.size else angles_deg.shape[1])
+        if not shared.size:
+            angles_deg = np.column_stack([angles_deg, np.full(len(angles_deg), axis)])
+    return angles_deg, columns
 
 
 def _count(
@@ -126,8 +129,9 @@ def _count(
 ) -> _Counts:
     """Count along angles from the nacelle's x axis or, given a yaw per sample, from north."""
     samples = moments.samples
-    directions = np.column_stack([cosdg(angles_deg), sindg(angles_deg)])
-    shape = (len(plan.locations), len(directions))
+    shape = (len(plan.locations), angles_deg.shape[-1])
+    angles_deg = np.broadcast_to(angles_deg, shape)
+    all_directions = np.stack([cosdg(angles_deg), sindg(angles_deg)], axis=2)
     counts = _Counts(
         np.empty((*shape, RANGE_POWER + 1)),
         np.zeros((*shape, BIN_COUNT), np.int64),
@@ -135,12 +139,12 @@ def _count(
         [],
     )
     work = kernels.new_workspace(samples)
-    residues = np.empty(len(directions) * samples, np.int32)
+    residues = np.empty(shape[1] * samples, np.int32)
     turn = None if yaw_deg is None else (cosdg(yaw_deg), sindg(yaw_deg))
     first, second = work[FIRST, :samples], work[SECOND, :samples]
     outputs = zip(counts.sums, counts.half_cycles, counts.residue_sizes, strict=True)
-    for location, curve, output in zip(
-        plan.locations, plan.curve_coefficients, outputs, strict=True
+    for location, curve, directions, output in zip(
+        plan.locations, plan.curve_coefficients, all_directions, outputs, strict=True
     ):
         _write_history(location, moments.fa, first)
         _write_history(location, moments.ss, second)

@@ -10,7 +10,7 @@ from sqlalchemy import and_, func, or_, select
 
 from mudline.models.lifetime import SectionLife
 from mudline.models.lifetime.basis import YEAR
-from mudline.models.lifetime.results import Percentiles
+from mudline.models.lifetime.results import LifeExtension, Percentiles
 from mudline.service.assessment.damage.accumulation import Accumulated
 from mudline.service.assessment.lifetime.remaining_life import ForecastOptions, lifetime_in
 from mudline.service.loads.snapshot import Snapshot
@@ -50,6 +50,7 @@ class LifeOutlook(BaseModel):
     critical_place: str
     used_at_design_life: float
     design_years_left: float
+    extension: LifeExtension | None = None
     grounds: _Grounds
 
 
@@ -91,6 +92,7 @@ def life_outlook(
             (place.damage + place.forecast_damage) / place.allowed_damage for place in places
         ),
         design_years_left=max((coverage.design_life_end - coverage.as_of) / YEAR, 0.0),
+        extension=lifetime.extension,
         grounds=grounds,
     )
 

@@ -44,3 +44,13 @@ def test_a_model_that_is_not_built_in_must_be_given(tmp_path):
     run = run_command("analyse", "absent.csv", "--turbine", tmp_path / "turbine.json")
     assert (run.returncode, run.stdout) == (1, "")
     assert "--model" in run.stderr
+
+
+def test_welds_come_from_a_table(tmp_path):
+    (tmp_path / "a.parquet").write_bytes(record_file(0, 120))
+    (tmp_path / "turbine.json").write_text(json.dumps(TURBINE))
+    (tmp_path / "welds.csv").write_text("name,z,scf\nplain,20,\nsharp,20,1.1\n")
+    files = [str(tmp_path / name) for name in ("a.parquet", "turbine.json", "welds.csv")]
+    command = ["analyse", files[0], "--turbine", files[1], "--welds", files[2], "--json"]
+    plain, sharp = json.loads(CliRunner().invoke(build_app(), command).stdout)["welds"]
+    assert 1.1**3 <= sharp["damage"] / plain["damage"] <= 1.1**5 + 1e-9

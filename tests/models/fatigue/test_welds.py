@@ -4,8 +4,17 @@ from pydantic import ValidationError
 from pytest import approx
 
 from mudline.models.errors import InvalidInputError
-from mudline.models.fatigue import FatigueSettings, SnCurve, build_plan, resolve_curve
+from mudline.models.fatigue import (
+    FatigueSettings,
+    SnCurve,
+    build_plan,
+    count_record,
+    join_tallies,
+    resolve_curve,
+)
 from mudline.models.fatigue.butt_welds import butt_weld_factors
+from mudline.models.structure import IEA_15MW
+from tests.models.fatigue.plain import random_moments
 from tests.models.fatigue.test_plan import MODEL, mpa_per_nm
 
 
@@ -70,3 +79,15 @@ def test_a_cut_off_needs_no_second_slope_but_must_not_hide_one():
     assert curve.damage_per_cycle([9.9, 20]) == approx([0, 8e-9], abs=1e-20)
     with pytest.raises(ValidationError, match="before the knee"):
         SnCurve(m1=3, log_a1=12, m2=5, knee_cycles=1e7, cut_off_cycles=1e6)
+
+
+@pytest.mark.parametrize("yaw_deg", [0.0, 37.0, np.linspace(0, 40, 90)])
+def test_a_weld_with_a_bearing_has_the_damage_of_that_point(yaw_deg):
+    stub = {"name": "stub", "z_m": -30, "azimuth_deg": 225}
+    plan = build_plan(FatigueSettings(welds=[stub]), IEA_15MW)
+    moments = [random_moments(seed, samples=90, yaw_deg=yaw_deg) for seed in (1, 2)]
+    tally = join_tallies(plan, [count_record(plan, each) for each in moments])
+    around = tally.damage[plan.z_m.tolist().index(-30)]
+    assert around[3] < 0.99 * around.max()
+    assert tally.damage[-1] == approx(np.full(12, around[3]))
+    assert tally.del_ss_nm[-1] == approx(tally.del_ss_nm[plan.z_m.tolist().index(-30)])
