@@ -24,7 +24,7 @@ from mudline.models.structure import StructureModel
 from mudline.service.definitions.setup import Setup
 from mudline.service.definitions.turbine import Turbine
 from mudline.service.formats import Signals
-from tests.support.shared_data import SHARED
+from tests.support.shared_data import DATA, SHARED
 
 CAMPAIGN = SHARED / "campaign"
 SITE = CAMPAIGN / "site"
@@ -111,10 +111,15 @@ def drawn_model() -> StructureModel:
     return StructureModel.model_validate(model_definition())
 
 
+@cache
+def _built_model() -> StructureModel:
+    return StructureModel.model_validate_json((DATA / "campaign/model_as_built.json").read_text())
+
+
 def true_damage(
     z_m: float, azimuth_deg: float, records: Iterable[int] = range(24), joined: bool = False
 ) -> float:
-    """Miner's sum at a point of the section as drawn.
+    """Miner's sum at a point of the section as built, whose wall is 2 % thinner in the tower.
 
     Each record is closed on its own, like `damage_short_term`, or they are `joined` into one
     history, like `damage`.
@@ -144,7 +149,7 @@ def stress_errors(sections: Sequence[dict[str, Any]]) -> dict[float, float]:
 def _true_stress_mpa(record: int, z_m: float, azimuth_deg: float) -> FloatArray:
     fore_aft_nm, side_side_nm = _true_moments_nm(record)[z_m]
     angle = np.radians(azimuth_deg - _true_yaws_deg()[record])
-    plan = build_plan(FatigueSettings(), drawn_model())
+    plan = build_plan(FatigueSettings(), _built_model())
     mpa_per_nm = plan.nominal_mpa_per_nm[plan.z_m.tolist().index(z_m)]
     return np.asarray((fore_aft_nm * np.cos(angle) + side_side_nm * np.sin(angle)) * mpa_per_nm)
 
