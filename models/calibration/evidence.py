@@ -26,13 +26,14 @@ _SLOWEST_HZ = 0.005
 _SLOW_BANDS = 4
 RESONANCE_BAND = _SLOW_BANDS
 # Narrow enough that the structure's shapes hardly change within one.
-_FAST_BANDS = 48
+_FAST_BANDS = 36
 # Above this many second frequencies, the shapes say more of mass and damping than of the soil.
-_FASTEST_OVER_SECOND = 1.5
+_FASTEST_OVER_SECOND = 1.15
 _PASSBAND_SHARE = 0.8
 _RESONANCE_SEARCH = (0.75, 1.3)
 _RESONANCE_HALF_WIDTH = 0.04
 _NOISE_LINES = 200
+_LEAST_COHERENCE = 0.95
 # A nacelle that turns further within a record cannot be compared with the tower's sensors.
 _STEADY_YAW_DEG = 3.0
 
@@ -81,6 +82,18 @@ class RecordEvidence:
     conditions: Conditions
     # Measured natural frequencies by label, such as "SS 1".
     frequencies_hz: dict[str, float]
+
+    def without_unrelated(self, doubted: BoolArray) -> "RecordEvidence":
+        """A `doubted` channel stays live only if it follows the others at the first resonance."""
+        live, sound = self.live & ~doubted, np.flatnonzero(self.live & ~doubted)
+        spectra = self.spectra[RESONANCE_BAND]
+        scales = np.sqrt(spectra.diagonal().real) + 1e-100
+        coherences = spectra / np.outer(scales, scales)
+        if self.lines[RESONANCE_BAND] > 2 * len(sound):
+            inverse = np.linalg.pinv(coherences[np.ix_(sound, sound)], 1e-4)
+            shares = np.einsum("is,st,ti->i", coherences[:, sound], inverse, coherences[sound]).real
+            live |= self.live & (shares > _LEAST_COHERENCE)
+        return replace(self, live=live)
 
     def mixed(self, matrix: FloatArray) -> "RecordEvidence":
         """As if the channels had been `matrix` times these."""

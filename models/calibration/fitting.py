@@ -32,6 +32,8 @@ _TWIST_GAIN = 0.5
 _SIGNIFICANT = 3.0
 # A gain or heading this many standard deviations out is a blunder, and no longer pulls the rest.
 _BLUNDER = 3.0
+# The drawing's soil gives way to one that is this many standard deviations from it.
+_SOIL_DIFFERS, _HEIGHTS_FOR_SOIL = 1.4, 3
 _MOST_LINEARISATIONS = 6
 _LARGEST_SOIL_STEP = 1.2
 _FURTHEST_OVER_PRIOR = 5.0
@@ -79,10 +81,11 @@ def fit_shapes(
         if not _excuse_blunder(solver, sensors):
             break
     _settle(solver, everywhere)
+    misfits, misfitting = solver.misfits(), _misfitting(solver, pool, records)
+    _keep_drawn_soil(solver, sensors)
     kept = (np.arange(len(solver.names)) < len(prior.names)) | (solver.of("clock") & solver.free)
     names = tuple(name for name, keep in zip(solver.names, kept, strict=True) if keep)
     values = dict(zip(solver.names, solver.values.tolist(), strict=True))
-    misfits = solver.misfits()
     return ShapeFit(
         values={name: values[name] for name in names},
         uncertainty=Uncertainty(names, solver.covariance[np.ix_(kept, kept)]),
@@ -93,7 +96,7 @@ def fit_shapes(
             if (share := values.get(parameter_name("twist", channel)))
         },
         misfits={r: float(np.median(misfits[pool.within(r)])) for r in dict.fromkeys(pool.regimes)},
-        misfitting=_misfitting(solver, pool, records),
+        misfitting=misfitting,
     )
 
 
@@ -149,6 +152,22 @@ def _settle(solver: Solver, bands: BoolArray) -> None:
         far = abs(point.get("soil", 0.0) - before.get("soil", 0.0)) > 0.3
         solver.spans.linearise(point, None if far else [name for name in point if name == "soil"])
         solver.solve(bands)
+
+
+def _keep_drawn_soil(solver: Solver, sensors: Sequence[Sensor]) -> None:
+    """Go back to the drawing's soil if the shapes cannot tell it from the best fit.
+
+    The fit's own error would otherwise spoil a drawing that was right. The other parameters follow,
+    and the step that was not taken adds to the uncertainty.
+    """
+    if "soil" not in solver.names or len({each.z_m for each in sensors}) < _HEIGHTS_FOR_SOIL:
+        return
+    at, covariance = solver.names.index("soil"), solver.covariance
+    if solver.values[at] ** 2 > _SOIL_DIFFERS**2 * covariance[at, at]:
+        return
+    step = covariance[at] / covariance[at, at] * solver.values[at]
+    solver.values, solver.covariance = solver.values - step, covariance + np.outer(step, step)
+    solver.values[at] = 0.0
 
 
 def _pin_clocks(solver: Solver) -> dict[str, float]:

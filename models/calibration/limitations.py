@@ -76,6 +76,8 @@ def _of_structure(posterior: Posterior) -> Iterator[str]:
             "These records say little of the soil, as a stiffer soil and a lighter rotor raise the "
             "first frequency alike. Telling them apart takes sensors at three heights."
         )
+    elif not posterior.corrections["soil"]:
+        yield "The records cannot tell the soil from the drawing's, so that is kept."
     others = [STRUCTURE_WORDS[n] for n in names if n != "soil" and not is_determined(posterior, n)]
     if others:
         yield f"The records hardly narrow {_listed(others)}, so the drawing's tolerance remains."

@@ -15,6 +15,7 @@ _SHAPES: dict[Regime, int] = {"slow": 4, "resonance": 4, "fast": 5}
 # A channel counts for less where its noise is more than this share of its motion.
 _NOISE_MATTERS_FROM = 0.03
 _FEWEST_LINES = 12
+_NOISE_OVER_QUIETEST = 1.2
 
 
 @dataclass(frozen=True)
@@ -42,16 +43,15 @@ def pool_records(
     levels = (variances / (variances.mean(axis=0) + 1e-300)).mean(axis=2)
     weights = 1 / np.sqrt(levels + 0.1)
 
-    def total(name: str) -> FloatArray:
-        values = np.array([getattr(record, name) for record in records])
-        return np.asarray(np.einsum("rb,rb...->b...", weights, values))
-
     lines = np.sum([record.lines for record in records], axis=0)
     used = (lines >= _FEWEST_LINES) & (variances.sum(axis=0) > 0).all(axis=1)
     power = (weights * levels)[:, used]
     centres_hz = np.array([record.centres_hz for record in records])[:, used]
-    noise = total("noise")[used]
-    summed = total("spectra")[used] - noise[:, :, None] * np.eye(len(sensors))
+    widths_hz = np.array([record.lines / record.duration_s for record in records])
+    noise = np.outer((weights * widths_hz).sum(axis=0), _noise_per_hz(records, sensors))[used]
+    summed = np.einsum("rb,rbij->bij", weights, spectra)[used] - noise[:, :, None] * np.eye(
+        len(sensors)
+    )
     scales = np.sqrt(_typical(np.einsum("rb,rbi->bi", weights, variances)[used], sensors))
     scales = np.hypot(scales, np.sqrt(noise) / _NOISE_MATTERS_FROM) * np.sqrt(len(sensors))
     strengths, shapes = np.linalg.eigh(summed / scales[:, :, None] / scales[:, None, :])
@@ -69,6 +69,15 @@ def pool_records(
         stray=stray,
         scatter=((noise / scales**2).mean(axis=1) + stray) / lines[used],
     )
+
+
+def _noise_per_hz(records: Sequence[RecordEvidence], sensors: Sequence[Sensor]) -> FloatArray:
+    """Even a spectrum's floor may hold motion, so calm records and like channels set the limit."""
+    floors = np.array([r.noise.sum(axis=0) * r.duration_s / max(r.lines.sum(), 1) for r in records])
+    floor = np.quantile(floors, 0.2, axis=0)
+    kinds = [(sensor.kind, sensor.frame, sensor.high_pass_hz) for sensor in sensors]
+    quietest = [floor[[kind == other for other in kinds]].min() for kind in kinds]
+    return np.asarray(np.minimum(floor, _NOISE_OVER_QUIETEST * np.array(quietest)))
 
 
 def _typical(variances: FloatArray, sensors: Sequence[Sensor]) -> FloatArray:

@@ -15,11 +15,12 @@ from mudline.models.expansion import Sensor
 
 # The share of the motion by which a beam may miss a real structure's shapes, even where it
 # seems to fit. Such errors are alike in neighbouring bands, which so count as few.
-_MODEL_ERROR: dict[Regime, float] = {"slow": 0.002, "resonance": 0.002, "fast": 0.002}
-_INDEPENDENT_BANDS: dict[Regime, float] = {"slow": 1, "resonance": 1, "fast": 6}
-# The share of the variance from loads that the span lacks which goes with those that it has.
-_COHERENT_STRAY = 0.1
-_COHERENT_MISFIT = 1.0
+_MODEL_ERROR: dict[Regime, float] = {"slow": 3e-4, "resonance": 3e-4, "fast": 5e-4}
+_INDEPENDENT_BANDS: dict[Regime, float] = {"slow": 4, "resonance": 1, "fast": 16}
+# Most of what a span leaves over is unrelated to the loads on the top, such as the wind on the
+# tower, and averages out. These shares of the variance of the misfit, and of the motion in further
+# directions, are taken not to.
+_COHERENT_MISFIT, _COHERENT_STRAY = 0.3, 0.03
 _RIDGE = 1e-9
 _MOST_STEPS = 30
 _SETTLED = 1e-2

@@ -50,9 +50,9 @@ def expand_signals(
     stopwatch = stopwatch or Stopwatch()
     turbine, rate_hz = setup.turbine, signals.sample_rate_hz
     known_yaw_deg, yaw_source = record_yaw(signals, turbine, conditions)
-    yaw_deg = 0.0 if known_yaw_deg is None else known_yaw_deg
-    if yaw_source != "assumed":
-        yaw_deg = yaw_deg + setup.yaw_offset_deg
+    yaw_deg: float | FloatArray = setup.assumed_yaw_deg
+    if known_yaw_deg is not None and yaw_source != "assumed":
+        yaw_deg = known_yaw_deg + setup.yaw_offset_deg
     screening = screen_record(
         setup.expander, signals.values[: len(turbine.sensors)], rate_hz, yaw_deg, conditions
     )

@@ -14,12 +14,11 @@ from mudline.models.calibration.findings import CalibrationFindings, describe, t
 from mudline.models.conditions import Conditions
 from mudline.models.errors import InvalidInputError
 from mudline.models.fatigue import Tally, join_tallies
-from mudline.models.quality import Screening, screen_record
+from mudline.models.quality import screen_record
 from mudline.service.definitions.setup import Setup
 from mudline.service.formats import Signals
 from mudline.service.loads.locations import critical_point
 from mudline.service.loads.pipeline import analyse_signals, record_yaw
-from mudline.service.runtime.times import iso
 
 # More records would add little, since the model's own error then outweighs chance.
 MOST_RECORDS = 96
@@ -88,7 +87,7 @@ def calibrate_records(present: Setup, sources: Iterable[Source], calibration_id:
             left_out[source.name] = "it lacks a channel that usually works"
     findings = describe(model, sensors, posterior)
     if step is not None:
-        findings.warnings.insert(0, _step_warning(in_order[step].start, used[0].start))
+        findings.warnings.insert(0, _step_warning(in_order[step], used[0]))
     adopted = to_adopt(model, sensors, posterior, calibration_id)
     compared = [source for source in gathered if source in used][:_MOST_COMPARED]
     result = CalibrationResult(
@@ -128,21 +127,24 @@ def _evidence(declared: Setup, signals: Signals, conditions: Conditions) -> Reco
         signals.values[: len(sensors)],
         rate_hz,
         0.0 if yaw_deg is None else yaw_deg,
+        conditions,
     )
     if screening.rejection:
         raise InvalidInputError(screening.rejection)
-    faulty = _faulty_channels(screening)
-    values = np.where([[sensor.channel in faulty] for sensor in sensors], np.nan, screening.values)
-    known_yaw_deg = None if yaw_source == "assumed" else yaw_deg
-    return gather_evidence(declared.model, sensors, values, rate_hz, known_yaw_deg, conditions)
-
-
-def _faulty_channels(screening: Screening) -> set[str]:
-    """A channel that only disagrees with the others stays in: it may be the one to calibrate."""
+    # A channel that only disagrees with the others may be the very one to calibrate.
     left_out = [flag for flag in screening.flags if flag.action == "excluded"]
-    disagreeing = {flag.channel for flag in left_out if flag.kind == "disagreement"}
     broken = {flag.channel for flag in left_out if flag.kind != "disagreement"}
-    return set(screening.excluded) - (disagreeing - broken)
+    doubted = {flag.channel for flag in left_out if flag.channel and flag.channel not in broken}
+    is_faulty = [[sensor.channel in screening.excluded - doubted] for sensor in sensors]
+    evidence = gather_evidence(
+        declared.model,
+        sensors,
+        np.where(is_faulty, np.nan, screening.values),
+        rate_hz,
+        None if yaw_source == "assumed" else yaw_deg,
+        conditions,
+    )
+    return evidence.without_unrelated(np.array([sensor.channel in doubted for sensor in sensors]))
 
 
 def _damage_change(
@@ -164,9 +166,9 @@ def _damage_change(
     return after / before - 1 if before else None
 
 
-def _step_warning(last_before: datetime, first_after: datetime) -> str:
+def _step_warning(last_before: Source, first_after: Source) -> str:
     return (
-        f"The sensors changed between {iso(last_before)} and {iso(first_after)}, as when one is "
-        "moved or replaced. This calibration holds from the later time; the records before it "
-        "need a calibration of their own."
+        f"The sensors changed between the records {last_before.name} and {first_after.name}, as "
+        "when one is moved or replaced. This calibration holds from the later one; the records "
+        "before it need a calibration of their own."
     )
