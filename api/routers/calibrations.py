@@ -16,7 +16,7 @@ from mudline.api.parameters import (
 )
 from mudline.api.responses import wait_for
 from mudline.service.assessment.calibration.adoption import (
-    Adoption,
+    CalibrationAdoption,
     adopt_calibration,
     drop_calibration,
 )
@@ -79,7 +79,7 @@ async def get_findings(
 @router.post("/{calibration}/adopt", summary="Adopt a calibration as a revision of the turbine")
 def post_adoption(
     turbine_id: TurbineId, calibration: CalibrationId, service: ServiceDep, caller: Caller
-) -> Adoption:
+) -> CalibrationAdoption:
     """It replaces any earlier one for its time, whose records are reprocessed."""
     return adopt_calibration(service, turbine_id, calibration, caller.name)
 

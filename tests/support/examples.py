@@ -24,7 +24,9 @@ def example_requests(document):
 
 
 def _turn(method, path):
-    return _METHOD_ORDER.index(method), path.count("/"), not path.startswith("/turbines"), path
+    # A calibration cannot be adopted once another example has changed the model.
+    depth = path.count("/") - path.endswith("{calibration}/adopt")
+    return _METHOD_ORDER.index(method), depth, not path.startswith("/turbines"), path
 
 
 def send_example(mudline, request):

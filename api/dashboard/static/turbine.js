@@ -1,6 +1,7 @@
 // One turbine: where it wears, how long it will last, and how well that is known.
 
 import { alarmsCard } from "./alarms.js";
+import { calibrationCard } from "./calibration.js";
 import { download, get } from "./client.js";
 import { html } from "./dom.js";
 import * as format from "./format.js";
@@ -276,6 +277,7 @@ export async function turbinePage(view, id) {
     counted && [summary(lifetime), cautions(view, lifetime.warnings)],
     await grid(
       counted ? await resultCards(view, id, turbine, damage, lifetime) : awaitingRecords(id),
+      counted && turbine.sensors.length > 0 && calibrationCard(view, `${path}/calibrations`),
       recordsCard(view, id),
       sensorsCard(id),
       reports,

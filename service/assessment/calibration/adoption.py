@@ -25,11 +25,13 @@ from mudline.service.runtime.job_kinds import ANALYSIS_QUEUE
 from mudline.service.runtime.times import END, Span
 
 
-class Adoption(Calibration):
+class CalibrationAdoption(Calibration):
     turbine_revision: int = Field(description="The revision that holds it")
 
 
-def adopt_calibration(service: Service, turbine_id: str, name: str, actor: str) -> Adoption:
+def adopt_calibration(
+    service: Service, turbine_id: str, name: str, actor: str
+) -> CalibrationAdoption:
     """The records that it holds for are reprocessed. Adopting it again changes nothing."""
     with service.database.write() as connection:
         lock_definitions(connection)
@@ -38,7 +40,7 @@ def adopt_calibration(service: Service, turbine_id: str, name: str, actor: str) 
     return adoption
 
 
-def adopt(connection: Connection, turbine_id: str, name: str, actor: str) -> Adoption:
+def adopt(connection: Connection, turbine_id: str, name: str, actor: str) -> CalibrationAdoption:
     """The caller holds the definitions' lock."""
     history = load_history(connection, turbine_id)
     row = existing_row(connection, history, name)
@@ -63,7 +65,7 @@ def adopt(connection: Connection, turbine_id: str, name: str, actor: str) -> Ado
     revision = history.at(spans[-1].start).revisions.turbine_revision
     if changed:
         log_change(connection, actor, "adopt", path, revision=revision)
-    return Adoption(**dict(view_of(row, history)), turbine_revision=revision)
+    return CalibrationAdoption(**dict(view_of(row, history)), turbine_revision=revision)
 
 
 def drop_calibration(service: Service, turbine_id: str, span: Span, actor: str) -> None:

@@ -8,6 +8,13 @@ from mudline.models.fatigue import SnCurve
 from mudline.models.lifetime import SectionLife
 from mudline.models.lifetime.results import Coverage
 from mudline.service.assessment.alarms.alarm_store import Alarm, active_alarms
+from mudline.service.assessment.calibration.calibration_store import (
+    ADOPTED,
+    LATEST,
+    Calibration,
+    find_row,
+    view_of,
+)
 from mudline.service.assessment.damage.series import DamageSeries, series_in
 from mudline.service.assessment.damage.totals import Damage, damage_in
 from mudline.service.assessment.foundation.measured import Foundation, foundation_in
@@ -75,6 +82,7 @@ class TurbineReport(TurbineVerdict, _Stamped):
     damage: Damage
     lifetime: Lifetime
     foundation: Foundation
+    calibration: Calibration | None = Field(description="The adopted one, else the newest")
     monthly: DamageSeries
     by_state: Breakdown
     histogram: Histogram
@@ -107,6 +115,7 @@ def gather_turbine(database: Database, report_id: str, turbine_id: str) -> Turbi
             damage=damage_in(snapshot),
             lifetime=lifetime,
             foundation=foundation_in(snapshot, interval="month"),
+            calibration=_calibration(snapshot),
             monthly=series_in(snapshot, "month", place),
             by_state=breakdown_in(snapshot, "state", "long-term"),
             histogram=histogram_in(snapshot, place, critical.azimuth_deg if critical else None),
@@ -124,6 +133,11 @@ def gather_fleet(database: Database, report_id: str) -> FleetReport:
             assumptions = lifetime.assumptions or assumptions
     verdicts.sort(key=_urgency)
     return FleetReport(id=report_id, turbines=verdicts, assumptions=assumptions)
+
+
+def _calibration(snapshot: Snapshot) -> Calibration | None:
+    rows = (find_row(snapshot.connection, snapshot.history, name) for name in (ADOPTED, LATEST))
+    return next((view_of(row, snapshot.history) for row in rows if row), None)
 
 
 def _urgency(verdict: TurbineVerdict) -> tuple[float, float]:

@@ -6,6 +6,7 @@ from mudline.service.assessment.foundation.measured import Foundation
 from mudline.service.publishing.reports import phrases as say
 from mudline.service.publishing.reports import turbine_figures as plots
 from mudline.service.publishing.reports import turbine_tables as tables
+from mudline.service.publishing.reports.calibration_page import calibration_blocks
 from mudline.service.publishing.reports.content import TurbineReport
 from mudline.service.publishing.reports.document import (
     Block,
@@ -37,7 +38,7 @@ def turbine_document(report: TurbineReport) -> Document:
         subtitle=say.one_line(report.description),
         stamp=say.stamp(report),
         simulated=report.simulated,
-        blocks=[*blocks, *_definitions(report)],
+        blocks=[*blocks, *calibration_blocks(report), *_definitions(report)],
     )
 
 
