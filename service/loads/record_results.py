@@ -76,6 +76,7 @@ class RecordSummary(Findings):
     reason: str | None = Field(None, description="Why it was rejected or failed")
     degraded: bool = Field(False, description="Analysed without some of its sensors")
     outdated: bool = Field(False, description="Waiting to be reprocessed")
+    pruned: bool = Field(False, description="Its file is gone, so it cannot be reprocessed")
     conditions: Conditions
 
 

@@ -84,6 +84,7 @@ def _summary_fields(record: AnalysedRecord, history: TurbineHistory) -> dict[str
         "reason": record.reason,
         "degraded": record.degraded,
         "outdated": record.status != "queued" and stamp != current,
+        "pruned": record.row.pruned_at is not None,
         "conditions": record.conditions,
         **dict(record.findings),
     }

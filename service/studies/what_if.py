@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from pydantic import BaseModel, Field
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from mudline.models.arrays import FloatArray
 from mudline.models.fatigue import FatiguePlan, Tally, count_record
@@ -21,6 +21,7 @@ from mudline.service.loads.reloading import read_signals
 from mudline.service.loads.snapshot import Snapshot, open_snapshot
 from mudline.service.runtime.context import Service
 from mudline.service.runtime.errors import ConflictError
+from mudline.service.runtime.guarded_store import HAS_FILE
 from mudline.service.runtime.tables import records
 from mudline.service.runtime.times import ALL_TIME, Span
 from mudline.service.studies.what_if_change import WhatIfChange
@@ -60,6 +61,7 @@ class _Baseline:
     new_plan: FatiguePlan
     total: Tally
     candidates: list[AnalysedRecord]
+    pruned: int
 
 
 def preview(
@@ -74,6 +76,11 @@ def preview(
     warnings = []
     if k < change.k:
         warnings.append(f"k was lowered to {k}, to reprocess at most {MOST_REPROCESSED} records")
+    if baseline.pruned:
+        warnings.append(
+            "Records with a pruned file, which this estimate scales but a real change would leave "
+            f"as they are: {baseline.pruned}"
+        )
     if rejected := len(sample) - len(recounted):
         warnings.append(
             "Records that the quality checks reject after the change, left out of the sample: "
@@ -107,9 +114,15 @@ def _baseline(snapshot: Snapshot, change: WhatIfChange, span: Span) -> _Baseline
     plan, total = accumulated_damage(snapshot, span)
     if total.counts.last is None:
         raise ConflictError(f"turbine {history.id!r} has no counted record to reprocess")
+    counted = (starting_in(records, history.id, span), records.c.status == "done")
+    pruned = snapshot.connection.scalar(select(func.count()).where(*counted, ~HAS_FILE)) or 0
+    if pruned == total.tally.records:
+        raise ConflictError(
+            "the files of all these records were pruned, so none can be reprocessed"
+        )
     most_damaging = (
         select(records)
-        .where(starting_in(records, history.id, span), records.c.status == "done")
+        .where(*counted, HAS_FILE)
         .order_by(records.c.damage.desc(), records.c.start)
         .limit(MOST_CANDIDATES)
     )
@@ -118,7 +131,8 @@ def _baseline(snapshot: Snapshot, change: WhatIfChange, span: Span) -> _Baseline
         with_result(most_damaging.where(records.c.start.in_(starts)), "tally")
     )
     new_plan = change.for_counting(history.at(total.counts.last).setup).plan
-    return _Baseline(history, plan, new_plan, total.tally, list(map(AnalysedRecord.from_row, rows)))
+    candidates = list(map(AnalysedRecord.from_row, rows))
+    return _Baseline(history, plan, new_plan, total.tally, candidates, pruned)
 
 
 def _sample(baseline: _Baseline, k: int) -> tuple[list[AnalysedRecord], int]:

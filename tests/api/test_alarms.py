@@ -10,6 +10,7 @@ from mudline.service.assessment import life_outlook, turbine_status
 from mudline.service.assessment.alarms import checking
 from mudline.service.assessment.alarms.situation import AlarmKind
 from mudline.service.runtime.times import now
+from tests.api import test_references
 from tests.support.records import TURBINE, as_parquet, record_columns, record_file
 
 SHORT_S = 120
@@ -130,6 +131,40 @@ def test_the_clock_alone_opens_a_silence_and_a_record_ends_it(healthy, monkeypat
     send(healthy, 235)
     healthy.work()
     assert healthy.get("/alarms/1")["state"] == "closed"
+
+
+def test_a_follower_is_silent_when_its_scada_stops_whatever_is_dated_2046(embedded, monkeypatch):
+    def send_scada(start):
+        table = f"time,wind_speed\n{start.isoformat()},9\n"
+        embedded.client.post("/turbines/F01/scada", content=table).raise_for_status()
+
+    def silences(hours_on):
+        monkeypatch.setattr(turbine_status, "now", lambda: FIRST + timedelta(hours=hours_on))
+        return embedded.get("/alarms", turbine="F01", kind="silence")["alarms"]
+
+    embedded.define()
+    embedded.define("F01", sensors=[], leaders=["A01"])
+    send_scada(FIRST)
+    assert silences(23) == []
+    send_scada(FIRST.replace(year=2046, day=1))
+    (alarm,) = silences(25)
+    assert f"SCADA row is of {FIRST:%Y-%m-%d %H:%M}" in alarm["detail"]
+    send_scada(FIRST + timedelta(hours=25))
+    assert silences(40) == []
+
+
+@pytest.mark.parametrize(
+    ("factor", "words"), [(1.3, "30 % above"), (0.7, "30 % below"), (1.1, None)]
+)
+def test_a_reference_gauge_that_reads_off_opens_an_alarm(embedded, factor, words):
+    embedded.define(sensors=test_references.SENSORS)
+    for step in range(3):
+        test_references.send(embedded, step, factor)
+    analyse_only(embedded)
+    alarms = embedded.get("/alarms", kind="gauge")["alarms"]
+    assert [(each["subject"], words in each["detail"]) for each in alarms] == [
+        ("check", True)
+    ] * bool(words)
 
 
 def test_live_records_share_a_forecast_but_a_late_one_renews_it(healthy, monkeypatch):

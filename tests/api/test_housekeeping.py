@@ -220,6 +220,9 @@ def test_only_old_files_that_nothing_needs_are_pruned_and_only_if_asked(mudline,
     assert mudline.get("/retention")["turbines"] == [
         {"turbine": "A01", "pruned": 2, "last_pruned": "2026-01-01T00:10:00Z", "due": 0}
     ]
+    preview = mudline.client.post(f"{A01}/what-if", json={}).json()
+    assert (len(preview["reprocessed"]), preview["warnings"][0][-3:]) == (2, ": 2")
+    assert [mudline.get(each)["pruned"] for each in (old, late)] == [True, False]
     assert "was pruned" in refusal(mudline.client.get(f"{old}/moments"), 410)
     assert mudline.get("/audit")["entries"][0]["detail"]["records"] == 2
     assert back_up(mudline.service, tmp_path / "backup") == 4

@@ -13,6 +13,7 @@ export const recordBadges = (record) => [
   statusBadge(record.status),
   record.degraded && badge("degraded", "warning"),
   record.outdated && badge("reprocessing"),
+  record.pruned && badge("file pruned"),
 ];
 
 // Of an entry in the fleet's list: its figures are about to change.

@@ -7,7 +7,7 @@ from sqlalchemy import select, update
 from mudline.service.loads.farm.inference import teaching_of
 from mudline.service.loads.snapshot import Snapshot
 from mudline.service.runtime.database import Database, lock_turbine
-from mudline.service.runtime.errors import NotFoundError
+from mudline.service.runtime.errors import NotFoundError, TurbineLockedError
 from mudline.service.runtime.rollup_tree import touch_life
 from mudline.service.runtime.tables import followings
 
@@ -25,7 +25,8 @@ def notify_followers(database: Database, leader: Snapshot) -> None:
         return
     digest = teaching_of(leader).stamp.digest
     for name in sorted(name for name, known in digests.items() if known != digest):
-        with suppress(NotFoundError), database.write() as connection:
+        # A locked follower must not hold up its leader's alarms; the next record tries it again.
+        with suppress(NotFoundError, TurbineLockedError), database.write() as connection:
             lock_turbine(connection, name)
             row = update(followings).where(of_leader, follower_id == name)
             connection.execute(row.values(taught=digest))
