@@ -20,6 +20,22 @@ from mudline.service.intake.outdating import Progress, get_progress, request_rep
 
 router = APIRouter(prefix="/turbines", tags=["turbines"])
 
+# New columns go last, for programs that read them by position.
+_CSV_COLUMNS = (
+    *("id", "description", "simulated", "model", "records", "pending", "rejected", "failed"),
+    *("monitored_s", "last_record", "reprocessing", "up_to_date", "z_m", "azimuth_deg", "damage"),
+    *("alarms", "source", "leaders", "damage_low", "damage_high", "allowed_damage_used"),
+    *("remaining_life_years", "remaining_life_p5_years", "remaining_life_p95_years"),
+    *(
+        "design_years_left",
+        "soil_factor",
+        "latitude_deg",
+        "longitude_deg",
+        "easting_m",
+        "northing_m",
+    ),
+)
+
 
 @router.put(
     "/{turbine_id}",
@@ -94,21 +110,18 @@ def post_reprocessing(
 
 
 def _flat(entry: FleetEntry) -> dict[str, object]:
-    critical = entry.critical.model_dump() if entry.critical else {}
     life = entry.remaining_life_years
     low, high = entry.damage_interval or (None, None)
-    later = {"critical", "alarms", "remaining_life_years", "allowed_damage_used", "damage_interval"}
-    of_farm = {"source", "leaders", "stress_log_std", "nearest_leader", "unlikeness"}
-    return {
-        **entry.model_dump(exclude=later | of_farm),
-        **{name: critical.get(name) for name in ("z_m", "azimuth_deg", "damage")},
+    cells = {
+        **dict(entry),
+        **dict(entry.critical or ()),
+        **dict(entry.position or ()),
         "alarms": "; ".join(alarm.detail for alarm in entry.alarms),
-        "allowed_damage_used": entry.allowed_damage_used,
         "remaining_life_years": life and life.p50,
         "remaining_life_p5_years": life and life.p5,
         "remaining_life_p95_years": life and life.p95,
         "damage_low": low,
         "damage_high": high,
-        **entry.model_dump(include=of_farm),
         "leaders": " ".join(entry.leaders),
     }
+    return {name: cells.get(name) for name in _CSV_COLUMNS}

@@ -18,6 +18,13 @@ from mudline.service.assessment.alarms.alarm_store import (
     read_alarms,
 )
 from mudline.service.assessment.alarms.kinds import check_kind
+from mudline.service.assessment.farm_overview import (
+    Advice,
+    Candidate,
+    MapPoint,
+    map_points,
+    next_to_instrument,
+)
 from mudline.service.assessment.turbine_status import (
     ASSESSED,
     TurbineFigures,
@@ -51,6 +58,7 @@ class FleetEntry(TurbineFigures, _Named):
     allowed_damage_used: float | None = Field(
         None, description="Measured and filled damage over the allowed, where that is highest"
     )
+    design_years_left: float | None = Field(None, description="Until its design life ends")
     soil_factor: float | None = Field(None, description="As in `/foundation`")
     alarms: list[Alarm] = Field([], description="Those that are open or acknowledged")
     reprocessing: bool = Field(False, description="The damage may mix revisions meanwhile")
@@ -60,6 +68,8 @@ class FleetEntry(TurbineFigures, _Named):
 class Fleet(BaseModel):
     total: int
     turbines: list[FleetEntry]
+    map: list[MapPoint] = Field([], description="Of all turbines that have a position")
+    next_to_instrument: Advice | None = None
 
 
 @dataclass(frozen=True)
@@ -79,7 +89,17 @@ def list_fleet(
         entries.sort(key=lambda entry: -entry.critical.damage if entry.critical else 0.0)
     if order == "life":
         entries.sort(key=_urgency)
-    return Fleet(total=len(entries), turbines=entries[offset:][:limit])
+    followers = {
+        entry.id: Candidate(entry.remaining_life_years, entry.allowed_damage_used or 0.0)
+        for entry in entries
+        if entry.source == "inferred" and entry.remaining_life_years
+    }
+    return Fleet(
+        total=len(entries),
+        turbines=entries[offset:][:limit],
+        map=map_points({entry.id: entry.position for entry in entries if entry.position}),
+        next_to_instrument=next_to_instrument(followers),
+    )
 
 
 def list_alarms(
@@ -111,6 +131,7 @@ def stored_entries(database: Database) -> list[FleetEntry]:
             pending=stored.queued.get(row.id, 0),
             remaining_life_years=status.life.remaining_life_years if status.life else None,
             allowed_damage_used=status.life.allowed_damage_used if status.life else None,
+            design_years_left=status.life.design_years_left if status.life else None,
             soil_factor=status.soil_factor,
             reprocessing=row.id in stored.reprocessing,
             up_to_date=row.version == row.assessed_version,

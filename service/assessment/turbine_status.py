@@ -17,6 +17,7 @@ from mudline.service.assessment.damage.accumulation import accumulated_damage
 from mudline.service.assessment.damage.totals import damage_in
 from mudline.service.assessment.foundation.measured import foundation_in
 from mudline.service.assessment.life_outlook import LifeOutlook, life_outlook
+from mudline.service.definitions.position import Position
 from mudline.service.intake.outdating import count_outdated
 from mudline.service.intake.records.stored import last_received
 from mudline.service.loads.farm.inference import leaders_of
@@ -68,6 +69,7 @@ class TurbineFigures(BaseModel):
     description: str = ""
     simulated: bool = False
     model: str | None = None
+    position: Position | None = None
     records: int = 0
     rejected: int = 0
     failed: int = 0
@@ -107,6 +109,7 @@ def assess(service: Service, snapshot: Snapshot) -> None:
         description=turbine.description,
         simulated=turbine.simulated,
         model=turbine.model,
+        position=turbine.position,
         records=total.tally.records,
         rejected=total.counts.rejected,
         failed=total.counts.failed,

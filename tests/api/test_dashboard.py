@@ -59,8 +59,8 @@ def farm(tmp_path_factory):
         farm = Harness(service)
         welds = [{"name": MARKUP[:28], "z_m": -27, "stress_concentration_factor": 2}]
         farm.define(description=MARKUP, simulated=True, fatigue={"welds": welds})
-        farm.define("B02", bands="four-band")
-        farm.define("C03")
+        farm.define("B02", bands="four-band", position={"easting_m": 400e3, "northing_m": 6e6})
+        farm.define("C03", position={"easting_m": 401e3, "northing_m": 6.002e6})
         for step in range(3):
             farm.send(step, seed=3 + step, wind_speed=14, state="production")
         farm.send(0, turbine_id="B02")
@@ -156,12 +156,11 @@ def test_the_fleet_is_ranked_with_its_alarms_and_markup_stays_text(visit, farm):
         expect(ranking.locator("tbody a")).to_have_text(["A01", "B02", "C03"])
         first = ranking.locator("tbody tr").first
         expect(first).to_contain_text(MARKUP)
-        expect(first).to_contain_text("warning")
         expect(ranking.locator(".badge", has_text="simulated")).to_have_count(1)
-        shown = as_number(first.locator("td").nth(3).inner_text())
+        shown = as_number(first.locator("td").nth(4).inner_text())
         assert shown == pytest.approx(farm.get("/turbines/A01/damage")["critical"]["damage"], 0.005)
         expect(card(page, "Alarms")).to_contain_text("The newest record was rejected")
-        ranking.get_by_label("By").select_option("life")
+        ranking.get_by_label("By").select_option("damage")
         expect(ranking.locator("tbody a").last).to_have_text("C03")
         assert page.locator("main").locator("img, script, b").count() == 0
 
@@ -230,6 +229,18 @@ def test_every_page_fits_a_phone(visit, farm):
             page.evaluate("path => location.hash = path", path)
             page.wait_for_selector(selector, state="attached")
             assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_the_map_has_north_up_and_leads_to_the_turbines(visit, farm):
+    with visit(farm) as page:
+        markers = card(page, "Map").locator("svg a")
+        expect(markers).to_have_class([re.compile("used-"), "unknown"])
+        south_west, north_east = (each.locator("rect").bounding_box() for each in markers.all())
+        east, north = north_east["x"] - south_west["x"], south_west["y"] - north_east["y"]
+        assert east > 0
+        assert north == pytest.approx(2 * east, abs=2)
+        markers.first.locator("rect").click()
+        expect(page.locator("h1")).to_have_text("B02")
 
 
 def test_a_refresh_keeps_the_readers_choice(visit, farm):

@@ -5,6 +5,7 @@ import { get } from "./client.js";
 import { html } from "./dom.js";
 import * as format from "./format.js";
 import { isUpdating, lifeRange, lifeTone, place, simulatedBadge } from "./labels.js";
+import { mapCard } from "./map.js";
 import {
   action,
   badge,
@@ -21,9 +22,7 @@ import {
 import { reportsCard } from "./reports.js";
 import { welcome } from "./welcome.js";
 
-const FORECAST_KEPT_MS = 600e3;
 const QUIET_AFTER_MS = format.DAY_MS;
-// Each row's forecast is a request of its own, so a large fleet is shown a part at a time.
 const ROWS_AT_ONCE = 25;
 
 const damageOf = (turbine) => turbine.critical?.damage ?? 0;
@@ -31,39 +30,15 @@ const isQuiet = (turbine) =>
   turbine.last_record && Date.now() - new Date(turbine.last_record) > QUIET_AFTER_MS;
 const turbineLink = (turbine) => pageLink(["turbines", turbine.id], turbine.id);
 
-// One at a time, and again only when the turbine has new records or the answer has aged.
-function forecastOf(view, turbine) {
-  const version = `${turbine.records} ${damageOf(turbine)} ${Math.floor(Date.now() / FORECAST_KEPT_MS)}`;
-  view.forecasts ??= new Map();
-  if (view.forecasts.get(turbine.id)?.version !== version) {
-    const ask = () =>
-      get(`turbines/${turbine.id}/lifetime`).catch(() => void view.forecasts.delete(turbine.id));
-    view.queue = Promise.resolve(view.queue).then(() => turbine.records > 0 && ask());
-    view.forecasts.set(turbine.id, { version, answer: view.queue });
-  }
-  return view.forecasts.get(turbine.id).answer;
+function remainingLife(turbine) {
+  const life = turbine.remaining_life_years;
+  if (!life) return format.MISSING;
+  const tone = lifeTone(life, turbine.design_years_left);
+  return [html("strong", { class: tone }, format.years(life.p50)), note(lifeRange(life))];
 }
 
-function forecastCell(view, turbine, contentFor) {
-  const cell = slot(note("…"));
-  forecastOf(view, turbine).then((forecast) =>
-    cell.show(forecast?.critical ? contentFor(forecast) : format.MISSING),
-  );
-  return cell;
-}
-
-function remainingLife(forecast) {
-  const warnings = forecast.warnings.length;
-  const life = forecast.critical.remaining_life_years;
-  return [
-    html("strong", { class: lifeTone(forecast) }, format.years(life.p50)),
-    note(lifeRange(life)),
-    warnings > 0 && note(format.count(warnings, "warning")),
-  ];
-}
-
-function usedDamage({ critical }) {
-  const used = critical.allowed_damage_used;
+function usedDamage({ allowed_damage_used: used }) {
+  if (used == null) return format.MISSING;
   return [format.percent(used), meter(used, used >= 1 ? "alarm" : "first")];
 }
 
@@ -77,80 +52,66 @@ function status(turbine) {
   return html("span", { class: "badges" }, badges.length ? badges : badge("no alarm", "good"));
 }
 
-function columns(view) {
+function columns(allSimulated) {
   const name = (turbine) => [
     turbineLink(turbine),
     " ",
-    turbine.simulated && badge("simulated"),
+    turbine.source === "inferred" && badge("inferred", "first"),
+    turbine.simulated && !allSimulated && badge("simulated"),
     html("div", { class: "minor" }, note(turbine.description)),
   ];
-  const measured = ({ critical }) =>
+  const damage = ({ critical }) =>
     critical
       ? [
           format.number(critical.damage),
           html("div", { class: "minor" }, note(`at ${place(critical)}`)),
         ]
       : format.MISSING;
-  const lastData = ({ last_record: time }) =>
-    time ? [format.age(time), note(format.minute(time))] : format.MISSING;
+  const data = ({ last_record: time, monitored_s: seconds, source }) =>
+    time
+      ? [
+          format.age(time),
+          note(`${format.duration(seconds)} of ${source === "inferred" ? "SCADA" : "records"}`),
+        ]
+      : format.MISSING;
   return [
-    { title: "#", minor: true, cell: (_, index) => index + 1 },
     { title: "Turbine", cell: name },
     { title: "Status", cell: status },
-    { title: "Measured damage", numeric: true, cell: measured },
-    {
-      title: "Allowed damage used",
-      numeric: true,
-      minor: true,
-      cell: (turbine) => forecastCell(view, turbine, usedDamage),
-    },
-    {
-      title: "Years left (p5\u00a0to\u00a0p95)",
-      numeric: true,
-      cell: (turbine) => forecastCell(view, turbine, remainingLife),
-    },
-    {
-      title: "Records",
-      numeric: true,
-      minor: true,
-      cell: (turbine) => [
-        turbine.records.toLocaleString("en"),
-        note(format.duration(turbine.monitored_s)),
-      ],
-    },
-    { title: "Last data (UTC)", numeric: true, minor: true, cell: lastData },
+    { title: "Allowed damage used", numeric: true, minor: true, cell: usedDamage },
+    { title: "Years left (p5\u00a0to\u00a0p95)", numeric: true, cell: remainingLife },
+    { title: "Counted damage", numeric: true, cell: damage },
+    { title: "Last data", numeric: true, minor: true, cell: data },
   ];
 }
 
-async function ranking(view, turbines, order) {
-  const keys = {
+function ranking(view, turbines, order) {
+  const key = {
+    life: (turbine) => turbine.remaining_life_years?.p50 ?? Number.MAX_VALUE,
     damage: (turbine) => -damageOf(turbine),
-    life: async (turbine) =>
-      (await forecastOf(view, turbine))?.critical?.remaining_life_years.p50 ?? Number.MAX_VALUE,
     name: () => 0,
-  };
-  const keyed = await Promise.all(
-    turbines.map(async (turbine) => [await keys[order](turbine), turbine]),
-  );
-  const ranked = keyed.sort(([first], [second]) => first - second).map(([, turbine]) => turbine);
+  }[order];
+  const ranked = [...turbines].sort((first, second) => key(first) - key(second));
   const content = slot();
   const showRows = async (count) => {
     view.rows = count;
     content.show(
-      table(columns(view), ranked.slice(0, count)),
+      table(columns(turbines.every((turbine) => turbine.simulated)), ranked.slice(0, count)),
       count < ranked.length &&
         action(`Show more of ${ranked.length}`, () => showRows(count + ROWS_AT_ONCE)),
     );
   };
-  await showRows(view.rows ?? ROWS_AT_ONCE);
+  showRows(view.rows ?? ROWS_AT_ONCE);
   return content;
 }
 
 function summary(turbines) {
-  const sum = (field) => turbines.reduce((total, turbine) => total + turbine[field], 0);
   const alarmed = turbines.filter((turbine) => turbine.alarms.length).length;
   const current = turbines.filter((turbine) => turbine.last_record && !isQuiet(turbine)).length;
-  const worst = turbines.reduce((a, b) => (damageOf(b) > damageOf(a) ? b : a));
+  const yearsOf = (turbine) => turbine.remaining_life_years?.p50 ?? Infinity;
+  const worst = turbines.reduce((a, b) => (yearsOf(b) < yearsOf(a) ? b : a));
+  const life = worst.remaining_life_years;
+  const measured = turbines.filter((turbine) => turbine.source === "measured");
+  const sum = (field) => measured.reduce((total, turbine) => total + turbine[field], 0);
   return figures(
     {
       label: "Sending data",
@@ -164,9 +125,9 @@ function summary(turbines) {
       tone: alarmed ? "alarm" : null,
     },
     {
-      label: "Most measured damage",
-      value: worst.critical ? turbineLink(worst) : format.MISSING,
-      detail: worst.critical && `at ${place(worst.critical)}`,
+      label: "Shortest life",
+      value: life ? turbineLink(worst) : format.MISSING,
+      detail: life && `${format.years(life.p50)} years left (${lifeRange(life)}), ${worst.source}`,
     },
     {
       label: "Records counted",
@@ -177,19 +138,21 @@ function summary(turbines) {
 }
 
 export async function fleetPage(view) {
-  const [{ turbines }, reports] = await Promise.all([get("turbines"), reportsCard("reports")]);
+  const [fleet, reports] = await Promise.all([get("turbines"), reportsCard("reports")]);
+  const [{ turbines }, map] = [fleet, mapCard(fleet)];
   view.changing = turbines.every((turbine) => !turbine.records) || turbines.some(isUpdating);
   if (!turbines.length) return welcome();
   const rankingCard = choiceCard(
     view,
     {
       title: "Ranking",
+      span: map ? "two-thirds" : "full",
       caption:
-        "Measured damage is the Miner sum of the records alone. The allowed damage used and the years left also count unmonitored time and the design fatigue factor. Years in red fall short of the design life, and those in amber may.",
+        "Counted damage is the Miner sum of the records alone or, where it is inferred, of the time that SCADA describes. The allowed damage used and the years left also count the other time and the design fatigue factor. Years in red fall short of the design life, and those in amber may.",
       label: "By",
       options: [
-        ["damage", "Measured damage"],
         ["life", "Years left"],
+        ["damage", "Counted damage"],
         ["name", "Name"],
       ],
     },
@@ -204,6 +167,7 @@ export async function fleetPage(view) {
     summary(turbines),
     await grid(
       rankingCard,
+      map,
       alarmsCard(view, alarms, { span: "two-thirds", ofFleet: true }),
       reports,
     ),

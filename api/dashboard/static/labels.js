@@ -30,9 +30,7 @@ export const lifeRange = ({ p5, p95 }) =>
     : `${format.years(p5)} to ${format.years(p95)}`;
 
 // Red where the design life will not be reached, amber where that is uncertain.
-export function lifeTone({ critical, coverage }) {
-  const needed = (new Date(coverage.design_life_end) - new Date(coverage.as_of)) / format.YEAR_MS;
-  const { p5, p50 } = critical.remaining_life_years;
-  if (p50 <= Math.max(needed, 0)) return "alarm";
-  return p5 <= needed ? "warning" : null;
+export function lifeTone({ p5, p50 }, designYearsLeft) {
+  if (p50 <= Math.max(designYearsLeft, 0)) return "alarm";
+  return p5 <= designYearsLeft ? "warning" : null;
 }

@@ -41,12 +41,14 @@ const LONGEST_DAILY_SERIES_MS = 180 * format.DAY_MS;
 function summary(lifetime) {
   const { critical, coverage } = lifetime;
   const life = critical.remaining_life_years;
+  const designYearsLeft =
+    (new Date(coverage.design_life_end) - new Date(coverage.as_of)) / format.YEAR_MS;
   return figures(
     {
       label: "Remaining life",
       value: `${format.years(life.p50)} years`,
       detail: `${lifeRange(life)} years (p5 to p95)`,
-      tone: lifeTone(lifetime),
+      tone: lifeTone(life, designYearsLeft),
     },
     {
       label: "Critical location",
