@@ -50,7 +50,8 @@ def wave_shares(exposure: Exposure, cross_share: float) -> FloatArray:
 def level_factor(position: Position, exposure: Exposure) -> FloatArray:
     """On the variance of the wave moments, whose lever grows with the depth."""
     depth_m = position.model.water.depth_m if position.model.water else np.inf
-    return np.square(np.clip(1 + np.nan_to_num(exposure.water_level_m) / depth_m, 0.2, 3.0))
+    levers: FloatArray = np.clip(1 + np.nan_to_num(exposure.water_level_m) / depth_m, 0.2, 3.0)
+    return levers**2
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from mudline.models.farm.rayleigh import del_per_root_moment
 from mudline.models.farm.shared_loads import SharedLoads
 from mudline.models.farm.signature import Signatures
 from mudline.models.fatigue import FatiguePlan, Tally
-from mudline.models.fatigue.tally import EQUIVALENTS, SHORT_TERM, WITH_RESIDUE
+from mudline.models.fatigue.tally import CLOSED, EQUIVALENTS, SHORT_TERM, WITH_RESIDUE
 from mudline.models.structure import StructureModel
 
 
@@ -51,7 +51,7 @@ def count_missing_thrust(
 
 
 def completed(plan: FatiguePlan, measured: Tally, missing: Tally) -> Tally:
-    """The measured tally with the missing thrust. It can be read, but no longer be joined."""
+    """The measured tally with the missing thrust."""
     exponent = plan.wohler_exponent
     by_point, by_location = measured.by_point.copy(), measured.by_location.copy()
     by_point[WITH_RESIDUE] = np.maximum(
@@ -62,4 +62,5 @@ def completed(plan: FatiguePlan, measured: Tally, missing: Tally) -> Tally:
     by_location[EQUIVALENTS] = (by_location[EQUIVALENTS] ** exponent + added) ** (1 / exponent)
     # The inferred ranges are those of the whole load, but only of the records with a wind speed.
     counted = missing if missing.records == measured.records else measured
+    by_point[CLOSED] = by_point[WITH_RESIDUE] - (counted.damage - counted.by_point[CLOSED])
     return replace(counted, by_location=by_location, by_point=by_point)

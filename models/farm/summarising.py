@@ -35,9 +35,11 @@ def summarise_inferred(
     records = CountedRecords([""] * len(first), intervals, counted.damage, equivalents)
     summary = summarise(records, intervals[np.arange(0)], plan.wohler_exponent)
     bins = summary.bins.copy()
-    keys = bin_of(exposure.state_rows(), exposure.wind_speed_m_s)
-    bins["records"] = np.bincount(keys)[bins["key"]]
-    each = Intervals(exposure.start_s, exposure.duration_s, exposure.wind_speed_m_s, keys)
+    timing, states = (exposure.start_s, exposure.duration_s), exposure.state_rows()
+    each = Intervals(*timing, exposure.wind_speed_m_s, states, exposure.hs_m, exposure.tp_s)
+    members = bins["key"][:, None] == bin_of(states, exposure.wind_speed_m_s)
+    bins["records"] = members.sum(axis=1)
+    bins["record_sea"] = members @ each.sea_sums(exposure.duration_s)
     return replace(
         summary,
         bins=bins,

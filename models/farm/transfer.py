@@ -104,7 +104,8 @@ def assess_transfer(
         first_frequency_hz=position.first_frequency_hz,
         z_m=model.node_z_m[position.station_nodes].tolist(),
         method_std=np.sqrt(np.mean(np.square(squares), axis=0)).tolist(),
-        measurement_std=lesson.measurement_std.tolist(),
+        # A turbine's own errors of measurement are already in its forecast.
+        measurement_std=(lesson.measurement_std * (not is_own)).tolist(),
         structure_std=structure_std.tolist(),
         record_scatter=lesson.record_scatter.tolist(),
         records_by_cell=lesson.records_by_cell.tolist(),

@@ -21,6 +21,7 @@ class InferredGaps:
     damage: FloatArray
     seconds: FloatArray
     log_std: FloatArray | float = 0.0
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,6 +18,8 @@ from mudline.models.lifetime import (
 from mudline.models.lifetime.bins import state_row
 from mudline.models.lifetime.summary import EQUIVALENTS
 from mudline.service.intake.records.stored import last_received, starting_in
+from mudline.service.loads.farm.inference import from_leaders
+from mudline.service.loads.farm.inferred_loads import inferred_summaries
 from mudline.service.loads.snapshot import Rollup, Snapshot
 from mudline.service.runtime.rollup_tree import Level, Node
 from mudline.service.runtime.tables import scada
@@ -29,7 +31,12 @@ _conditions_of = attrgetter("wind_speed_m_s", "state", "hs_m", "tp_s")
 def lifetime_rollup(snapshot: Snapshot) -> Rollup[LifetimeSummary]:
     """Named after the layout, because no reprocessing touches a day that holds only SCADA."""
     name = f"lifetime-4-{_plan(snapshot).layout_key}"
-    return Rollup(name, _summarise, _merge, LifetimeSummary.to_bytes, LifetimeSummary.from_bytes)
+    summarise_span = _summarise
+    if not snapshot.history.has_sensors:
+        name, summarise_span = f"{name}-{from_leaders(snapshot).digest}", _summarise_inferred
+    return Rollup(
+        name, summarise_span, _merge, LifetimeSummary.to_bytes, LifetimeSummary.from_bytes
+    )
 
 
 def lifetime_summary(
@@ -43,7 +50,8 @@ def lifetime_summary(
 
 def warm_lifetime(snapshot: Snapshot) -> None:
     """Refresh what lies before the newest record's day; that day will change again soon."""
-    snapshot.refresh_before(lifetime_rollup(snapshot), _newest(snapshot, "day"))
+    unsettled = _newest(snapshot, "day" if snapshot.history.has_sensors else "month")
+    snapshot.refresh_before(lifetime_rollup(snapshot), unsettled)
 
 
 def _newest(snapshot: Snapshot, level: Level) -> Node:
@@ -60,6 +68,10 @@ def _merge(snapshot: Snapshot, parts: Sequence[LifetimeSummary]) -> LifetimeSumm
     return merge_summaries(
         parts or [LifetimeSummary.empty(len(plan.locations), len(plan.azimuths_deg))]
     )
+
+
+def _summarise_inferred(snapshot: Snapshot, span: Span) -> LifetimeSummary:
+    return _merge(snapshot, inferred_summaries(from_leaders(snapshot), span))
 
 
 def _summarise(snapshot: Snapshot, span: Span) -> LifetimeSummary:

@@ -15,6 +15,7 @@ from mudline.models.metocean.model_response import model_response
 from mudline.service.assessment.damage.accumulation import accumulated_damage
 from mudline.service.assessment.lifetime.binned_damage import lifetime_rollup, lifetime_summary
 from mudline.service.assessment.lifetime.climate import resolved_site
+from mudline.service.assessment.lifetime.inferred_gaps import inferred_gaps
 from mudline.service.definitions.revisions import spans_of
 from mudline.service.definitions.setup import Setup
 from mudline.service.definitions.turbine_history import TurbineHistory
@@ -47,7 +48,7 @@ def eras_of(snapshot: Snapshot, today: datetime, horizon: datetime) -> list[Era]
                 histogram=own.histogram,
             )
             so_far = [(era.plan, joined)]
-        eras.append(era)
+        eras.append(replace(era, inferred=inferred_gaps(snapshot, span, era.plan, era.summary)))
     return eras
 
 

@@ -86,7 +86,8 @@ def lifetime_in(snapshot: Snapshot, options: ForecastOptions) -> Lifetime:
     measured = in_layout_of(plan, accumulated_damage(snapshot, ALL_TIME)[1].tally).damage
     forecast = forecast_life(eras, measured, basis)
     defaults = defaults_in_use(plan, forecast.critical)
-    of_loads = dict.fromkeys([*thinning_warnings(snapshot.history), *damage.warnings])
+    of_gaps = [each for era in eras if era.inferred for each in era.inferred.warnings]
+    of_loads = dict.fromkeys([*thinning_warnings(snapshot.history), *damage.warnings, *of_gaps])
     warnings = [*forecast.warnings, *defaults, *(f"{warning}." for warning in of_loads)]
     if turbine.hindcast:
         hindcast = load_hindcast(snapshot.connection, turbine.hindcast)
