@@ -10,6 +10,7 @@ from fastapi_offline import FastAPIOffline
 from mudline.api import routers
 from mudline.api.access import API_PAGE, authorise
 from mudline.api.openapi import DESCRIPTION, complete_document
+from mudline.api.prefix import UnderPrefix
 from mudline.api.problems import answer_with_problems
 from mudline.api.strict_query import refuse_unknown_parameters
 from mudline.api.tracing import Tracing
@@ -29,7 +30,10 @@ _FIRST_TAGS = (
 
 
 def create_app(
-    service: Service, may_be_keyless: bool = False, is_stopping: Callable[[], bool] = lambda: False
+    service: Service,
+    may_be_keyless: bool = False,
+    is_stopping: Callable[[], bool] = lambda: False,
+    root_path: str = "",
 ) -> FastAPI:
     """`may_be_keyless` is only for a server that is bound to loopback."""
     app = FastAPIOffline(
@@ -50,5 +54,6 @@ def create_app(
         app.include_router(import_module(f"{routers.__name__}.{module.name}").router)
     answer_with_problems(app)
     complete_document(app)
+    app.add_middleware(UnderPrefix, stated=root_path)
     app.add_middleware(Tracing)
     return app

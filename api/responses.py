@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Iterable, Mapping
+from contextvars import ContextVar
 from time import monotonic
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -9,7 +10,7 @@ from fastapi import Depends, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel
 
-from mudline.service.formats.csv_export import to_csv
+from mudline.service.formats.csv_export import DIALECT_DESCRIPTION, Dialect, to_csv
 
 Answer = TypeVar("Answer")
 
@@ -23,10 +24,27 @@ _PAUSE_GROWTH = 1.3
 _LONGEST_PAUSE_S = 0.5
 
 
+# Kept beside the request, so that every route that offers CSV has the dialects without a word.
+_dialect: ContextVar[Dialect | None] = ContextVar("dialect", default=None)
+
+
+async def _csv_dialect(
+    dialect: Annotated[Dialect | None, Query(description=DIALECT_DESCRIPTION)] = None,
+) -> Dialect | None:
+    _dialect.set(dialect)
+    return dialect
+
+
+CsvDialect = Annotated[Dialect | None, Depends(_csv_dialect)]
+
+
 async def _wants_csv(
-    request: Request, format: Annotated[Literal["json", "csv"] | None, Query()] = None
+    request: Request,
+    dialect: CsvDialect,
+    format: Annotated[Literal["json", "csv"] | None, Query()] = None,
 ) -> bool:
-    return format == "csv" or (format is None and "text/csv" in request.headers.get("accept", ""))
+    is_implied = dialect is not None or "text/csv" in request.headers.get("accept", "")
+    return format == "csv" or (format is None and is_implied)
 
 
 WantsCsv = Annotated[bool, Depends(_wants_csv)]
@@ -41,9 +59,16 @@ def download(content: bytes | str, media_type: str, file_name: str) -> Response:
 def csv_download(
     rows: Iterable[BaseModel | Mapping[str, object]], name: str, columns: Iterable[str] = ()
 ) -> Response:
-    """`columns` are by default the first row's; a table that may be empty names them."""
-    table = to_csv((dict(row) for row in rows), list(dict.fromkeys(columns)))
-    return download(table, "text/csv", f"{name}.csv")
+    """`columns` are by default the first row's; a table that may be empty names them.
+
+    A table with a Wöhler exponent also states the rate of cycles that its DELs refer to.
+    """
+    table = [dict(row) for row in rows]
+    names = list(dict.fromkeys(columns)) or list(table[0] if table else ())
+    if "wohler_exponent" in names and "del_reference_hz" not in names:
+        names.append("del_reference_hz")
+        table = [row | {"del_reference_hz": 1} for row in table]
+    return download(to_csv(table, names, _dialect.get()), "text/csv", f"{name}.csv")
 
 
 async def wait_for(

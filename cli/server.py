@@ -11,6 +11,7 @@ import uvicorn
 
 from mudline.api.access import is_loopback
 from mudline.api.app import create_app
+from mudline.api.prefix import checked_prefix
 from mudline.models.errors import InvalidInputError
 from mudline.service.runtime.context import Service
 from mudline.service.runtime.keys import keys_were_created
@@ -26,8 +27,10 @@ def serve(
     port: int,
     workers: int | None = None,
     on_listening: Callable[[str], None] = lambda address: None,
+    root_path: str = "",
 ) -> None:
     """`on_listening` gets the base address, on a thread of its own, so it may call the service."""
+    root_path = checked_prefix(root_path, "--root-path")
     configure_logs(settings.log_level)
     if workers is None:
         workers = 0 if settings.redis_url else default_size()
@@ -40,7 +43,7 @@ def serve(
             )
         listener = stack.enter_context(_listen(host, port))
         server: uvicorn.Server
-        app = create_app(service, is_loopback(host), lambda: server.should_exit)
+        app = create_app(service, is_loopback(host), lambda: server.should_exit, root_path)
         server = uvicorn.Server(
             uvicorn.Config(
                 app, log_config=None, access_log=False, timeout_graceful_shutdown=GRACE_S
@@ -52,7 +55,7 @@ def serve(
         pool = stack.enter_context(WorkerPool(service, workers))
         _connect_doorbell(service, pool)
         shown_host = f"[{host}]" if ":" in host else host
-        address = f"http://{shown_host}:{listener.getsockname()[1]}"
+        address = f"http://{shown_host}:{listener.getsockname()[1]}{root_path}"
         threading.Thread(target=on_listening, args=(address,), daemon=True).start()
         server.run(sockets=[listener])
 

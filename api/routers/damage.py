@@ -5,7 +5,7 @@ from fastapi import APIRouter, Response
 from mudline.api.parameters import PlaceDep, ServiceDep, TimeSpan, TurbineId
 from mudline.api.responses import ALSO_CSV, WantsCsv, csv_download
 from mudline.service.assessment.damage.series import DamageSeries, DamageStep, Interval, get_series
-from mudline.service.assessment.damage.totals import Damage, get_damage
+from mudline.service.assessment.damage.totals import Damage, SpotDamage, get_damage
 
 router = APIRouter(prefix="/turbines/{turbine_id}/damage", tags=["damage"])
 
@@ -18,10 +18,7 @@ def get_total(
     damage = get_damage(service.database, turbine_id, span)
     if not as_csv:
         return damage
-    rows = (
-        location.model_dump(exclude={"damage_around"})
-        for location in damage.sections + damage.welds
-    )
+    rows = (_flat(spot, damage) for spot in damage.sections + damage.welds)
     return csv_download(rows, f"{turbine_id}-damage")
 
 
@@ -41,3 +38,14 @@ def get_damage_series(
     if not as_csv:
         return series
     return csv_download(series.series, f"{turbine_id}-{interval}", DamageStep.model_fields)
+
+
+def _flat(spot: SpotDamage, damage: Damage) -> dict[str, object]:
+    low, high = spot.damage_interval or (None, None)
+    return {
+        **spot.model_dump(exclude={"damage_around", "damage_interval", "stress_log_std"}),
+        "damage_interval_low": low,
+        "damage_interval_high": high,
+        "stress_log_std": spot.stress_log_std,
+        "wohler_exponent": damage.wohler_exponent,
+    }

@@ -75,8 +75,10 @@ def get_condensation(
     name: HindcastName, request: Annotated[StudyRequest, Query()], service: ServiceDep
 ) -> Study | Response:
     study = study_stored(service, name, request)
-    if request.format == "csv":
-        return download(sea_states_csv(study), "text/csv", f"{name}-sea-states.csv")
+    if request.format == "csv" or request.dialect:
+        return download(
+            sea_states_csv(study, request.dialect), "text/csv", f"{name}-sea-states.csv"
+        )
     if request.format == "svg":
         return Response(draw_study(study, request.sea), media_type=SVG)
     return study

@@ -1,6 +1,7 @@
 """Sending, reading, replacing and withdrawing records."""
 
 from datetime import datetime
+from functools import partial
 from typing import Annotated, Literal
 
 from anyio import CapacityLimiter, to_thread
@@ -13,8 +14,9 @@ from mudline.api.access import Caller, needs
 from mudline.api.bodies import read_upload, upload_body
 from mudline.api.parameters import Moment, RecordId, ServiceDep, TimeSpan, TurbineId, Wait, example
 from mudline.api.read_options import ReadOptionsDep
-from mudline.api.responses import download, wait_for
+from mudline.api.responses import ALSO_CSV, CsvDialect, WantsCsv, csv_download, download, wait_for
 from mudline.models.conditions import Conditions, State
+from mudline.service.formats.csv_export import numbers_in_dialect
 from mudline.service.intake.records.channels import FASTEST_RATE_HZ, Submission
 from mudline.service.intake.records.ingest import Receipt, admit_record, ingest_record
 from mudline.service.intake.records.overlaps import Replacing
@@ -23,6 +25,7 @@ from mudline.service.intake.records.withdrawal import retry_failed, withdraw_rec
 from mudline.service.loads.record_results import RecordResult
 from mudline.service.loads.record_views import RecordPage, get_record, get_record_file, list_records
 from mudline.service.publishing.moment_histories import Histories, HistoryFormat, export_histories
+from mudline.service.publishing.record_table import RECORD_COLUMNS, all_rows, record_row
 from mudline.service.runtime.context import Service
 from mudline.service.runtime.keys import ApiKey
 
@@ -132,17 +135,27 @@ async def post_record(
     )
 
 
-@router.get("", summary="List records")
+@router.get("", summary="List records", response_model=RecordPage, responses=ALSO_CSV)
 def get_records(
     turbine_id: TurbineId,
     span: TimeSpan,
     service: ServiceDep,
+    request: Request,
+    as_csv: WantsCsv,
     status: Status | None = None,
     order: Literal["oldest", "newest"] = "oldest",
     after: Annotated[str | None, Query(max_length=64, description="A page's `next_after`")] = None,
     limit: Annotated[int, Query(ge=1, le=1000)] = 100,
-) -> RecordPage:
-    return list_records(service.database, turbine_id, span, status, after, limit, order == "newest")
+) -> RecordPage | Response:
+    """As CSV it holds every record of the span, unless `limit` is given."""
+    page = partial(
+        list_records, service.database, turbine_id, span, status, newest_first=order == "newest"
+    )
+    if not as_csv:
+        return page(after, limit)
+    is_limited = "limit" in request.query_params
+    rows = map(record_row, page(after, limit).records) if is_limited else all_rows(page, after)
+    return csv_download(rows, f"{turbine_id}-records", RECORD_COLUMNS)
 
 
 @router.post("/retry", summary="Queue failed records again", status_code=202)
@@ -200,6 +213,7 @@ def get_moments(
     record: RecordId,
     service: ServiceDep,
     request: Request,
+    dialect: CsvDialect,
     format: Annotated[HistoryFormat | None, Query(description="Else by `Accept`")] = None,
     z_m: Annotated[
         list[Annotated[float, Field(ge=-1000, le=1000)]] | None,
@@ -207,11 +221,13 @@ def get_moments(
     ] = None,
     forces: Annotated[bool, Query(description="Add the other section forces")] = False,
 ) -> Response:
-    accepted = request.headers.get("accept", "")
+    accepted = "csv" if dialect else request.headers.get("accept", "")
     chosen = format or next((name for name in _HISTORY_TYPES if name in accepted), "json")
     content = export_histories(service, turbine_id, record, chosen, z_m or [], forces)
     if chosen == "json":
         return Response(content, media_type=_HISTORY_TYPES[chosen])
+    if chosen == "csv":
+        content = numbers_in_dialect(content, dialect)
     return download(content, _HISTORY_TYPES[chosen], f"{turbine_id}-{record}-moments.{chosen}")
 
 

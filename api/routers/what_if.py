@@ -7,7 +7,7 @@ from fastapi import APIRouter, Response
 from mudline.api.access import needs
 from mudline.api.bodies import document, document_body
 from mudline.api.parameters import ServiceDep, TimeSpan, TurbineId
-from mudline.api.responses import ALSO_CSV_AND_SVG, SVG, csv_download
+from mudline.api.responses import ALSO_CSV_AND_SVG, SVG, CsvDialect, csv_download
 from mudline.service.studies.what_if import Preview, preview
 from mudline.service.studies.what_if_change import WhatIfChange
 
@@ -28,6 +28,7 @@ def post_what_if(
     change: Annotated[WhatIfChange, document(WhatIfChange)],
     span: TimeSpan,
     service: ServiceDep,
+    dialect: CsvDialect,
     format: Literal["json", "csv", "svg"] = "json",
 ) -> Preview | Response:
     """Softer soil, corrosion or another S-N curve, alone or together.
@@ -35,7 +36,7 @@ def post_what_if(
     Only the most severe records are reprocessed. Definitions and totals stay as they are.
     """
     answer = preview(service, turbine_id, change, span)
-    if format == "csv":
+    if format == "csv" or dialect:
         return csv_download(answer.sections + answer.welds, f"{turbine_id}-what-if")
     if format == "svg":
         # Matplotlib is slow to import, and most nodes never draw.

@@ -164,7 +164,10 @@ def _print_study(study: "Study") -> None:
         )
         console.print(_table(sea))
         if sea.proof:
-            console.print("Right-hand columns: the condensed over the full wave DEL.\n")
+            console.print(
+                "Right-hand columns: the condensed over the full wave DEL "
+                f"(1 Hz, m = {sea.proof[0].wohler_exponent:g}).\n"
+            )
     if study.weibull:
         scale, shape = study.weibull.scale_m_s, study.weibull.shape
         height = f" at {study.wind_height_m:g} m" if study.wind_height_m else ""

@@ -30,7 +30,8 @@ def demo(
     # Until the service takes over the signals, this lets the scratch folder be removed.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
 
-    import httpx
+    from mudline.api.client import Client, ServiceError
+    from mudline.service.runtime.errors import ConflictError
 
     failures: list[Exception] = []
     filling = threading.Lock()
@@ -46,9 +47,12 @@ def demo(
                 fill_service(address, records, wait_for_kernels)
         except Exception as error:
             # If the service no longer answers, the user has stopped it, and that is no failure.
-            with suppress(httpx.TransportError):
-                httpx.get(f"{address}/healthz", timeout=None, trust_env=False)
-                failures.append(error)
+            with suppress(ServiceError), Client(address, timeout_s=None, retries=0) as client:
+                client.request("GET", "/healthz")
+                is_refusal = isinstance(error, ServiceError)
+                failures.append(
+                    ConflictError(f"the demo was refused: {error}") if is_refusal else error
+                )
                 os.kill(os.getpid(), signal.SIGTERM)
 
     with ExitStack() as stack:

@@ -38,7 +38,7 @@ def _as_text(comparison: "LayoutComparison") -> str:
     ]
     lines += [
         "",
-        f"Uncertainty of the DEL (90 %, m = {comparison.wohler_exponent:g}); * is not observed",
+        f"1 Hz DEL uncertainty (90 %, m = {comparison.wohler_exponent:g}); * is not observed",
         "    z m" + "".join(f"{rank:9}." for rank in range(1, len(ranked) + 1)),
     ]
     for row in reversed(list(zip(*(layout.sections for layout in ranked), strict=True))):

@@ -7,7 +7,6 @@ import typer
 
 from mudline.cli.options import SampleRate
 from mudline.cli.read_flags import with_read_flags
-from mudline.models.errors import InvalidInputError
 
 if TYPE_CHECKING:
     from mudline.service.formats import ReadOptions
@@ -50,13 +49,12 @@ def push(
     from mudline.service.runtime.names import check_name
 
     check_name(turbine)
-    if not url.startswith(("http://", "https://")):
-        raise InvalidInputError(f"--url must start with http:// or https://, not {url!r}")
     plan = Push(
         folder=folder,
         pattern=pattern,
         min_age_s=min_age,
-        address=f"{url.rstrip('/')}/turbines/{turbine}/records",
+        url=url,
+        turbine=turbine,
         key=key,
         retries=retries,
         journal=journal or folder / _JOURNAL_NAME,

@@ -23,6 +23,12 @@ def serve(
             min=0, help="Worker processes.", show_default="one per core up to 8; 0 with Redis"
         ),
     ] = None,
+    root_path: Annotated[
+        str,
+        typer.Option(
+            envvar="MUDLINE_ROOT_PATH", help="The prefix behind a proxy, such as /mudline."
+        ),
+    ] = "",
 ) -> None:
     """Run the service."""
     from mudline.cli import server
@@ -31,4 +37,4 @@ def serve(
     def announce(address: str) -> None:
         typer.echo(f"Mudline is at {address} (API pages at {address}/docs)")
 
-    server.serve(load_settings(data=data), host, port, workers, announce)
+    server.serve(load_settings(data=data), host, port, workers, announce, root_path)

@@ -4,22 +4,27 @@ import time
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
-import httpx
 import typer
 from rich.progress import MofNCompleteColumn, Progress
 
+from mudline.api.client import Client, ServiceError
 from mudline.cli.pushing.folder import record_files
 from mudline.cli.pushing.journal import Journal
-from mudline.cli.pushing.sender import RefusedError, Sender
 from mudline.cli.pushing.starts import start_in_name, states_its_start
 from mudline.cli.terminal import plain_console
 from mudline.models.errors import InvalidInputError
 from mudline.service.formats import ReadOptions, load_payload
+from mudline.service.runtime.errors import UnavailableError
 
-_TIMEOUT = httpx.Timeout(120, connect=10)
+_REFUSES_THE_FILE = (400, 409, 413, 422, 500)
 _ACKNOWLEDGED = ("sent", "already stored")
 _OUTCOMES = (*_ACKNOWLEDGED, "sent before", "too recent", "refused")
+
+
+class RefusedError(Exception):
+    """This file cannot be taken; the others may."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +32,8 @@ class Push:
     folder: Path
     pattern: str
     min_age_s: float
-    address: str
+    url: str = field(repr=False)
+    turbine: str
     key: str | None = field(repr=False)
     retries: int
     journal: Path
@@ -41,9 +47,11 @@ def push_folder(push: Push) -> Counter[str]:
     """How many files met each outcome. A refused file does not stop the rest."""
     files = [path for path in record_files(push.folder, push.pattern) if path != push.journal]
     console = plain_console(stderr=True)
-    client, address = _connect(push)
-    journal = Journal(push.journal, address, console.print)
-    sender = Sender(client, address, push.retries, console.print)
+    try:
+        client = Client(push.url, push.key, retries=push.retries, on_retry=console.print)
+    except ValueError as error:
+        raise InvalidInputError(str(error)) from None
+    journal = Journal(push.journal, f"{client.url}/turbines/{push.turbine}/records", console.print)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     progress = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
     outcomes = Counter[str]()
@@ -52,7 +60,7 @@ def push_folder(push: Push) -> Counter[str]:
             for number, path in enumerate(progress.track(files, description="Sending"), 1):
                 place = f"[{number}/{len(files)}] {path.relative_to(push.folder)}"
                 try:
-                    outcome = _push_file(push, path, journal, sender)
+                    outcome = _push_file(push, path, journal, client)
                 except (RefusedError, OSError) as error:
                     outcome = "refused"
                     console.print(f"{place}: refused, {error}")
@@ -67,24 +75,19 @@ def push_folder(push: Push) -> Counter[str]:
     return outcomes
 
 
-def _connect(push: Push) -> tuple[httpx.Client, str]:
-    """The client, and the address without a proxy's password, which must not be shown or kept."""
-    key = (push.key or "").strip()
-    if not (key.isascii() and key.isprintable()):
-        raise InvalidInputError("the API key holds characters that no key has")
+def _send(client: Client, turbine: str, payload: bytes, query: dict[str, Any]) -> bool:
+    """Whether the record was new. Only a fault of this one file lets the others go on."""
     try:
-        url = httpx.URL(push.address)
-    except httpx.InvalidURL as error:
-        raise InvalidInputError(f"--url: {error}") from None
-    client = httpx.Client(
-        headers={"X-API-Key": key} if key else {},
-        auth=(url.username, url.password) if url.username else None,
-        timeout=_TIMEOUT,
-    )
-    return client, str(url.copy_with(userinfo=b""))
+        return bool(client.send_record(turbine, payload, **query)["is_new"])
+    except ServiceError as error:
+        if error.status in _REFUSES_THE_FILE:
+            raise RefusedError(str(error)) from None
+        if error.may_pass:
+            raise UnavailableError(f"{error}; run the command again to resume") from None
+        raise InvalidInputError(f"{client.url} answered {error}") from None
 
 
-def _push_file(push: Push, path: Path, journal: Journal, sender: Sender) -> str:
+def _push_file(push: Push, path: Path, journal: Journal, client: Client) -> str:
     entry = journal.entry_for(push.folder, path)
     if entry in journal and not push.again:
         return "sent before"
@@ -101,6 +104,8 @@ def _push_file(push: Push, path: Path, journal: Journal, sender: Sender) -> str:
         "sample_rate": push.sample_rate_hz,
         **push.options.model_dump(exclude_unset=True),
     }
-    is_new = sender.send(payload, {name: value for name, value in query.items() if value})
+    is_new = _send(
+        client, push.turbine, payload, {name: value for name, value in query.items() if value}
+    )
     journal.add(entry)
     return "sent" if is_new else "already stored"

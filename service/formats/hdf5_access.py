@@ -15,6 +15,8 @@ from mudline.service.runtime import limits
 
 _HEAP = re.compile(rb"GCOL\x01")
 _HEAP_ENTRY_BYTES = 16
+_TEXT = np.dtype([("length", "<u4"), ("heap", "<u8"), ("number", "<u4")])
+_SCANNED_BYTES = 2**20
 
 
 def open_file(data: bytes) -> Any:
@@ -25,6 +27,7 @@ def open_file(data: bytes) -> Any:
 def _check_heaps(data: bytes) -> None:
     """Texts of variable length live in heaps, and on a damaged one the library loops for ever."""
     checked_to = 0
+    entries: dict[int, int] = {}
     for heap in _HEAP.finditer(data):
         place = heap.start() + _HEAP_ENTRY_BYTES
         end = heap.start() + struct.unpack_from("<Q", data, heap.start() + 8)[0]
@@ -39,7 +42,27 @@ def _check_heaps(data: bytes) -> None:
             if step < _HEAP_ENTRY_BYTES or place + step > end:
                 raise ValueError("a heap of texts is corrupt")
             place += step
+            entries[heap.start()] = max(entries.get(heap.start(), 0), number)
         checked_to = end
+    if entries:
+        _check_text_lengths(data, entries)
+
+
+def _check_text_lengths(data: bytes, entries: dict[int, int]) -> None:
+    """A text is a length, a heap's address and a number. The library allocates any length stated.
+
+    `entries` holds the highest number in the heap at each place in the file.
+    """
+    base = data.index(b"\x89HDF")
+    addresses, highest = np.array(list(entries), np.uint64) - base, np.array(list(entries.values()))
+    for start in range(0, len(data), _SCANNED_BYTES):
+        count = min(_SCANNED_BYTES, len(data) - start - _TEXT.itemsize + 1)
+        texts = np.ndarray(max(count, 0), _TEXT, data, start, strides=(1,))
+        texts = texts[(texts["heap"] >= addresses[0]) & (texts["heap"] <= addresses[-1])]
+        heap = np.searchsorted(addresses, texts["heap"])
+        is_text = (addresses[heap] == texts["heap"]) & (texts["number"] - 1 < highest[heap])
+        if (texts["length"][is_text] > len(data)).any():
+            raise ValueError("a text is longer than the file")
 
 
 def member(group: Any, name: str) -> Any:

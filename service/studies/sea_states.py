@@ -13,7 +13,7 @@ from mudline.models.metocean import (
 )
 from mudline.service.definitions.kinds import validate
 from mudline.service.definitions.turbine_history import get_history
-from mudline.service.formats.csv_export import to_csv
+from mudline.service.formats.csv_export import DIALECT_DESCRIPTION, Dialect, to_csv
 from mudline.service.intake.hindcasts.climate import hub_height_m
 from mudline.service.intake.hindcasts.hindcast_store import reread
 from mudline.service.runtime.context import Service
@@ -25,6 +25,7 @@ class StudyRequest(CondensationSettings, ProofSettings):
         None, pattern=NAME_PATTERN, description="Proves it on this turbine's model, at hub height"
     )
     format: Literal["json", "csv", "svg"] = Field("json", description="CSV holds the sea states")
+    dialect: Dialect | None = Field(None, description=DIALECT_DESCRIPTION)
     sea: SeaName = Field("total", description="Which one the SVG shows")
 
 
@@ -49,9 +50,9 @@ def draw_study(study: Study, sea: SeaName) -> bytes:
     return render(condensation_figure(study, sea))
 
 
-def sea_states_csv(study: Study) -> str:
+def sea_states_csv(study: Study, dialect: Dialect | None = None) -> str:
     """`from_deg` is empty for the omnidirectional states."""
-    return to_csv(
+    rows = (
         {"sea": name, "from_deg": from_deg, **state.model_dump()}
         for name, sea in study.seas.items()
         for from_deg, states in (
@@ -60,3 +61,4 @@ def sea_states_csv(study: Study) -> str:
         )
         for state in states
     )
+    return to_csv(rows, dialect=dialect)

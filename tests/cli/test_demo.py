@@ -6,7 +6,8 @@ from datetime import UTC, datetime
 import httpx
 import pytest
 
-from mudline.cli.demo.client import DemoClient
+from mudline import Client
+from mudline.cli.demo.feeding import DemoFeeder
 from mudline.service.runtime.errors import ConflictError
 from mudline.service.studies.demo.farm import FARM
 from mudline.service.studies.demo.year import DemoYear
@@ -60,11 +61,11 @@ def test_a_busy_port_is_named():
 
 
 def test_a_second_run_in_the_same_folder_adds_nothing(embedded, monkeypatch):
-    client = DemoClient(embedded.client)
+    client = DemoFeeder(Client("http://localhost", http=embedded.client))
     first = client.define_farm(2)
     _send(client, first[0])
     stored = embedded.get("/turbines/SIM-01/records")
-    monkeypatch.setattr("mudline.cli.demo.client.now", lambda: datetime(2040, 1, 1, tzinfo=UTC))
+    monkeypatch.setattr("mudline.cli.demo.feeding.now", lambda: datetime(2040, 1, 1, tzinfo=UTC))
     second = client.define_farm(2)
     _send(client, second[0])
     assert second == first
@@ -74,12 +75,12 @@ def test_a_second_run_in_the_same_folder_adds_nothing(embedded, monkeypatch):
 def test_simulated_turbines_are_kept_out_of_a_real_installation(embedded):
     embedded.define("SIM-01")
     with pytest.raises(ConflictError, match="turbines of its own"):
-        DemoClient(embedded.client).define_farm(2)
+        DemoFeeder(Client("http://localhost", http=embedded.client)).define_farm(2)
     assert embedded.get("/turbines")["total"] == 1
 
 
 def test_scour_shows_in_the_records(embedded):
-    client = DemoClient(embedded.client)
+    client = DemoFeeder(Client("http://localhost", http=embedded.client))
     client.define_farm(2)
     year = DemoYear(FARM[1], datetime(2026, 3, 1, tzinfo=UTC), 2)
     _send(client, year)

@@ -1,16 +1,18 @@
 from datetime import UTC, datetime, timedelta
 from email.utils import format_datetime
 from pathlib import Path
+from unittest.mock import patch
 
 import httpx
 import pytest
 from typer.testing import CliRunner
 
+from mudline import Client
 from mudline.api.examples import RECORD_CSV
 from mudline.cli.main import build_app
 from mudline.cli.pushing import run
 from mudline.cli.pushing.folder import record_files
-from mudline.cli.pushing.sender import RefusedError, Sender
+from mudline.cli.pushing.run import RefusedError
 from mudline.cli.pushing.starts import start_in_name
 from mudline.models.errors import InvalidInputError
 from mudline.service.runtime.errors import UnavailableError
@@ -33,9 +35,7 @@ def push(embedded, monkeypatch, tmp_path):
         return httpx.Response(answer.status_code, content=answer.content)
 
     client = httpx.Client
-    monkeypatch.setattr(
-        run.httpx, "Client", lambda **given: client(transport=httpx.MockTransport(forward), **given)
-    )
+    monkeypatch.setattr(httpx, "Client", lambda **_: client(transport=httpx.MockTransport(forward)))
 
     def invoke(*flags):
         return CliRunner().invoke(build_app(), ["push", str(folder), "--turbine", "A01", *flags])
@@ -82,8 +82,9 @@ def send(answers, retries=2):
             raise response
         return response
 
-    client = httpx.Client(transport=httpx.MockTransport(answer))
-    assert Sender(client, "http://localhost/r", retries, print, pauses.append).send(b"", {})
+    http = httpx.Client(transport=httpx.MockTransport(answer))
+    with patch("mudline.api.client.connection.sleep", pauses.append):
+        assert run._send(Client("http://localhost", retries=retries, http=http), "A01", b"", {})
     return pauses
 
 

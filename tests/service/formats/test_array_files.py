@@ -1,6 +1,7 @@
 """MATLAB, NetCDF and HDF5 files."""
 
 import io
+import struct
 from datetime import UTC, datetime
 
 import h5py
@@ -142,6 +143,14 @@ def test_a_damaged_heap_is_refused_before_the_library_loops_on_it():
     heap = data.index(b"GCOL")
     data[heap + 16 : heap + 32] = bytes(16)
     with pytest.raises(InvalidInputError, match="heap of texts"):
+        read_file(bytes(data))
+
+
+def test_a_damaged_length_of_a_text_is_refused_before_the_library_allocates_it():
+    data = bytearray(DATED["hdf5"])
+    place = data.index(struct.pack("<IQ", 1, data.index(b"GCOL")))
+    data[place + 3] = 0x7F
+    with pytest.raises(InvalidInputError, match="longer than the file"):
         read_file(bytes(data))
 
 
