@@ -37,6 +37,13 @@ class Client(Connection):
     def turbine(self, turbine: str, **query: Any) -> Document:
         return self._json("GET", _of(turbine), query)
 
+    def delete_turbine(self, turbine: str, reason: str | None = None) -> None:
+        """Takes it out of the fleet. It can be restored until it is purged."""
+        self.request("DELETE", _of(turbine), {"reason": reason})
+
+    def restore_turbine(self, turbine: str) -> Document:
+        return self._json("POST", _of(turbine, "restore"))
+
     def define_farm(self, base_turbine: Definition, positions: Data, **query: Any) -> Document:
         """A turbine for each row of the table of positions."""
         files = {"turbine": definition_bytes(base_turbine), "positions": table_bytes(positions)}

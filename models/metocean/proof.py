@@ -53,6 +53,7 @@ class Proof(Comparison):
     operation: Operation
     z_m: float
     wohler_exponent: float
+    del_reference_hz: float = Field(1, description="The rate of cycles that the DELs refer to")
     by_wind_speed: list[WindComparison]
     by_sector: list[SectorComparison]
 

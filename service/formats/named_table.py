@@ -4,6 +4,7 @@ from collections.abc import Collection
 from functools import partial
 
 from mudline.models.errors import InvalidInputError
+from mudline.models.units import find_unit
 from mudline.service.formats.detection import read_file
 from mudline.service.formats.headings import fold, name_and_unit
 from mudline.service.formats.read_options import ReadOptions
@@ -18,6 +19,14 @@ def read_named_table(
     The header is the row that holds most of the names, so the table needs no column of numbers.
     """
     return read_file(data, options, partial(_read_text, names=names))
+
+
+def _holds_only_units(cells: list[str]) -> bool:
+    """Strict, since an entry such as `CW1,1` or `N,D` would be lost if it passed for units."""
+    marks = [cell for cell in cells if cell not in ("", "-")]
+    is_bracketed = all(cell[0] in "([" for cell in marks)
+    are_units = all(cell != "1" and find_unit(cell) for cell in marks)
+    return bool(marks) and (is_bracketed or (are_units and cells[0] in ("", "-")))
 
 
 def _read_text(text: bytes, options: ReadOptions, names: Collection[str]) -> Table:
@@ -40,7 +49,7 @@ def _read_text(text: bytes, options: ReadOptions, names: Collection[str]) -> Tab
     (_, headings), *rows = [
         (n, text_layout.split_line(line, separator)) for n, line in lines[index:]
     ]
-    units = rows.pop(0)[1] if rows and text_layout.is_unit_row(rows[0][1]) else []
+    units = rows.pop(0)[1] if rows and _holds_only_units(rows[0][1]) else []
     if not rows:
         raise InvalidInputError("the table has no rows below its header")
     layout = text_layout.Layout(

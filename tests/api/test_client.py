@@ -57,7 +57,7 @@ def test_a_file_a_frame_and_columns_are_the_same_record(client, tmp_path):
 
     path = tmp_path / "record.csv"
     path.write_text(RECORD_CSV)
-    frame = pd.read_csv(path, float_precision="round_trip")
+    frame = pd.read_csv(path)
     by_time = frame.set_index(frame.columns[0])
     assert client.send_record("A01", path, start=START) == {
         "id": "20260101T000000Z",

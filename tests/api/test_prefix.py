@@ -27,11 +27,11 @@ def proxied(app, address, tmp_path):  # noqa: F811
     if NGINX is None:
         pytest.skip("there is no nginx on the PATH")
     block = (ROOT / "docs" / "client.md").read_text("utf-8").split("```nginx")[1].split("```")[0]
-    port = free_port()
+    block, port = block.replace("http://127.0.0.1:8000/", address), free_port()
     (tmp_path / "nginx.conf").write_text(
         "daemon off; master_process off; pid nginx.pid; events {} http { access_log off;"
         + "".join(f"{name}_temp_path {name};" for name in TEMPORARY)
-        + f"server {{ listen 127.0.0.1:{port}; {block.replace('http://127.0.0.1:8000/', address)} }} }}"
+        + f"server {{ listen 127.0.0.1:{port}; {block} }} }}"
     )
     url = f"http://127.0.0.1:{port}/mudline"
     with ExitStack() as stack:

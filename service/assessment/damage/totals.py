@@ -51,6 +51,7 @@ class Damage(BaseModel):
     first_record: datetime | None
     last_record: datetime | None
     wohler_exponent: float
+    del_reference_hz: float = Field(1, description="The rate of cycles that DEL and DES refer to")
     warnings: list[str]
     critical: Critical | None
     azimuths_deg: list[float] = Field(description="Opposite points have the same damage")

@@ -55,6 +55,7 @@ class AgreementStep(Agreement):
 class References(BaseModel):
     turbine: str
     interval: ReferenceInterval
+    del_reference_hz: float = Field(1, description="The rate of cycles that the DELs refer to")
     gauges: list[Agreement] = Field(description="Over the whole span")
     series: list[AgreementStep]
 

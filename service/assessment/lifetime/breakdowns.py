@@ -28,6 +28,7 @@ class Breakdown(BaseModel):
     by: Grouping
     weighting: Weighting
     wohler_exponent: float
+    del_reference_hz: float = Field(1, description="The rate of cycles that DEL and DES refer to")
     groups: list[ConditionShare]
 
     @staticmethod

@@ -78,3 +78,9 @@ def test_a_table_kept_by_hand_needs_no_numbers_but_a_known_name():
     assert read_named_table(data, ["id"]).column("model").texts() == ["iea-15mw"]
     with pytest.raises(InvalidInputError, match="no row names any of the columns name, z"):
         read_named_table(data, ["name", "z"])
+
+
+@pytest.mark.parametrize("first", ["CW1,1", "N,D", ",1"])
+def test_a_first_entry_is_not_taken_for_units(first):
+    table = read_named_table(f"name,z\n{first}\nCW2,2\n".encode(), ["name"])
+    assert table.column("name").texts() == [first.split(",")[0], "CW2"]
