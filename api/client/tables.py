@@ -85,7 +85,7 @@ def flat_rows(documents: Iterable[Document]) -> Rows:
     nested: set[str] = set()
 
     def flatten(document: Document, prefix: str = "") -> Document:
-        row = {}
+        row: Document = {}
         for key, value in document.items():
             if isinstance(value, dict):
                 nested.add(prefix + key)

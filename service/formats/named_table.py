@@ -6,9 +6,12 @@ from functools import partial
 from mudline.models.errors import InvalidInputError
 from mudline.models.units import find_unit
 from mudline.service.formats.detection import read_file
+from mudline.service.formats.encoding import line_in_unknown_script
 from mudline.service.formats.headings import fold, name_and_unit
 from mudline.service.formats.read_options import ReadOptions
 from mudline.service.formats.table import Table
+
+_CHECKED_BYTES = 2**20
 
 
 def read_named_table(
@@ -18,7 +21,19 @@ def read_named_table(
 
     The header is the row that holds most of the names, so the table needs no column of numbers.
     """
+    if not data.startswith((b"PK", b"\x1f\x8b")) and not (options and options.encoding):
+        _refuse_guessed_script(data)
     return read_file(data, options, partial(_read_text, names=names))
+
+
+def _refuse_guessed_script(data: bytes) -> None:
+    """Here the texts are stored, so a wrong guess at the code page would garble them for good."""
+    head = data[:_CHECKED_BYTES].rpartition(b"\n")[0]
+    if b"\0" not in head and (line := line_in_unknown_script(head)):
+        raise InvalidInputError(
+            f"line {line} is not UTF-8; save the table as CSV UTF-8 or as a workbook, or set the "
+            "option encoding to its code page, such as cp1251"
+        )
 
 
 def _holds_only_units(cells: list[str]) -> bool:
@@ -33,6 +48,7 @@ def _read_text(text: bytes, options: ReadOptions, names: Collection[str]) -> Tab
     from mudline.service.formats import text_layout
     from mudline.service.formats.delimited import head_lines, read_laid_out
 
+    text = text.replace("\xa0".encode(), b" ")
     lines = [row for row in text_layout.whole_rows(head_lines(text)) if row[1].strip(' \t,;|"')]
     wanted = {fold(name) for name in names}
 

@@ -38,7 +38,7 @@ def sampling_in_preamble(
 
     `zone` holds unless the lines state one.
     """
-    lines = [line[:_LONGEST_LINE].rstrip(",; \t") for line in lines]
+    lines = [line[:_LONGEST_LINE].replace("\xa0", " ").rstrip(",; \t") for line in lines]
     entries = {}
     for line in lines:
         if found := _ZONE_WITHIN_A_LINE.search(line):

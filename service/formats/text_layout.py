@@ -66,7 +66,9 @@ def find_layout(lines: list[str]) -> Layout:
     if not plain:
         raise InvalidInputError("the file is empty")
     # NumPy and some buoy archives write the header as a comment.
-    uncommented = [(n, line.lstrip("#%/ \t")) for n, line in numbered if n < plain[0][0]] + plain
+    first_data = next((n for n, line in plain if line.lstrip(' \t"+-')[:1].isdigit()), plain[0][0])
+    comments = [(n, line) for n, line in numbered if n < first_data and _COMMENT.match(line)]
+    uncommented = sorted([(n, line.lstrip("#%/ \t")) for n, line in comments] + plain)
     for separator in [declared[1]] if declared and declared[1].isascii() else _SEPARATORS:
         if separator != SPACES and not any(separator in line for _, line in plain[-_LAST_ROWS:]):
             continue

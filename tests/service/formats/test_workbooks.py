@@ -84,3 +84,11 @@ def test_a_table_kept_by_hand_needs_no_numbers_but_a_known_name():
 def test_a_first_entry_is_not_taken_for_units(first):
     table = read_named_table(f"name,z\n{first}\nCW2,2\n".encode(), ["name"])
     assert table.column("name").texts() == [first.split(",")[0], "CW2"]
+
+
+def test_names_are_not_stored_in_a_guessed_code_page():
+    data = "name,z\n焊缝一号,1\n".encode("gbk")
+    with pytest.raises(InvalidInputError, match=r"line 2 .* option encoding"):
+        read_named_table(data, ["name"])
+    table = read_named_table(data, ["name"], ReadOptions(encoding="gbk"))
+    assert table.column("name").texts() == ["焊缝一号"]
