@@ -136,8 +136,8 @@ def evaluate(
         errors.append(found / np.maximum(record.dels_nm, 1e-9) - 1)
         inside = np.zeros(found.shape, dtype=bool)
         if interval := expansion.del_intervals(found[0], found[1], WOHLER_EXPONENT):
-            inside = record.dels_nm >= [interval.fa_low_nm, interval.ss_low_nm]
-            inside &= record.dels_nm <= [interval.fa_high_nm, interval.ss_high_nm]
+            low_nm, high_nm = interval.bounds_nm
+            inside = (low_nm <= record.dels_nm) & (record.dels_nm <= high_nm)
         covered.append(inside)
     return Outcome(np.array(errors), np.array(covered))
 

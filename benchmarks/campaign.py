@@ -147,7 +147,7 @@ def stress_errors(sections: Sequence[dict[str, Any]]) -> dict[float, float]:
 
 
 def _true_stress_mpa(record: int, z_m: float, azimuth_deg: float) -> FloatArray:
-    fore_aft_nm, side_side_nm = _true_moments_nm(record)[z_m]
+    fore_aft_nm, side_side_nm = true_moments_nm(record)[z_m]
     angle = np.radians(azimuth_deg - _true_yaws_deg()[record])
     plan = build_plan(FatigueSettings(), _built_model())
     mpa_per_nm = plan.nominal_mpa_per_nm[plan.z_m.tolist().index(z_m)]
@@ -155,7 +155,7 @@ def _true_stress_mpa(record: int, z_m: float, azimuth_deg: float) -> FloatArray:
 
 
 @cache
-def _true_moments_nm(record: int) -> dict[float, tuple[FloatArray, FloatArray]]:
+def true_moments_nm(record: int) -> dict[float, tuple[FloatArray, FloatArray]]:
     columns = _columns(SITE / f"{record:02d}.parquet")
     return {z_m: (columns[f"my_{z_m}"], columns[f"mx_{z_m}"]) for z_m in HEIGHTS_M}
 

@@ -13,6 +13,7 @@ from mudline.models.expansion.intervals import ErrorRatios
 from mudline.models.expansion.planes import Layout
 from mudline.models.expansion.samples import Histories
 from mudline.models.expansion.spectra import RecordSpectrum
+from mudline.models.moments import Combination
 
 EstimatorName = Literal["multiband", "interface-load"]
 
@@ -31,6 +32,14 @@ class Estimate:
     references: Callable[[], FloatArray]  # (planes, sensors, samples), were they to look along each
     other_forces: Callable[[], dict[str, FloatArray]]
     error_ratios: Callable[[float], ErrorRatios] | None  # from the Wöhler exponent
+    fore_aft_scale: FloatArray | None = None  # (nodes,), on the motion in that plane, not its mean
+
+    def moments(self, plane: int) -> Combination:
+        """Positive where the tower leans along the plane."""
+        moments = self.coordinates.combined(plane, self.basis[plane])
+        if plane == 0 and self.fore_aft_scale is not None:
+            moments.weights[:, :-1] *= self.fore_aft_scale[:, None]
+        return moments
 
 
 class BandOperatorView(BaseModel):
@@ -60,6 +69,9 @@ class Estimator(Protocol):
         self, spectrum: RecordSpectrum, yaw_deg: float, conditions: Conditions
     ) -> Estimate: ...
 
+    def operator(self, spectra: ComplexArray, at: slice) -> ComplexArray:
+        """See `Expander.operator`."""
+
     def describe(self) -> list[BandOperatorView]: ...
 
 
@@ -72,6 +84,15 @@ def singular_values(readings: ComplexArray) -> FloatArray:
 def sensor_matrix(layout: Layout, operator: ComplexArray) -> ComplexArray:
     """An operator (blocks, unknowns, stations) as one matrix on the sensors' readings at yaw 0."""
     return np.concatenate(operator @ layout.mixing(0.0))
+
+
+def moment_operator(layout: Layout, basis: FloatArray, stack: ComplexArray) -> ComplexArray:
+    """From a stack from the stations to the coordinates of `basis` (planes, nodes, rank), to the
+    matrices from the sensors at yaw 0 to the moments: (frequencies, planes · nodes, sensors).
+    """
+    from_sensors = stack.transpose(3, 0, 1, 2) @ layout.mixing(0.0)
+    moments = basis @ from_sensors.reshape(len(from_sensors), 2, -1, len(layout.sensors))
+    return moments.reshape(len(moments), -1, len(layout.sensors))
 
 
 def moment_basis(shapes: FloatArray, tolerance: float) -> tuple[FloatArray, FloatArray]:

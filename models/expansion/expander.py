@@ -1,14 +1,14 @@
 """From a record's readings to the section forces at every node."""
 
 import pickle
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from threading import Lock
 
 import numpy as np
 import scipy.fft
 from cachetools import LRUCache, cached
 
-from mudline.models.arrays import FloatArray
+from mudline.models.arrays import ComplexArray, FloatArray
 from mudline.models.conditions import Conditions
 from mudline.models.errors import InvalidInputError
 from mudline.models.expansion.bands import FOUR_BAND, BandConfig
@@ -57,11 +57,10 @@ class Expansion:
         """The bending moment at a sensor's height, in the direction that it looks."""
         estimate, z_m = self._estimate, self.moments.z_m
         weights = np.array([[np.interp(sensor.z_m, z_m, unit) for unit in np.eye(len(z_m))]])
-        planes = [
-            estimate.coordinates.combined(plane, weights @ basis)
-            for plane, basis in enumerate(estimate.basis)
-        ]
-        along = np.vstack([each.values() for each in planes])
+        planes = map(estimate.moments, (0, 1))
+        along = np.vstack(
+            [replace(each, weights=weights @ each.weights).values() for each in planes]
+        )
         return as_mounted(sensor, along, *split_yaw(self.moments.yaw_deg))
 
     def del_intervals(
@@ -100,7 +99,7 @@ class Expander:
         working = [row for row, sensor in enumerate(sensors) if sensor.channel not in ignored]
         self._rows = [row for row in working if not sensors[row].reference]
         self._reference_rows = [row for row in working if sensors[row].reference]
-        self._used = used = [sensors[row] for row in self._rows]
+        self.used_sensors = used = [sensors[row] for row in self._rows]
         references = [sensors[row] for row in self._reference_rows]
         self._gains = np.array([sensor.gain for sensor in used])
         integrates = any(sensor.kind == "acceleration" or sensor.high_pass_hz for sensor in used)
@@ -111,6 +110,18 @@ class Expander:
         else:
             _check_band_channels(bands, sensors)
             self._method = MultibandEstimator(beam, used, references, bands, ignored != upright)
+
+    @property
+    def grid_hz(self) -> FloatArray:
+        """The frequencies at which the operators are known."""
+        return self._method.grid_hz
+
+    def operator(self, spectra: ComplexArray, at: slice) -> ComplexArray:
+        """From the `used_sensors` at yaw 0 to the moments, x plane first, at `grid_hz[at]`.
+
+        It is the one for a record with these cross-spectra (frequencies, sensors, sensors).
+        """
+        return self._method.operator(spectra, at)
 
     def describe(self) -> OperatorsView:
         return OperatorsView(estimator=self.estimator, bands=self._method.describe())
@@ -128,7 +139,7 @@ class Expander:
                 "no sensor reads a steady load, so the slowest cycles of the thrust and those "
                 "that span records are missing, and the damage is too low"
             )
-        elif not any(sensor.gives_steady_load for sensor in self._used):
+        elif not any(sensor.gives_steady_load for sensor in self.used_sensors):
             caveats.append(
                 "a nacelle's mean tilt gives no steady load, so the cycles that span records are "
                 "missing, and the damage is too low"
@@ -139,7 +150,7 @@ class Expander:
         """The share of the thrust's variance that the estimate keeps, under typical loads."""
         if not isinstance(self._method, InterfaceLoadEstimator):
             return np.ones_like(frequencies_hz)
-        return np.interp(frequencies_hz, self._method.grid_hz, self._method.recovered_share())
+        return np.interp(frequencies_hz, self._method.grid_hz, self._method.recovered_share)
 
     def without(self, channels: frozenset[str]) -> "Expander":
         """The same sensors and row order, with these channels ignored."""
@@ -156,7 +167,7 @@ class Expander:
     ) -> Expansion:
         """`values` is (sensors, samples) in SI, before gain and offset.
 
-        Of the `conditions`, the wave period, the water level and the temperature are used.
+        Of the `conditions`, the sea, the water level and the temperature are used.
         """
         self._check_record(values, yaw_deg)
         mean_yaw_deg, turn_rad = split_yaw(yaw_deg)
@@ -170,6 +181,9 @@ class Expander:
         planes = estimate.references() if self._reference_rows else np.empty((2, 0, 0))
         for row, along in zip(self._reference_rows, planes.swapaxes(0, 1), strict=True):
             sensor = self.sensors[row]
+            if estimate.fore_aft_scale is not None and sensor.kind in ("strain", "moment"):
+                scale = np.interp(sensor.z_m, self._z_m, estimate.fore_aft_scale)
+                along[0] += (scale - 1) * (along[0] - along[0].mean())
             predicted = as_mounted(sensor, along, mean_yaw_deg, turn_rad)
             (reading,) = aligned([sensor], values[row : row + 1], sample_rate_hz)
             references[sensor.channel] = (predicted, sensor.gain * (reading - zeros[row]))
@@ -201,11 +215,11 @@ class Expander:
         layout = self._method.layout
         samples = values.shape[1]
         used = values if len(self._rows) == len(values) else values[self._rows]
-        used, zeros = aligned(self._used, used, sample_rate_hz), zeros[self._rows]
+        used, zeros = aligned(self.used_sensors, used, sample_rate_hz), zeros[self._rows]
         if turn_rad is not None:
-            used = held_at_mean_yaw(self._used, used, zeros, turn_rad)
+            used = held_at_mean_yaw(self.used_sensors, used, zeros, turn_rad)
         # What not every channel has recorded is forecast, like what lies beyond the ends.
-        shared = shared_samples(self._used, samples, sample_rate_hz)
+        shared = shared_samples(self.used_sensors, samples, sample_rate_hz)
         used = np.ascontiguousarray(used[:, shared], dtype=np.float64)
         known = used.shape[1]
         mixing = layout.mixing(yaw_deg) * self._gains

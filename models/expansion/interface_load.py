@@ -11,11 +11,12 @@ from mudline.models.errors import InvalidInputError
 from mudline.models.expansion.estimator import (
     BandOperatorView,
     Estimate,
+    moment_operator,
     sensor_matrix,
     singular_values,
 )
 from mudline.models.expansion.intervals import ErrorRatios, error_ratios, fatigue_weights
-from mudline.models.expansion.load_model import LoadModel
+from mudline.models.expansion.load_model import USUAL_WOHLER_EXPONENT, LoadModel
 from mudline.models.expansion.planes import Layout
 from mudline.models.expansion.posterior import LoadProblem, Posterior
 from mudline.models.expansion.readings import PLANES, twist_arm_m
@@ -23,14 +24,15 @@ from mudline.models.expansion.samples import Histories
 from mudline.models.expansion.sensor_errors import SensorErrors
 from mudline.models.expansion.sensors import Sensor
 from mudline.models.expansion.spectra import RecordSpectrum
-from mudline.models.expansion.stacks import diagonal, multiply, propagate
-from mudline.models.expansion.transfer import LOAD_NAMES, TOP_FORCE
+from mudline.models.expansion.stacks import diagonal, multiply, propagate, stacked
+from mudline.models.expansion.transfer import LOAD_NAMES, TOP_FORCE, WAVES_OF_ALL_PLANES
 from mudline.models.expansion.twist import Twist
 from mudline.models.structure import StructureModel, assemble
 
 # The top loads explain any readings of this many channels, so those cannot show twist.
 _CHANNELS_OF_TOP_LOADS = 4
 _STATIC_ERROR = 3e-3
+_USUAL_RECORD_S = 600.0
 _LEAST_SIGNAL_TO_NOISE = 1e-3
 # Lower edge, upper edge and the frequency shown: wind, swell, first mode and waves, higher modes.
 _DESCRIBED_BANDS_HZ = ((0.0, 0.05, 0.02), (0.05, 0.13, 0.09), (0.13, 0.45, 0.25), (0.45, None, 1.0))
@@ -48,18 +50,24 @@ class InterfaceLoadEstimator:
         self._twist = None
         if len(sensors) > _CHANNELS_OF_TOP_LOADS and any(twist_arm_m(model, s) for s in sensors):
             twist = Twist(beam, self.layout, references, self.grid_hz)
-            if twist.is_distinct(self.loads.readings(0.0), self.loads.prior_powers(Conditions())):
+            if twist.is_distinct(self.loads.readings(0.0), self.loads.prior_powers()):
                 self._twist = twist
         prior = self.loads.prior.spectra()
         self._static_powers = prior[0, 0]
         self._check_sensors_respond(prior[0])
+        self._has_one_level = len({(sensor.kind, sensor.z_m) for sensor in sensors}) == 1
+        thrust = (
+            np.abs(self.loads.stations.at_mean_level[0, :, TOP_FORCE]) ** 2 * prior[0, :, TOP_FORCE]
+        )
+        over_noise = np.sum(thrust / self._errors.noise, axis=0)
+        self.recovered_share: FloatArray = (over_noise / (1 + over_noise)) ** 2
         self._fixed_static_gain = self._static_gain(0.0) if self.layout.paired else None
 
     def estimate(
         self, spectrum: RecordSpectrum, yaw_deg: float, conditions: Conditions
     ) -> Estimate:
         loads, level_m = self.loads, conditions.water_level_m
-        readings, prior = loads.readings(yaw_deg, level_m), loads.prior_powers(conditions)
+        readings, prior = loads.readings(yaw_deg, level_m), loads.prior_powers(conditions.tp_s)
         nyquist_hz = spectrum.sample_rate_hz / 2
         left: FloatArray | float = 0.0
         if self._twist:
@@ -71,7 +79,13 @@ class InterfaceLoadEstimator:
         powers = diagonal(spectra)
         noise = self._errors.noise_in(powers, counts, nyquist_hz)
         errors = noise + self._errors.misfit_in(powers, counts) + left
-        posterior = LoadProblem(readings, spectra, errors).fit(prior, counts)
+        problem = LoadProblem(readings, spectra, errors)
+        # One level cannot tell the waves from the thrust, so there the stated sea decides.
+        in_sea = loads.powers_in_sea(conditions, yaw_deg) if self._has_one_level else None
+        if in_sea is None:
+            posterior = problem.fit(prior, counts)
+        else:
+            posterior = problem.fit(in_sea, counts, held=WAVES_OF_ALL_PLANES)
         static_gain = self._fixed_static_gain
         if static_gain is None:
             static_gain = self._static_gain(yaw_deg)
@@ -88,6 +102,7 @@ class InterfaceLoadEstimator:
         return Estimate(
             basis=np.array([loads.basis, loads.basis]),
             coordinates=histories(coordinates),
+            fore_aft_scale=None if in_sea is None else self._with_unseen(posterior, coordinates),
             shears=lambda: histories(loads.shears(level_m)).values(),
             references=references,
             other_forces=dict,
@@ -96,23 +111,26 @@ class InterfaceLoadEstimator:
             ),
         )
 
-    def expected_error_ratios(self, exponent: float, conditions: Conditions) -> ErrorRatios:
-        """With no record: under the prior loads, at yaw 0."""
-        posterior = self._expected_posterior(conditions)
-        return self._error_ratios(posterior, self._errors.noise, self.loads.coordinates(), exponent)
+    def operator(self, spectra: ComplexArray, at: slice) -> ComplexArray:
+        loads, mixing = self.loads, self.layout.mixing(0.0)[:, None]
+        stations = stacked(mixing @ spectra @ mixing.swapaxes(2, 3))
+        noise = self._errors.ordinary_noise[:, at]
+        errors = noise + self._errors.relative[:, at] * diagonal(stations)
+        diagonal(stations)[:] += noise
+        counts = _USUAL_RECORD_S * np.gradient(self.grid_hz)[at]
+        problem = LoadProblem(loads.readings(0.0)[..., at].copy(), stations, errors)
+        posterior = problem.fit(loads.prior_powers()[..., at].copy(), counts)
+        stack = multiply(loads.coordinates()[..., at].copy(), posterior.gain)
+        return moment_operator(self.layout, loads.basis, stack)
 
-    def recovered_share(self) -> FloatArray:
-        """Of the variance that the thrust causes in the most loaded section: (grid,)."""
-        to_moments = self.loads.coordinates()[0, : self.loads.basis.shape[1]]
-        estimated = multiply(self._expected_posterior(Conditions()).gain, self.loads.readings(0.0))
-        true = np.einsum("nr,rlf->nlf", self.loads.basis, to_moments)
-        true = true[np.abs(true[:, TOP_FORCE, 0]).argmax()]
-        kept = np.sum(true * estimated[0, :, TOP_FORCE], axis=0)
-        return np.asarray(np.minimum(np.abs(kept / true[TOP_FORCE]) ** 2, 1))
+    def expected_error_ratios(self, exponent: float, peak_period_s: float | None) -> ErrorRatios:
+        """With no record: under the prior loads, at yaw 0."""
+        posterior = self._expected_posterior(peak_period_s)
+        return self._error_ratios(posterior, self._errors.noise, self.loads.coordinates(), exponent)
 
     def describe(self) -> list[BandOperatorView]:
         """The operator under the prior loads; each record adapts it."""
-        posterior = self._expected_posterior(Conditions())
+        posterior = self._expected_posterior(None)
         weighted = self.loads.readings(0.0) / np.sqrt(posterior.error_powers)[:, :, None]
         views = []
         for low_hz, high_hz, frequency_hz in _DESCRIBED_BANDS_HZ:
@@ -134,6 +152,15 @@ class InterfaceLoadEstimator:
                 )
             )
         return views
+
+    def _with_unseen(self, posterior: Posterior, coordinates: ComplexArray) -> FloatArray:
+        """The factor on each node's fore-aft motion that makes up for the loads that go unseen.
+
+        They do damage too. Side-side, the prior says too little of them to count on.
+        """
+        weights = fatigue_weights(self.grid_hz, USUAL_WOHLER_EXPONENT) * self.recovered_share
+        ratios = error_ratios(posterior, self._errors.noise, coordinates, self.loads.basis, weights)
+        return np.asarray(np.hypot(1, np.minimum(ratios.unseen[0], 1)))
 
     def _check_sensors_respond(self, prior: FloatArray) -> None:
         powers = np.einsum("slf,fl->sf", np.abs(self.loads.stations.at_mean_level[0]) ** 2, prior)
@@ -164,8 +191,8 @@ class InterfaceLoadEstimator:
         information = scaled @ scaled.swapaxes(1, 2) + np.eye(transfer.shape[-1])
         return np.asarray(np.linalg.solve(information, scaled) * scales.T)
 
-    def _expected_posterior(self, conditions: Conditions) -> Posterior:
-        transfer, prior = self.loads.readings(0.0), self.loads.prior_powers(conditions)
+    def _expected_posterior(self, peak_period_s: float | None) -> Posterior:
+        transfer, prior = self.loads.readings(0.0), self.loads.prior_powers(peak_period_s)
         spectra = propagate(transfer, prior)
         errors = self._errors.noise + self._errors.relative * diagonal(spectra)
         diagonal(spectra)[:] += errors

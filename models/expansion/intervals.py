@@ -12,7 +12,7 @@ from mudline.models.expansion.stacks import multiply, propagate
 # A section counts as observed while its interval's top is at most this many times its bottom.
 OBSERVED_SPREAD = 1.5
 # How much of each part of the error moves in step with the signal, and so shifts its DEL in full.
-# Calibrated once over all the sensor layouts in docs/accuracy.md, and the same for every layout.
+# Set once over all the layouts in docs/validation/iea-15mw.md, and the same for every layout.
 _FLOOR = 0.0035
 _MISFIT_SHARE = 0.8
 _NOISE_SHARE = 0.7
@@ -34,13 +34,20 @@ class ErrorRatios(NamedTuple):
 
 @dataclass(frozen=True)
 class DelIntervals:
-    """Per node, from the toe up."""
+    """90 % intervals at each node, from the toe up, fore-aft and side-side."""
 
-    fa_low_nm: FloatArray
-    fa_high_nm: FloatArray
-    ss_low_nm: FloatArray
-    ss_high_nm: FloatArray
-    observed: BoolArray
+    dels_nm: FloatArray  # (planes, nodes)
+    log_ratios: FloatArray  # (2, planes, nodes): of the low and the high end over the DEL
+
+    @property
+    def bounds_nm(self) -> FloatArray:
+        """(2, planes, nodes)"""
+        return np.asarray(self.dels_nm * np.exp(self.log_ratios))
+
+    @property
+    def observed(self) -> BoolArray:
+        low, high = self.log_ratios
+        return np.asarray(np.all(high - low <= np.log(OBSERVED_SPREAD), axis=0))
 
 
 def fatigue_weights(grid_hz: FloatArray, exponent: float) -> FloatArray:
@@ -85,6 +92,4 @@ def del_intervals(dels_nm: FloatArray, ratios: ErrorRatios) -> DelIntervals:
     )
     low = 1 / (1 + in_step + _UNSEEN_DOWNWARDS * unseen)
     high = 1 + in_step + _UNSEEN_UPWARDS * unseen
-    observed = np.asarray(np.all(high <= OBSERVED_SPREAD * low, axis=0))
-    lows_nm, highs_nm = low * dels_nm, high * dels_nm
-    return DelIntervals(lows_nm[0], highs_nm[0], lows_nm[1], highs_nm[1], observed)
+    return DelIntervals(dels_nm, np.log([low, high]))

@@ -23,7 +23,7 @@ from mudline.models.expansion.transfer import (
 from mudline.models.structure import StructureModel, assemble
 
 _BASIS_TOLERANCE = 5e-3
-_BASIS_WOHLER_EXPONENT = 4
+USUAL_WOHLER_EXPONENT = 4
 
 
 class LoadModel:
@@ -47,7 +47,7 @@ class LoadModel:
             plane_moments,
             partial(plane_readings, references),
         )
-        weights = fatigue_weights(grid_hz, _BASIS_WOHLER_EXPONENT)
+        weights = fatigue_weights(grid_hz, USUAL_WOHLER_EXPONENT)
         importance = np.sqrt(self.prior.spectra().swapaxes(1, 2) * weights)
         shapes = np.hstack(
             list((moments.at_mean_level * importance[:, None]).reshape(2, len(beam.z_m), -1))
@@ -57,10 +57,23 @@ class LoadModel:
         )
         self._coordinates = moments.mapped(projection)
 
-    def prior_powers(self, conditions: Conditions) -> FloatArray:
+    def prior_powers(self, peak_period_s: float | None = None) -> FloatArray:
         """(blocks, loads, frequencies)"""
-        planes = self.prior.spectra(conditions.tp_s).swapaxes(1, 2).copy()
-        return planes.reshape(self.layout.blocks, -1, len(self.grid_hz))
+        return self._by_load(self.prior.spectra(peak_period_s))
+
+    def powers_in_sea(self, conditions: Conditions, yaw_deg: float) -> FloatArray | None:
+        """Likewise with the wave force of the stated sea. Exports write a height of 0 for none."""
+        if not (conditions.hs_m and conditions.tp_s and self.model.water):
+            return None
+        misalignment_deg = None
+        if conditions.wave_direction_deg is not None and (
+            yaw_deg or conditions.yaw_deg is not None
+        ):
+            misalignment_deg = conditions.wave_direction_deg - yaw_deg
+        return self._by_load(self.prior.in_sea(conditions.hs_m, conditions.tp_s, misalignment_deg))
+
+    def _by_load(self, spectra: FloatArray) -> FloatArray:
+        return spectra.swapaxes(1, 2).copy().reshape(self.layout.blocks, -1, len(self.grid_hz))
 
     def readings(self, yaw_deg: float, water_level_m: float | None = None) -> ComplexArray:
         planes = self.stations.at(water_level_m)

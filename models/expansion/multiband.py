@@ -18,6 +18,7 @@ from mudline.models.expansion.estimator import (
     BandOperatorView,
     Estimate,
     moment_basis,
+    moment_operator,
     sensor_matrix,
     singular_values,
 )
@@ -112,6 +113,12 @@ class MultibandEstimator:
             other_forces=other_forces,
             error_ratios=None,
         )
+
+    def operator(self, spectra: ComplexArray, at: slice) -> ComplexArray:
+        stack, known_hz = self._operator(self._coordinates, 0.0), self._band_grid_hz
+        # Within a band the operator is constant, or known at every frequency of the grid.
+        below = np.searchsorted(known_hz, self.grid_hz[at], side="right") - 1
+        return moment_operator(self.layout, self._basis, stack[..., np.maximum(below, 0)])
 
     def describe(self) -> list[BandOperatorView]:
         views = []

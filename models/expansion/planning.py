@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mudline.models.conditions import Conditions
 from mudline.models.expansion.interface_load import InterfaceLoadEstimator
 from mudline.models.expansion.intervals import DelIntervals, del_intervals
 from mudline.models.expansion.sensors import Sensor, check_sensors
@@ -18,5 +17,5 @@ def expected_intervals(
     check_sensors(model, sensors)
     used = [each for each in sensors if each.estimates]
     estimator = InterfaceLoadEstimator(model, used)
-    ratios = estimator.expected_error_ratios(exponent, Conditions(tp_s=peak_period_s))
+    ratios = estimator.expected_error_ratios(exponent, peak_period_s)
     return del_intervals(np.ones_like(ratios.noise), ratios)

@@ -10,6 +10,8 @@ import numpy as np
 from mudline.models.arrays import FloatArray
 from mudline.models.expansion.sensors import Sensor, SensorKind
 from mudline.models.expansion.transfer import TOP_FORCE, TOP_MOMENT, WAVE
+from mudline.models.metocean.morison import Hydrodynamics, inertia_load, wetted_pile
+from mudline.models.spectral import jonswap
 from mudline.models.structure import NODE_DOFS, UX, Beam
 from mudline.models.units import GRAVITY_M_S2, SEA_WATER_DENSITY_KG_M3
 
@@ -22,6 +24,11 @@ _MOMENT_TIME_SCALE_S = 10.0
 _UNKNOWN_PEAK_PERIODS_S = np.array([4.5, 6.0, 8.0, 10.5, 14.0])
 _SHORTEST_WAVES_HZ = 0.5
 _CURRENT_M2_PER_HZ = 4e-6  # drag and currents, as the sea that would load the pile as much
+_PEAK_ENHANCEMENT = 2.0  # between a developed sea's 1 and a young one's 3.3
+# The mean of cos 2θ over a wind sea's directions, and the mean of cos²θ from the wind's.
+_LONG_CRESTED = 0.75
+_USUAL_SHARE_ALONG_THE_WIND = 0.8
+_SHARE_OF_OTHER_SEAS = 0.03
 # As quiet as good instruments get, per √Hz in SI.
 _LEAST_NOISE: dict[SensorKind, float] = {
     "displacement": 1e-6,
@@ -62,6 +69,11 @@ class LoadPrior:
         # Morison's inertia force in deep water is 2·rho·g·π·r² per metre of surface elevation.
         radius_m = np.interp(0.0, beam.z_m[1:], [each.outer_radius_m for each in model.elements])
         self._wave_force_n_per_m = 2 * SEA_WATER_DENSITY_KG_M3 * GRAVITY_M_S2 * np.pi * radius_m**2
+        self._inertia_force_n_per_m = np.zeros_like(frequencies_hz)
+        if model.water and beam.z_m[-1] > 0:
+            pile = wetted_pile(model)
+            loads = inertia_load(pile, frequencies_hz[1:], Hydrodynamics())
+            self._inertia_force_n_per_m[1:] = np.abs(loads @ pile.length_m)
         self._any_sea = _sea(frequencies_hz[:, None], _UNKNOWN_PEAK_PERIODS_S).mean(axis=1)
 
     def spectra(self, peak_period_s: float | None = None) -> FloatArray:
@@ -72,6 +84,17 @@ class LoadPrior:
         short_waves = 1 / (1 + (self._frequencies_hz / _SHORTEST_WAVES_HZ) ** 8)
         spectra = self._spectra.copy()
         spectra[..., WAVE] = self._wave_force_n_per_m**2 * (sea + _CURRENT_M2_PER_HZ) * short_waves
+        return spectra
+
+    def in_sea(self, hs_m: float, tp_s: float, misalignment_deg: float | None) -> FloatArray:
+        """`spectra` with the wave force that a measured sea gives, and not just its shape."""
+        along = _USUAL_SHARE_ALONG_THE_WIND
+        if misalignment_deg is not None:
+            along = (1 + _LONG_CRESTED * np.cos(2 * np.radians(misalignment_deg))) / 2
+        sea = jonswap(self._frequencies_hz, hs_m, tp_s, _PEAK_ENHANCEMENT)
+        spectra = self.spectra(tp_s)
+        spectra[..., WAVE] *= _SHARE_OF_OTHER_SEAS
+        spectra[..., WAVE] += np.outer([along, 1 - along], self._inertia_force_n_per_m**2 * sea)
         return spectra
 
 

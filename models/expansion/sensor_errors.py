@@ -42,6 +42,11 @@ class SensorErrors:
         gain_errors = np.array([[each.gain_uncertainty] for each in stations])
         self.relative = model_error**2 + gain_errors**2
 
+    @property
+    def ordinary_noise(self) -> FloatArray:
+        """As declared, or else that of an ordinary instrument."""
+        return np.asarray(self.noise * np.where(self._declared, 1.0, _ORDINARY_OVER_LEAST_NOISE))
+
     def total_in(self, powers: FloatArray, counts: FloatArray, nyquist_hz: float) -> FloatArray:
         return self.noise_in(powers, counts, nyquist_hz) + self.misfit_in(powers, counts)
 

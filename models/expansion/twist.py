@@ -12,11 +12,12 @@ import numpy as np
 from mudline.models.arrays import ComplexArray, FloatArray
 from mudline.models.expansion.planes import Layout
 from mudline.models.expansion.posterior import neighbour_sum
+from mudline.models.expansion.priors import first_frequency_hz
 from mudline.models.expansion.readings import twist_readings
 from mudline.models.expansion.sensors import Sensor, sensor_directions
 from mudline.models.expansion.spectra import RecordSpectrum
 from mudline.models.expansion.stacks import diagonal, invert_in_place, multiply, propagate
-from mudline.models.expansion.transfer import LOAD_NAMES, WAVE
+from mudline.models.expansion.transfer import WAVES_OF_ALL_PLANES
 from mudline.models.structure import RZ, Beam, Damping, frequency_response, top_load
 
 # The share of the pattern that no bending load explains. Below it, as when all the instruments sit
@@ -25,6 +26,8 @@ _LEAST_DISTINCT = 0.2
 _JUDGED_AT_HZ = 0.02
 # Twist is believed once it is this many times the record's other misfits.
 _SIGNIFICANCE = 2.0
+# Slower twist has next to no acceleration, while a wrong heading leaks the first mode into it.
+_FROM_FIRST_FREQUENCIES = 1.25
 # Only the shape over the height matters. Damping this heavy keeps its scale smooth in frequency.
 _SMOOTHING = Damping(structural=0.5)
 
@@ -36,6 +39,7 @@ class Twist:
         self, beam: Beam, layout: Layout, references: Sequence[Sensor], grid_hz: FloatArray
     ) -> None:
         self._layout, self._references, self._grid_hz = layout, references, grid_hz
+        self._passed = np.clip(grid_hz / first_frequency_hz(beam) - _FROM_FIRST_FREQUENCIES, 0, 1)
         response = frequency_response(beam, [top_load(beam, RZ)], grid_hz, _SMOOTHING)
         readings = twist_readings([*layout.sensors, *references], response)[..., 0].T.copy()
         self._of_sensors, self._of_references = np.split(readings, [len(layout.sensors)])
@@ -44,7 +48,7 @@ class Twist:
         """Whether the sensors tell it from the top loads, given the stack from the loads."""
         at = np.searchsorted(self._grid_hz, _JUDGED_AT_HZ)
         shapes = readings[..., at] * np.sqrt(load_powers[:, None, :, at])
-        shapes = np.delete(shapes, np.s_[WAVE :: len(LOAD_NAMES)], axis=-1)
+        shapes = np.delete(shapes, WAVES_OF_ALL_PLANES, axis=-1)
         sizes = np.linalg.norm(shapes, axis=(0, 2))[:, None]
         pattern = self._layout.mixing(0.0) @ self._of_sensors[:, at, None] / sizes
         explained = shapes / sizes @ np.linalg.pinv(shapes / sizes) @ pattern
@@ -69,6 +73,7 @@ class Twist:
         powers = diagonal(spectra).reshape(len(pattern), -1, len(counts))
         weights = _inverse_of_bending(readings, load_powers, powers, errors_in(powers, counts))
         gain, variance = _twist_gain(weights, pattern, spectra[0], counts)
+        gain, variance = gain * self._passed, variance * self._passed
         twist = joined.filtered(self._grid_hz, gain)
         read = twist.filtered(self._grid_hz, pattern.reshape(1, -1, 1, len(counts)))
         values = spectrum.values - read.values.reshape(spectrum.values.shape)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -69,18 +70,16 @@ def nacelle_moments(
     estimate: Estimate, turn_rad: FloatArray | None
 ) -> list[FloatArray] | list[Combination]:
     """Fore-aft and side-side. The few coordinates are turned, not the many nodes."""
-    along_x, along_y = estimate.basis
+    along_x, along_y = estimate.moments(0), estimate.moments(1)
     if turn_rad is None:
-        return [
-            estimate.coordinates.combined(0, along_x),
-            estimate.coordinates.combined(1, -along_y),
-        ]
-    values = estimate.coordinates.values()
+        return [along_x, replace(along_y, weights=-along_y.weights)]
+    motions = estimate.coordinates.motions[..., : len(turn_rad)]
+    values = np.concatenate([motions, np.ones((2, 1, len(turn_rad)))], axis=1)
     cos, sin = np.cos(turn_rad), np.sin(turn_rad)
     return [
-        basis @ (values * np.array(shares)[:, None]).reshape(-1, len(turn_rad))
-        for basis, shares in (
-            (np.hstack([along_x, -along_y]), (cos, sin)),
-            (np.hstack([-along_x, -along_y]), (sin, cos)),
+        weights @ (values * np.array(shares)[:, None]).reshape(-1, len(turn_rad))
+        for weights, shares in (
+            (np.hstack([along_x.weights, -along_y.weights]), (cos, sin)),
+            (np.hstack([-along_x.weights, -along_y.weights]), (sin, cos)),
         )
     ]

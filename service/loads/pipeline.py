@@ -6,13 +6,14 @@ import numpy as np
 
 from mudline.models.arrays import FloatArray
 from mudline.models.conditions import Conditions
-from mudline.models.expansion import Expansion
+from mudline.models.expansion import Expander, Expansion
 from mudline.models.farm.signature import load_signature
-from mudline.models.fatigue import FatiguePlan, Tally, count_record
+from mudline.models.fatigue import Tally, count_record
 from mudline.models.foundation import measure_foundation
 from mudline.models.modal import identify_modes, working_part
 from mudline.models.quality import Screening, screen_record
 from mudline.models.quality.screening import middle_yaw_deg
+from mudline.models.uncertainty import StressSpread, sensitivity_of
 from mudline.service.definitions.setup import Setup
 from mudline.service.definitions.turbine import Turbine
 from mudline.service.formats import Signals
@@ -99,7 +100,8 @@ def analyse_signals(
         findings.foundation = measure_foundation(
             *structure, conditions.water_level_m, findings.modes, known_yaw_deg
         )
-    locations = _record_locations(plan, tally, expansion)
+    locations, spread = _record_locations(setup, screening.expander, expansion, tally)
+    findings.stress_spread = spread.to_text()
     intervals_nm = [section.del_fa_interval_nm for section in locations.sections]
     signature = load_signature(setup.model, expansion.moments, tally, intervals_nm)
     stopwatch.lap("assess")
@@ -126,17 +128,18 @@ def record_yaw(
     return (None if turbine.yaw_channel else 0.0), "assumed"
 
 
-def _record_locations(plan: FatiguePlan, tally: Tally, expansion: Expansion) -> RecordLocations:
-    loads = location_loads(plan, tally)
+def _record_locations(
+    setup: Setup, expander: Expander, expansion: Expansion, tally: Tally
+) -> tuple[RecordLocations, StressSpread]:
+    loads, exponent = location_loads(setup.plan, tally), setup.plan.wohler_exponent
     nodes = len(expansion.moments.z_m)
-    intervals = expansion.del_intervals(
-        tally.del_fa_nm[:nodes], tally.del_ss_nm[:nodes], plan.wohler_exponent
-    )
-    if intervals is not None:
-        fa_nm = zip(intervals.fa_low_nm.tolist(), intervals.fa_high_nm.tolist(), strict=True)
-        ss_nm = zip(intervals.ss_low_nm.tolist(), intervals.ss_high_nm.tolist(), strict=True)
-        for section, fa, ss, observed in zip(
-            loads[:nodes], fa_nm, ss_nm, intervals.observed.tolist(), strict=True
-        ):
-            section.update(del_fa_interval_nm=fa, del_ss_interval_nm=ss, observed=observed)
-    return RecordLocations.model_validate({"sections": loads[:nodes], "welds": loads[nodes:]})
+    fa_nm, ss_nm = dels_nm = np.array([tally.del_fa_nm[:nodes], tally.del_ss_nm[:nodes]])
+    of_fit = expansion.del_intervals(fa_nm, ss_nm, exponent)
+    intervals = sensitivity_of(expander, setup.uncertainty, exponent).widen(dels_nm, of_fit)
+    observed = [None] * nodes if of_fit is None else of_fit.observed.tolist()
+    for section, (fa, ss), seen in zip(
+        loads[:nodes], intervals.bounds_nm.T.tolist(), observed, strict=True
+    ):
+        section.update(del_fa_interval_nm=fa, del_ss_interval_nm=ss, observed=seen)
+    locations = RecordLocations.model_validate({"sections": loads[:nodes], "welds": loads[nodes:]})
+    return locations, StressSpread.of_record(intervals, tally.z_m)

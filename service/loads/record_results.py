@@ -65,9 +65,11 @@ class Findings(BaseModel):
     revisions: Revisions | None = None
     software_version: str | None = None
     method_version: int | None = Field(None, description="Rises when the numerics change results")
+    stress_spread: str | None = None  # the sections' intervals, packed for the totals
 
 
 class RecordSummary(Findings):
+    stress_spread: str | None = Field(None, exclude=True)
     id: str
     start: datetime | None
     duration_s: float

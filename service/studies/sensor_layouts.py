@@ -114,7 +114,7 @@ def _outlook(model: StructureModel, study: LayoutStudy, candidate: Candidate) ->
         found = expected_intervals(model, sensors, study.wohler_exponent, study.tp_s)
     except InvalidInputError as error:
         raise InvalidInputError(f"layout {candidate.name!r}: {error}") from None
-    ends = np.array([found.fa_low_nm, found.fa_high_nm, found.ss_low_nm, found.ss_high_nm])
+    ends = found.bounds_nm.swapaxes(0, 1).reshape(4, -1)
     z_m, uncertainties = model.node_z_m, np.abs(ends - 1).max(axis=0)
     base_m = z_m[0] if model.mudline_z_m is None else model.mudline_z_m
     along_height = np.interp(np.linspace(base_m, z_m[-1], _HEIGHTS_AVERAGED), z_m, uncertainties)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from pydantic import BaseModel
@@ -10,6 +10,8 @@ from pydantic import BaseModel
 from mudline.models.farm.completion import completed
 from mudline.models.fatigue import FatiguePlan, Tally
 from mudline.models.fatigue.dated import join_dated
+from mudline.models.uncertainty import SpreadSum
+from mudline.service.assessment.damage.disagreement import Disagreement
 from mudline.service.assessment.damage.inferred_damage import damage_inference, damage_rollup
 from mudline.service.definitions.turbine_history import TurbineHistory
 from mudline.service.loads.farm.inferred_loads import Inferred, merge_inferred
@@ -30,6 +32,7 @@ class Counts(BaseModel):
     caveats: Counter[str] = Counter()
     sources: Counter[Source] = Counter()
     method_versions: Counter[int] = Counter()
+    disagreement: Disagreement = Disagreement()
     first: datetime | None = None
     last: datetime | None = None
 
@@ -46,6 +49,7 @@ class Counts(BaseModel):
             caveats=self.caveats + later.caveats,
             sources=self.sources + later.sources,
             method_versions=self.method_versions + later.method_versions,
+            disagreement=self.disagreement + later.disagreement,
             first=self.first or later.first,
             last=later.last or self.last,
         )
@@ -55,6 +59,7 @@ class Counts(BaseModel):
 class Accumulated:
     tally: Tally
     counts: Counts
+    spreads: SpreadSum = field(default_factory=SpreadSum.nothing)
 
 
 def plan_for(history: TurbineHistory, counts: Counts) -> FatiguePlan:
@@ -94,7 +99,8 @@ def _with_inferred(snapshot: Snapshot, measured: Accumulated, inferred: Inferred
     sources: Counter[Source] = Counter({"inferred": tally.records})
     if snapshot.history.has_sensors:
         whole = completed(plan_for(snapshot.history, measured.counts), measured.tally, tally)
-        return Accumulated(whole, measured.counts.model_copy(update={"sources": sources}))
+        counts = measured.counts.model_copy(update={"sources": sources})
+        return replace(measured, tally=whole, counts=counts)
     versions = Counter({METHOD_VERSION: tally.records})
     first, last = intervals.first, intervals.last
     return Accumulated(
@@ -108,7 +114,8 @@ def merge(snapshot: Snapshot, parts: Sequence[Accumulated]) -> Accumulated:
         counts = counts.followed_by(part.counts)
     history = snapshot.history
     dated = [(plan_for(history, part.counts), part.tally) for part in parts if part.tally.records]
-    return Accumulated(join_dated(plan_for(history, counts), dated), counts)
+    plan, spreads = plan_for(history, counts), [part.spreads for part in parts]
+    return Accumulated(join_dated(plan, dated), counts, SpreadSum.joined(spreads, plan.z_m))
 
 
 def _summarise(snapshot: Snapshot, span: Span) -> Accumulated:
@@ -122,21 +129,27 @@ def _summarise(snapshot: Snapshot, span: Span) -> Accumulated:
         caveats=Counter(caveat for period in loads for caveat in period.caveats),
         sources=Counter(period.source for period in loads),
         method_versions=Counter(period.method_version for period in loads),
+        disagreement=Disagreement.of(snapshot.records(span), snapshot.history),
         first=loads[0].span.start if loads else None,
         last=loads[-1].span.start if loads else None,
     )
     history = snapshot.history
     dated = [(history.at(period.span.start).setup.plan, period.tally) for period in loads]
-    return Accumulated(join_dated(plan_for(history, counts), dated), counts)
+    plan = plan_for(history, counts)
+    spreads = [SpreadSum.of(period.tally, period.spread) for period in loads if period.spread]
+    return Accumulated(join_dated(plan, dated), counts, SpreadSum.joined(spreads, plan.z_m))
 
 
 def _encode(value: Accumulated) -> bytes:
-    return value.counts.model_dump_json().encode() + b"\n" + value.tally.to_bytes()
+    lines = value.counts.model_dump_json().encode(), value.spreads.to_line()
+    return b"\n".join([*lines, value.tally.to_bytes()])
 
 
 def _decode(data: bytes) -> Accumulated:
-    counts, _, tally = data.partition(b"\n")
-    return Accumulated(Tally.from_bytes(tally), Counts.model_validate_json(counts))
+    counts, spreads, tally = data.split(b"\n", 2)
+    return Accumulated(
+        Tally.from_bytes(tally), Counts.model_validate_json(counts), SpreadSum.from_line(spreads)
+    )
 
 
-DAMAGE = Rollup("damage-4", _summarise, merge, _encode, _decode)
+DAMAGE = Rollup("damage-5", _summarise, merge, _encode, _decode)

@@ -1,13 +1,15 @@
 """A turbine's damage, in total or between two times."""
 
-import math
 from datetime import datetime
+from typing import Any
 
 from pydantic import BaseModel, Field
 
-from mudline.models.fatigue.plan import Location
+from mudline.models.arrays import FloatArray
+from mudline.models.fatigue import FatiguePlan
 from mudline.models.structure.model_warnings import model_warnings
-from mudline.service.assessment.damage.accumulation import Counts, accumulated_damage
+from mudline.models.uncertainty import StressSpread
+from mudline.service.assessment.damage.accumulation import Accumulated, Counts, accumulated_damage
 from mudline.service.assessment.damage.inferred_damage import (
     InferenceView,
     damage_inference,
@@ -22,8 +24,6 @@ from mudline.service.loads.snapshot import Snapshot, open_snapshot
 from mudline.service.runtime.database import Database
 from mudline.service.runtime.times import ALL_TIME, Span
 from mudline.service.runtime.version import METHOD_VERSION
-
-_STDS_FOR_90_PERCENT = 1.6449
 
 
 class SpotDamage(LocationLoads):
@@ -71,23 +71,22 @@ def damage_in(snapshot: Snapshot, span: Span = ALL_TIME) -> Damage:
     outdated = count_outdated(snapshot.connection, snapshot.history, span)
     inference, trust = damage_inference(snapshot), trust_in(snapshot, span, plan, tally)
     waiting = count_queued(snapshot.connection, snapshot.history.id, span) + outdated
-    log_stds = (
-        [None] * len(plan.locations) if trust.stress_log_std is None else trust.stress_log_std
-    )
+    intervals, log_stds = _intervals(plan, total, trust.stress_log_std)
     locations = [
         SpotDamage(
             **loads,
             damage_short_term=short_term[around.argmax()],
-            damage_interval=_interval(loads["damage"], log_std, location),
+            damage_interval=interval,
             stress_log_std=log_std,
             design_fatigue_factor=location.design_fatigue_factor,
             damage_around=around.tolist(),
         )
-        for loads, location, around, short_term, log_std in zip(
+        for loads, location, around, short_term, interval, log_std in zip(
             location_loads(plan, tally),
             plan.locations,
             tally.damage,
             tally.damage_short_term,
+            intervals,
             log_stds,
             strict=True,
         )
@@ -109,6 +108,7 @@ def damage_in(snapshot: Snapshot, span: Span = ALL_TIME) -> Damage:
         wohler_exponent=plan.wohler_exponent,
         warnings=[
             *trust.warnings,
+            *counts.disagreement.warnings,
             *_of_models(snapshot.history, span),
             *_warnings(counts, outdated, tally.zero_jumps),
         ],
@@ -119,13 +119,17 @@ def damage_in(snapshot: Snapshot, span: Span = ALL_TIME) -> Damage:
     )
 
 
-def _interval(
-    damage: float, log_std: float | None, location: Location
-) -> tuple[float, float] | None:
-    if log_std is None:
-        return None
-    factor = math.exp(_STDS_FOR_90_PERCENT * log_std * location.curve.steepest_slope)
-    return damage / factor, damage * factor
+def _intervals(
+    plan: FatiguePlan, total: Accumulated, inferred_log_std: FloatArray | None
+) -> tuple[list[Any], list[Any]]:
+    """Each location's damage interval and `stress_log_std`; None for results of an old method."""
+    count, spread = len(plan.locations), total.spreads.mean
+    if inferred_log_std is not None:
+        spread = (spread or StressSpread.certain(count)).widened(inferred_log_std)
+    if spread is None:
+        return [None if total.tally.records else (0.0, 0.0)] * count, [None] * count
+    slopes = [location.curve.steepest_slope for location in plan.locations]
+    return spread.around(total.tally.damage.max(axis=1), slopes).T.tolist(), spread.log_std.tolist()
 
 
 def _of_models(history: TurbineHistory, span: Span) -> list[str]:

@@ -31,7 +31,10 @@ _LONGEST_RECORD = timedelta(days=1)
 # A SCADA value that covers less of a record than this says little about it.
 _LEAST_COVER = 0.25
 _BATCH = 2000
-_ANALYSIS_INPUTS = ("yaw_deg", "tp_s", "water_level_m", "temperature_c", "rotor_speed_rpm")
+_ANALYSIS_INPUTS = (
+    *("yaw_deg", "temperature_c", "rotor_speed_rpm"),
+    *("hs_m", "tp_s", "wave_direction_deg", "water_level_m"),
+)
 _NEARBY_SCADA = (
     select(scada)
     .where(

@@ -202,8 +202,9 @@ def test_intervals_widen_with_fewer_levels_and_mark_what_is_unseen():
         expansion = expand(sensors_at(["acc"], levels))
         found = dels(both(expansion.moments), RATE_HZ)
         interval = expansion.del_intervals(*found, 5)
-        assert np.all((interval.fa_low_nm <= found[0]) & (found[0] <= interval.fa_high_nm))
-        widths.append((interval.fa_high_nm / interval.fa_low_nm)[[9, -1]])
+        low_nm, high_nm = interval.bounds_nm
+        assert np.all((low_nm <= found) & (found <= high_nm))
+        widths.append((high_nm / low_nm)[0, [9, -1]])
         observed.append(interval.observed[[18, -1]].tolist())
     assert np.all(np.diff(widths, axis=0) > 0)
     assert (observed[0], observed[2]) == ([True, True], [True, False])
@@ -212,9 +213,8 @@ def test_intervals_widen_with_fewer_levels_and_mark_what_is_unseen():
 
 def test_doubtful_gains_and_noise_widen_the_expected_intervals():
     def width(**fields):
-        return expected_intervals(IEA_15MW, changed(ACCELEROMETERS, **fields), 5, None).fa_high_nm[
-            9
-        ]
+        intervals = expected_intervals(IEA_15MW, changed(ACCELEROMETERS, **fields), 5, None)
+        return intervals.bounds_nm[1, 0, 9]
 
     assert 1 < width() < min(width(gain_uncertainty=0.02), width(noise_per_sqrt_hz=3e-3)) - 0.005
 
