@@ -63,7 +63,7 @@ def forecast_life(eras: Sequence[Era], measured_damage: FloatArray, basis: Basis
             replicates.at(location), slopes[location], stress_log_std, coverage, basis
         ),
         warnings=list_warnings(pool.summary, basis, critical, coverage, mix, periods),
-        assumptions=list_assumptions(basis, ledger.present.era.site, critical),
+        assumptions=list_assumptions(basis, ledger.present.era.site),
     )
 
 

@@ -39,17 +39,16 @@ def list_warnings(
     ]
 
 
-def list_assumptions(basis: Basis, site: Site, critical: SectionLife) -> list[str]:
+def list_assumptions(basis: Basis, site: Site) -> list[str]:
     return [
         "The future is like the past: each bin of operating state and wind speed keeps its "
         "measured loads, and with them the waves, turbulence and wind directions seen so far. "
         "Each period, past or planned, has its own S-N curves, corrosion and model.",
         f"The p5 to p95 interval comes from {REPLICATES} resamplings of the monitored days, in "
         f"blocks of up to {LONGEST_BLOCK_DAYS} days (seed {basis.seed}), widened where rates are "
-        "borrowed or rest on few days. It includes an error of the sensors and the model that all "
-        f"records share ({100 * critical.stress_log_std:.1f} % of the critical stress, as a "
-        f"standard deviation), and a mean wind speed that varies by {100 * site.wind_cov:g} % from "
-        "year to year. It does not cover errors of the S-N curve or the site's wind distribution.",
+        "borrowed or rest on few days. It includes the error of the sensors and the model that all "
+        f"records share, and a mean wind speed that varies by {100 * site.wind_cov:g} % from year "
+        "to year. It does not cover errors of the S-N curve or of the site's wind distribution.",
         *basis.scatter.assumptions(),
     ]
 

@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 from contextlib import closing
@@ -5,6 +6,7 @@ from dataclasses import replace
 
 import pytest
 
+from mudline.service.publishing.reports.phrases import probability
 from mudline.service.runtime.settings import Settings
 from mudline.service.wiring import HANDLERS, open_service
 from tests.support.harness import Harness
@@ -36,7 +38,7 @@ def farm(tmp_path_factory):
     settings = Settings(data=tmp_path_factory.mktemp("farm"), database_url=None, store_url=None)
     with closing(open_service(settings)) as service:
         mudline = Harness(service)
-        weld = {"name": WELD, "z_m": 20, "stress_concentration_factor": 4}
+        weld = {"name": WELD, "z_m": 20, "stress_concentration_factor": 4, "design_damage": 0.5}
         mudline.define(description=MARKUP, commissioned="2025-12-01", fatigue={"welds": [weld]})
         mudline.define("A02", simulated=True)
         mudline.define("A03")
@@ -53,7 +55,13 @@ def test_the_first_page_gives_the_verdict_and_keeps_markup_as_text(farm):
     life = f"{critical['remaining_life_years']['p50']:.1f} years"
     for words in (MARKUP, WELD, "z = 20 m", life, "Data coverage", "Too little data"):
         assert words in first
-    for words in ("Figure 6", "Method", "iea-15mw, revision 1", "log-normal"):
+    assert first.index("Life extension") < first.index("Alarm since") < first.index("Warnings")
+    for words in ("Actual over design", "design fatigue factor is the default", "splash zone"):
+        assert words in first
+    everything = " ".join([first, *rest])
+    assert "Welds against the design" in everything and "The foundation" in everything
+    assert not re.search(r"\de-\d", everything.replace(report["id"], ""))
+    for words in ("Figure 7", "Method", "iea-15mw, revision 1", "log-normal"):
         assert words in " ".join(rest)
 
 
@@ -63,6 +71,14 @@ def test_the_json_and_the_summary_hold_the_forecast(farm):
     assert content["lifetime"] == lifetime
     assert report["summary"]["critical"] == lifetime["critical"]
     assert mudline.get("/turbines/A01/reports/latest") == report
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [(0.72, "72 %"), (0.0056, "0.56 %"), (2.3e-5, "1 in 43,000"), (1, "over 99 %")],
+)
+def test_a_probability_reads_plainly(value, text):
+    assert probability(value).replace("\xa0", " ") == text
 
 
 def test_the_html_shows_its_plots_in_a_browser_and_runs_nothing(farm):
@@ -80,7 +96,7 @@ def test_the_html_shows_its_plots_in_a_browser_and_runs_nothing(farm):
         assert MARKUP in text and WELD in text
         assert page.locator("script, i").count() == 0
         widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
-    assert len(widths) == 6 and all(widths) and complaints == []
+    assert len(widths) == 7 and all(widths) and complaints == []
 
 
 def test_the_fleet_is_ranked_by_remaining_life(farm):
@@ -88,9 +104,9 @@ def test_the_fleet_is_ranked_by_remaining_life(farm):
     report = make(mudline, "/reports")
     turbines = mudline.get(f"{report['path']}/json")["turbines"]
     assert [verdict["turbine"] for verdict in turbines] == ["A01", "A02", "A03"]
-    first, second, *_ = pdf_pages(mudline, report)
+    first, *rest = pdf_pages(mudline, report)
     assert "Turbine A01" in first and "Turbines with no forecast: 1 of 3" in first
-    assert "A02 (simulated)" in second
+    assert "A02: Alarm since" in first and "A02 (simulated)" in " ".join([first, *rest])
 
 
 def test_a_simulated_turbine_without_conditions_says_so(farm):

@@ -57,9 +57,13 @@ def get_series(
 
 
 def series_in(
-    snapshot: Snapshot, interval: Interval, place: Place, span: Span = ALL_TIME
+    snapshot: Snapshot,
+    interval: Interval,
+    place: Place,
+    span: Span = ALL_TIME,
+    azimuth_deg: float | None = None,
 ) -> DamageSeries:
-    """At the most damaged point of the section or weld."""
+    """At a counted point of the section or weld; by default the most damaged."""
     plan, total = accumulated_damage(snapshot, span)
     first, last = total.counts.first, total.counts.last
     if first and last:
@@ -70,6 +74,8 @@ def series_in(
     damage = total.tally.damage
     location = place.location_in(plan, damage)
     azimuth = int(damage[location].argmax())
+    if azimuth_deg is not None:
+        azimuth = int(abs(plan.point_azimuths_deg[location] - azimuth_deg).argmin())
     steps: list[DamageStep] = []
     for period, part, running in running_damage(snapshot, interval, span):
         if not (part.tally.records or part.counts.rejected):
@@ -93,6 +99,11 @@ def series_in(
         source=total.counts.source,
         interval=interval,
         wohler_exponent=plan.wohler_exponent,
-        point=point_at(plan, total.tally, location),
+        point=point_at(plan, total.tally, location).model_copy(
+            update={
+                "azimuth_deg": float(plan.point_azimuths_deg[location, azimuth]),
+                "damage": float(damage[location, azimuth]),
+            }
+        ),
         series=steps,
     )

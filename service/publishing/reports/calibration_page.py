@@ -28,7 +28,7 @@ def calibration_blocks(report: TurbineReport) -> list[Block]:
         state += f" Calibration {found.id}, shown here, is not adopted for the latest records."
     since = f" It holds from {say.minute(found.valid_from)} UTC." if found.valid_from else ""
     return [
-        Heading("Calibration", on_new_page=True),
+        Heading("Calibration"),
         Paragraph(" ".join([state + since, *rows.summary_lines(found)])),
         *([Warnings(found.warnings)] if found.warnings else []),
         Table("The structure as built.", rows.STRUCTURE_HEADER, "lrrl", rows.structure_rows(found)),

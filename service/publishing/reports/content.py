@@ -4,9 +4,8 @@ from datetime import datetime
 
 from pydantic import BaseModel, Field
 
-from mudline.models.fatigue import SnCurve
 from mudline.models.lifetime import SectionLife
-from mudline.models.lifetime.results import Coverage
+from mudline.models.lifetime.results import Coverage, LifeExtension
 from mudline.service.assessment.alarms.alarm_store import Alarm, active_alarms
 from mudline.service.assessment.calibration.calibration_store import (
     ADOPTED,
@@ -17,7 +16,12 @@ from mudline.service.assessment.calibration.calibration_store import (
 )
 from mudline.service.assessment.damage.series import DamageSeries, series_in
 from mudline.service.assessment.damage.totals import Damage, damage_in
-from mudline.service.assessment.foundation.measured import Foundation, foundation_in
+from mudline.service.assessment.farm_extension import FarmExtension, farm_extension
+from mudline.service.assessment.foundation.measured import (
+    Foundation,
+    FoundationInterval,
+    foundation_in,
+)
 from mudline.service.assessment.lifetime.breakdowns import (
     Breakdown,
     Histogram,
@@ -35,7 +39,9 @@ from mudline.service.definitions.kinds import TURBINE
 from mudline.service.definitions.revisions import Validity, list_names
 from mudline.service.definitions.setup import Revisions
 from mudline.service.definitions.turbine import Turbine
+from mudline.service.intake.welds import FatigueDetail
 from mudline.service.loads.locations import Place
+from mudline.service.loads.period_loads import Source
 from mudline.service.loads.snapshot import Snapshot, open_snapshot
 from mudline.service.runtime.database import Database
 from mudline.service.runtime.times import now
@@ -46,26 +52,19 @@ class DefinitionPeriod(Revisions, Validity, frozen=True):
     fingerprint: str
 
 
-class FatigueDetail(BaseModel):
-    z_m: float
-    name: str | None
-    curve_name: str | None
-    curve: SnCurve
-    stress_concentration_factor: float
-    thickness_factor: float
-    design_fatigue_factor: float
-
-
 class TurbineVerdict(BaseModel):
     """A turbine's first page, and its row in a fleet report."""
 
     turbine: str
     description: str
     simulated: bool
+    source: Source
+    extension: LifeExtension | None
     critical: SectionLife | None
     coverage: Coverage | None
     alarms: list[Alarm]
     warnings: list[str] = Field(description="The alarms first")
+    defaults: list[str] = Field(description="Those of `warnings` that name a default in use")
     periods: list[DefinitionPeriod]
 
 
@@ -90,6 +89,7 @@ class TurbineReport(TurbineVerdict, _Stamped):
 
 
 class FleetReport(_Stamped):
+    extension: FarmExtension
     turbines: list[TurbineVerdict] = Field(description="The shortest remaining life first")
     assumptions: list[str]
 
@@ -100,7 +100,7 @@ def gather_turbine(database: Database, report_id: str, turbine_id: str) -> Turbi
         setup = snapshot.history.latest.setup
         lifetime = lifetime_in(snapshot, ForecastOptions())
         critical = lifetime.critical
-        place = Place()
+        place, azimuth_deg = Place(), critical.azimuth_deg if critical else None
         if critical:
             place = Place(weld=critical.name) if critical.name else Place(critical.z_m)
         return TurbineReport(
@@ -110,15 +110,15 @@ def gather_turbine(database: Database, report_id: str, turbine_id: str) -> Turbi
             mudline_z_m=setup.model.mudline_z_m,
             details=[
                 FatigueDetail.model_validate(location, from_attributes=True)
-                for location in setup.plan.locations
+                for location in snapshot.history.at(now()).setup.plan.locations
             ],
             damage=damage_in(snapshot),
             lifetime=lifetime,
-            foundation=foundation_in(snapshot, interval="month"),
+            foundation=foundation_in(snapshot, interval=_trend_interval(lifetime.coverage)),
             calibration=_calibration(snapshot),
-            monthly=series_in(snapshot, "month", place),
+            monthly=series_in(snapshot, "month", place, azimuth_deg=azimuth_deg),
             by_state=breakdown_in(snapshot, "state", "long-term"),
-            histogram=histogram_in(snapshot, place, critical.azimuth_deg if critical else None),
+            histogram=histogram_in(snapshot, place, azimuth_deg),
             worst_records=worst_records_in(snapshot, place),
         )
 
@@ -130,9 +130,15 @@ def gather_fleet(database: Database, report_id: str) -> FleetReport:
         with open_snapshot(database, turbine_id) as snapshot:
             lifetime = lifetime_in(snapshot, ForecastOptions())
             verdicts.append(_verdict(snapshot, lifetime))
-            assumptions = lifetime.assumptions or assumptions
+            assumptions += [each for each in lifetime.assumptions if each not in assumptions]
     verdicts.sort(key=_urgency)
-    return FleetReport(id=report_id, turbines=verdicts, assumptions=assumptions)
+    farm = farm_extension((each.turbine, each.source, each.extension) for each in verdicts)
+    return FleetReport(id=report_id, extension=farm, turbines=verdicts, assumptions=assumptions)
+
+
+def _trend_interval(coverage: Coverage | None) -> FoundationInterval:
+    is_long = coverage and (coverage.last_record_end - coverage.first_record_start).days > 2 * 365
+    return "month" if is_long else "day"
 
 
 def _calibration(snapshot: Snapshot) -> Calibration | None:
@@ -149,17 +155,20 @@ def _urgency(verdict: TurbineVerdict) -> tuple[float, float]:
 def _verdict(snapshot: Snapshot, lifetime: Lifetime) -> TurbineVerdict:
     turbine = snapshot.history.latest.setup.turbine
     alarms = active_alarms(snapshot.connection, snapshot.history.id)
-    warnings = [*map(_alarm_sentence, alarms), *lifetime.warnings]
+    warnings = [*map(alarm_sentence, alarms), *lifetime.warnings]
     if lifetime.pending:
         warnings.append(f"Records still waiting to be analysed: {lifetime.pending}.")
     return TurbineVerdict(
         turbine=snapshot.history.id,
         description=turbine.description,
         simulated=turbine.simulated,
+        source=lifetime.source,
+        extension=lifetime.extension,
         critical=lifetime.critical,
         coverage=lifetime.coverage,
         alarms=alarms,
         warnings=warnings,
+        defaults=lifetime.defaults,
         periods=[
             DefinitionPeriod(
                 fingerprint=period.fingerprint,
@@ -171,6 +180,6 @@ def _verdict(snapshot: Snapshot, lifetime: Lifetime) -> TurbineVerdict:
     )
 
 
-def _alarm_sentence(alarm: Alarm) -> str:
+def alarm_sentence(alarm: Alarm) -> str:
     seen = f", acknowledged by {alarm.acknowledged_by}" if alarm.acknowledged_by else ""
     return f"Alarm since {alarm.opened_at:%Y-%m-%d}{seen}. {alarm.detail.rstrip('.')}."

@@ -22,7 +22,6 @@ _TEMPLATES = files(__package__) / "templates"
 @dataclass(frozen=True)
 class Heading:
     text: str
-    on_new_page: bool = False
     kind: str = "heading"
 
 
@@ -34,6 +33,12 @@ class Paragraph:
 
 
 @dataclass(frozen=True)
+class Summary:
+    text: str
+    kind: str = "summary"
+
+
+@dataclass(frozen=True)
 class Bullets:
     items: Sequence[str]
     kind: str = "bullets"
@@ -41,6 +46,8 @@ class Bullets:
 
 @dataclass(frozen=True)
 class Warnings:
+    """With the kind `alarms` they are red."""
+
     items: Sequence[str]
     kind: str = "warnings"
 
@@ -78,7 +85,7 @@ class Plot:
     kind: str = "plot"
 
 
-Block = Heading | Paragraph | Bullets | Warnings | Tiles | Facts | Table | Plot
+Block = Heading | Paragraph | Summary | Bullets | Warnings | Tiles | Facts | Table | Plot
 
 
 @dataclass(frozen=True)

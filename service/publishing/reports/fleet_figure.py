@@ -1,41 +1,47 @@
 """The figure of the fleet's report, as SVG."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 import numpy as np
 
-from mudline.models.lifetime import SectionLife
-from mudline.service.formats.figures import BLUE, TEAL, new_figure
-from mudline.service.publishing.reports.turbine_figures import (
-    WIDTH_IN,
-    as_svg,
-    log_axis,
-    plotted_lives,
-)
+from mudline.service.assessment.farm_extension import TurbineExtension
+from mudline.service.formats.figures import BLUE, ORANGE, RED, TEAL, new_figure
+from mudline.service.publishing.reports.turbine_figures import WIDTH_IN, as_svg
 
 PLOTTED_TURBINES = 20
 _LABEL_LENGTH = 24
+# Longer extensions are drawn at the edge, or they would squeeze those that matter into a line.
+_LONGEST_PLOTTED_YEARS = 100
 
 
-def ranking(critical_sections: Mapping[str, SectionLife]) -> str:
-    """The first turbines of the mapping, from the top down."""
-    names = list(critical_sections)[:PLOTTED_TURBINES]
-    locations, rows = [critical_sections[name] for name in names], np.arange(len(names))
-    figure = new_figure(WIDTH_IN, 1.1 + 0.2 * max(len(names), 4))
+def ranking(turbines: Sequence[TurbineExtension]) -> str:
+    """The first turbines, from the top down."""
+    turbines = turbines[:PLOTTED_TURBINES]
+    names, rows = [each.turbine for each in turbines], np.arange(len(turbines))
+    figure = new_figure(WIDTH_IN, 1.1 + 0.16 * max(len(names), 4))
     life, use = figure.subplots(1, 2, sharey=True)
 
-    p5, p50, p95 = plotted_lives(locations)
-    life.errorbar(p50, rows, xerr=(p50 - p5, p95 - p50), fmt="o", color=BLUE, capsize=3, ms=4)
-    log_axis(life, p5.min(), p95.max())
+    years = np.array([[value for _, value in each.extension_years] for each in turbines]).T
+    p5, p50, p95 = np.minimum(years, _LONGEST_PLOTTED_YEARS)
+    life.hlines(rows, p5, p95, color=BLUE, linewidth=1)
+    for marker, shown in (("o", p50 == years[1]), (">", p50 < years[1])):
+        life.plot(p50[shown], rows[shown], marker, color=BLUE, ms=4)
+    life.axvline(0, color=RED, linestyle="--", linewidth=1)
     life.set_yticks(rows, [n if len(n) <= _LABEL_LENGTH else f"{n[:11]}…{n[-12:]}" for n in names])
-    life.set(xlabel="Remaining life (years)", ylim=(len(names) - 0.4, -0.6))
+    cut = f", drawn up to {_LONGEST_PLOTTED_YEARS}" if years.max() > _LONGEST_PLOTTED_YEARS else ""
+    life.set(xlabel=f"Years beyond the design life{cut}", ylim=(len(names) - 0.4, -0.6))
 
-    measured = np.array(
-        [100 * location.measured_damage / location.allowed_damage for location in locations]
-    )
-    used = np.array([100 * location.allowed_damage_used for location in locations])
-    use.barh(rows, measured, 0.6, color=TEAL, label="Measured")
-    use.barh(rows, used - measured, 0.6, measured, color=BLUE, label="Filled")
-    use.set(xlabel="Allowed damage used (%)", xlim=(0, 1.05 * used.max() or 1))
-    figure.legend(loc="outside upper right", ncols=2)
+    details = [each.limiting for each in turbines]
+    counted = np.array([100 * each.measured_damage / each.allowed_damage for each in details])
+    used = np.array([100 * each.allowed_damage_used for each in details])
+    for source, colour in (("measured", TEAL), ("inferred", ORANGE)):
+        if (shown := np.array([each.source == source for each in turbines])).any():
+            use.barh(rows[shown], counted[shown], 0.6, color=colour, label=source.capitalize())
+    use.barh(rows, used - counted, 0.6, counted, color=BLUE, label="Filled")
+    design = np.array([each.design_damage_to_date for each in details], dtype=float)
+    design *= [100 / each.allowed_damage for each in details]
+    if np.isfinite(design).any():
+        use.plot(design, rows, "k|", ms=9, markeredgewidth=1.5, label="Design to date")
+    use.set(xlabel="Allowed damage used (%)", xlim=(0, 1.05 * np.nanmax([used, design]) or 1))
+    figure.legend(loc="outside upper right", ncols=4)
     return as_svg(figure)

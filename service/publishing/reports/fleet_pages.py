@@ -2,20 +2,26 @@
 
 from collections import defaultdict
 
+from mudline.service.assessment.alarms.kinds import KIND_NAMES
+from mudline.service.assessment.farm_extension import FarmExtension, TurbineExtension
 from mudline.service.publishing.reports import phrases as say
-from mudline.service.publishing.reports.content import FleetReport, TurbineVerdict
+from mudline.service.publishing.reports.content import FleetReport, TurbineVerdict, alarm_sentence
 from mudline.service.publishing.reports.document import (
     Block,
     Document,
     Heading,
     Paragraph,
     Plot,
+    Summary,
     Table,
     Tiles,
+    Warnings,
     warning_blocks,
 )
 from mudline.service.publishing.reports.fleet_figure import PLOTTED_TURBINES, ranking
 from mudline.service.publishing.reports.method_page import method_blocks
+
+_LISTED_ALARMS = 6
 
 
 def fleet_document(report: FleetReport) -> Document:
@@ -23,8 +29,8 @@ def fleet_document(report: FleetReport) -> Document:
     blocks: list[Block] = [Paragraph("No turbine is defined yet.")]
     if verdicts:
         blocks = [
-            *_verdict(verdicts),
-            Heading("Ranking", on_new_page=True),
+            *_verdict(verdicts, report.extension),
+            Heading("Ranking"),
             _ranking(verdicts),
             *_all_warnings(verdicts),
             *method_blocks(report.assumptions),
@@ -40,80 +46,110 @@ def fleet_document(report: FleetReport) -> Document:
     )
 
 
-def _verdict(verdicts: list[TurbineVerdict]) -> list[Block]:
-    first = verdicts[0]
+def _verdict(verdicts: list[TurbineVerdict], farm: FarmExtension) -> list[Block]:
     tallies = {
-        "with no forecast": sum(verdict.critical is None for verdict in verdicts),
+        "with no forecast": len(farm.without_forecast),
+        "whose loads are inferred, not measured": sum(v.source == "inferred" for v in verdicts),
+        "whose life rests on default fatigue settings": sum(bool(v.defaults) for v in verdicts),
         "with warnings, listed after the ranking": sum(bool(v.warnings) for v in verdicts),
         "with simulated data": sum(verdict.simulated for verdict in verdicts),
     }
-    warnings = [
-        *(f"{first.turbine}: {warning}" for warning in first.warnings),
-        *(
+    warned = warning_blocks(
+        [
             f"Turbines {what}: {count} of {len(verdicts)}."
             for what, count in tallies.items()
             if count
-        ),
-    ]
-    warned = warning_blocks(warnings)
-    if first.critical is None:
-        return warned
-    critical = first.critical
-    shares = [verdict.coverage.monitored_share if verdict.coverage else 0 for verdict in verdicts]
+        ]
+    )
+    if farm.extension_years is None or farm.median_extension_years is None:
+        return [*_alarms(verdicts), *warned]
+    first, assessed = farm.turbines[0], len(farm.turbines)
     tiles = (
+        say.extension_tile("Whole farm (p50)", farm.extension_years),
         (
-            "Critical location",
-            f"z = {say.height(critical.z_m)} m",
-            f"Turbine {first.turbine}, {say.bearings(critical.azimuth_deg)}",
+            "Median turbine (p50)",
+            f"{say.signed_years(farm.median_extension_years)} years",
+            f"{len(farm.short_of_design_life)} of {assessed} fall short of the design life",
         ),
-        *say.outcome_tiles(critical),
+        say.consumption_tile(first.limiting),
         (
-            "Data coverage",
-            say.percent(shares[0]),
-            f"In the fleet {say.percent(min(shares))} to {say.percent(max(shares))}",
+            "Limiting detail",
+            f"z = {say.height(first.limiting.z_m)} m",
+            f"Turbine {first.turbine}, "
+            + (
+                f"weld {name}"
+                if (name := first.limiting.name)
+                else say.bearings(first.limiting.azimuth_deg)
+            ),
         ),
     )
-    lives = {verdict.turbine: verdict.critical for verdict in verdicts if verdict.critical}
-    which = f"the {PLOTTED_TURBINES} shortest lives" if len(lives) > PLOTTED_TURBINES else "turbine"
+    which = (
+        f"the {PLOTTED_TURBINES} turbines with the least"
+        if assessed > PLOTTED_TURBINES
+        else "each turbine"
+    )
     caption = (
-        f"Remaining life (p50, with p5 to p95) and use of the allowed damage, by {which}, "
-        "at the critical location."
+        "Years of extension (p50, with p5 to p95) and use of the allowed damage at the limiting "
+        f"detail, for {which}."
     )
-    return [Tiles(tiles), *warned, Plot(caption, ranking(lives))]
+    return [
+        Summary(_conclusion(first)),
+        Tiles(tiles),
+        *_alarms(verdicts),
+        *warned,
+        Plot(caption, ranking(farm.turbines)),
+    ]
+
+
+def _conclusion(first: TurbineExtension) -> str:
+    years, where = first.extension_years.p50, f"{say.detail(first.limiting)} of {first.turbine}"
+    if first.limiting.allowed_damage_used >= 1:
+        return f"The allowed damage is used up at {where}, so not every turbine can be extended."
+    if years < 0:
+        return (
+            f"Not every turbine reaches its design life: {where} is forecast to reach its allowed "
+            f"damage {say.years(-years)} years before it ends."
+        )
+    return (
+        f"Fatigue allows every turbine with a forecast an extension of at least {say.years(years)} "
+        f"years beyond its design life, limited by {where}."
+    )
+
+
+def _alarms(verdicts: list[TurbineVerdict]) -> list[Block]:
+    alarms = [alarm for verdict in verdicts for alarm in verdict.alarms]
+    alarms.sort(key=lambda alarm: KIND_NAMES.index(alarm.kind))
+    listed = [f"{alarm.turbine}: {alarm_sentence(alarm)}" for alarm in alarms[:_LISTED_ALARMS]]
+    if more := len(alarms) - len(listed):
+        listed.append(f"And {more} more, listed with the warnings after the ranking.")
+    return [Warnings(listed, kind="alarms")] if listed else []
 
 
 def _ranking(verdicts: list[TurbineVerdict]) -> Table:
     def row(verdict: TurbineVerdict) -> list[str]:
-        critical, coverage = verdict.critical, verdict.coverage
+        extension, coverage = verdict.extension, verdict.coverage
         name = verdict.turbine + (" (simulated)" if verdict.simulated else "")
-        if not (critical and coverage):
+        if not (extension and coverage):
             return [name, *[say.NONE] * 9]
+        critical = extension.limiting
+        of_design = critical.actual_over_design
         return [
             name,
+            verdict.source,
             say.place(critical.z_m, critical.name),
-            f"{critical.damage:.2e}",
             say.percent(critical.allowed_damage_used),
-            f"{critical.annual_damage:.2e}",
-            *(say.years(value) for _, value in critical.remaining_life_years),
+            say.NONE if of_design is None else say.percent(of_design),
+            say.years(critical.remaining_life_years.p50),
+            *(say.years(value) for _, value in extension.extension_years),
             say.percent(coverage.monitored_share),
-            say.day(coverage.last_record_end),
         ]
 
     return Table(
-        "Each turbine's critical location. Damage is measured plus filled; lives are in years.",
-        (
-            "Turbine",
-            "z (m)",
-            "Damage",
-            "Used",
-            "Per year",
-            "p5",
-            "p50",
-            "p95",
-            "Coverage",
-            "Last data",
-        ),
-        "llrrrrrrrr",
+        "Each turbine's limiting detail. Used is the share of the allowed damage, and Ratio the "
+        "actual over the design damage to date. Life is the median of the years that remain; p5 to "
+        "p95 are years of extension.",
+        ("Turbine", "Loads", "z (m)", "Used", "Ratio", "Life", "p5", "p50", "p95", "Coverage"),
+        "lllrrrrrrr",
         [row(verdict) for verdict in verdicts],
     )
 

@@ -19,7 +19,9 @@ _STEPS = {
     "Filled damage.": (
         "The records are binned by operating state and wind speed (2 m/s), which gives each bin a "
         "damage rate. Unmonitored time takes the rate of its bin where SCADA gives one, and the "
-        "long-term mean rate elsewhere. Cycles that span records go on at their measured rate."
+        "long-term mean rate elsewhere. Cycles that span records go on at their measured rate. An "
+        "idling or locked bin with no record takes the model's response to waves. Each period has "
+        "the curves, the corrosion and the model of its own time."
     ),
     "Forecast.": (
         "The annual damage weights each bin's rate by its long-term probability [1]. The remaining "
@@ -27,14 +29,19 @@ _STEPS = {
         "which is 1 divided by the design fatigue factor. The life falls short of p5 with a "
         "probability of 5 %, and likewise for p50 and p95."
     ),
+    "Against the design.": (
+        "The design damage to date is the stated design damage, spread evenly over the design "
+        "life. The extension is the time from the end of the design life until the allowed damage "
+        "is reached. It speaks of the support structure's fatigue alone."
+    ),
     "Probability of failure.": (
         "The limit state compares the Miner sum with its uncertain value at failure [2], averaged "
         "over the resampled forecasts."
     ),
 }
 _LIMITS = (
-    "Only bending stress is counted. Corrosion, pile driving, transport and local effects enter "
-    "only through the S-N curves and factors that the operator chose.",
+    "Only bending stress is counted. Pile driving, transport and local effects enter only "
+    "through the S-N curves and factors that the operator chose, and corrosion only as stated.",
     "The accuracy of the virtual sensing has been validated on simulations only. Its error on "
     "this structure is known only where strain gauges check it. Multi-band expansion is least "
     "accurate near the tower top [1].",

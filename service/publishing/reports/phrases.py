@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from mudline.models.lifetime import SectionLife
+from mudline.models.lifetime.results import Percentiles
 from mudline.service.publishing.reports.content import DefinitionPeriod, FleetReport, TurbineReport
 
 LONGEST_STATED_YEARS = 1000
@@ -12,6 +13,7 @@ NONE = "\N{EN DASH}"
 PERIOD_CAPTION = "The revisions behind these results. Times are UTC."
 PERIOD_HEADER = ("Valid from", "Valid to", "Turbine revision", "Model", "Bands", "Fingerprint")
 _SHORT_TEXT = 300
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def number(value: float) -> str:
@@ -20,33 +22,61 @@ def number(value: float) -> str:
         return "0"
     if abs(value) >= 100:
         return f"{float(f'{value:.3g}'):,.0f}"
-    return f"{value:#.3g}".rstrip(".") if abs(value) >= 0.001 else f"{value:.2e}"
+    return f"{value:#.3g}".rstrip(".") if abs(value) >= 0.001 else scientific(value)
 
 
 def percent(share: float) -> str:
     if 0 < share < 0.0005:
         return "<0.1\N{NO-BREAK SPACE}%"
-    return f"{100 * share:,.1f}\N{NO-BREAK SPACE}%"
+    return f"{100 * share:,.{1 if share < 1.1 else 0}f}\N{NO-BREAK SPACE}%"
+
+
+def scientific(value: float, digits: int = 3) -> str:
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    power = str(int(exponent)).translate(_SUPERSCRIPTS)
+    return f"{mantissa}\N{MULTIPLICATION SIGN}10{power}"
 
 
 def probability(value: float) -> str:
-    return f"<{LEAST_PROBABILITY:g}" if value < LEAST_PROBABILITY else f"{value:.1e}"
+    """As a percentage down to 0.1 %, and as one in so many below that."""
+    if value < LEAST_PROBABILITY:
+        return "under 1 in a billion"
+    if value < 0.001:
+        return f"1 in {float(f'{1 / value:.2g}'):,.0f}"
+    return "over 99\N{NO-BREAK SPACE}%" if value > 0.99 else f"{100 * value:.2g}\N{NO-BREAK SPACE}%"
 
 
 def years(value: float) -> str:
     if value > LONGEST_STATED_YEARS:
         return f">{LONGEST_STATED_YEARS:,}"
-    return f"{value:.1f}" if value < 100 else f"{value:.0f}"
+    text = f"{value:.1f}" if value < 100 else f"{value:.0f}"
+    return text.replace("-", "\N{MINUS SIGN}")
 
 
-def outcome_tiles(critical: SectionLife) -> list[tuple[str, str, str]]:
-    life = critical.remaining_life_years
-    used = f"{percent(critical.allowed_damage_used)} of the allowed {critical.allowed_damage:.3g}"
-    interval = f"{years(life.p5)} (p5) to {years(life.p95)} (p95)"
-    return [
-        ("Damage so far", number(critical.damage), used),
-        ("Remaining life (p50)", f"{years(life.p50)} years", interval),
-    ]
+def signed_years(value: float) -> str:
+    return ("+" if 0 < value <= LONGEST_STATED_YEARS else "") + years(value)
+
+
+def interval(life: Percentiles) -> str:
+    return f"{years(life.p5)} (p5) to {years(life.p95)} (p95)"
+
+
+def extension_tile(label: str, extension: Percentiles) -> tuple[str, str, str]:
+    return label, f"{signed_years(extension.p50)} years", interval(extension)
+
+
+def consumption_tile(critical: SectionLife) -> tuple[str, str, str]:
+    """Against the design where that is stated, else against the allowed damage."""
+    if critical.actual_over_design is None or critical.design_damage_to_date is None:
+        of_allowed = f"{number(critical.damage)} of {critical.allowed_damage:.3g}"
+        return "Allowed damage used", percent(critical.allowed_damage_used), of_allowed
+    to_date = f"{number(critical.damage)} against {number(critical.design_damage_to_date)} to date"
+    return "Actual over design", percent(critical.actual_over_design), to_date
+
+
+def detail(section: SectionLife) -> str:
+    what = f"weld {section.name}" if section.name else "the section"
+    return f"{what} at z = {height(section.z_m)}\N{NO-BREAK SPACE}m"
 
 
 def duration(seconds: float) -> str:
@@ -65,7 +95,7 @@ def place(z_m: float, name: str | None) -> str:
 
 
 def bearings(azimuth_deg: float) -> str:
-    return f"{azimuth_deg:.4g}° and {azimuth_deg + 180:.4g}°"
+    return f"{azimuth_deg:.4g}° and {(azimuth_deg + 180) % 360:.4g}°"
 
 
 def day(moment: datetime) -> str:

@@ -11,7 +11,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 
 from mudline.models.arrays import FloatArray
 from mudline.models.conditions import STATES
-from mudline.models.lifetime.results import LongTermMix, SectionLife
+from mudline.models.lifetime.results import LongTermMix, ProjectedYear, SectionLife
 from mudline.service.assessment.damage.series import DamageSeries
 from mudline.service.assessment.damage.totals import Damage
 from mudline.service.assessment.lifetime.breakdowns import Breakdown, Histogram
@@ -27,11 +27,12 @@ from mudline.service.formats.figures import (
     new_figure,
     render,
 )
-from mudline.service.publishing.reports.phrases import LEAST_PROBABILITY
+from mudline.service.publishing.reports.phrases import LEAST_PROBABILITY, scientific
 
 _STATE_COLOURS = dict(zip((*STATES, None), PALETTE, strict=False))
 _SHOWN_DECADES = 3
 _SHORTEST_PLOTTED_YEARS = 0.1
+_LEAST_PLOTTED_YEARS = 5
 WIDTH_IN = 7.6
 
 
@@ -43,7 +44,7 @@ def log_axis(axes: Axes, low: float, high: float) -> None:
     axes.xaxis.set_minor_formatter(NullFormatter())
 
 
-def plotted_lives(locations: Sequence[SectionLife]) -> FloatArray:
+def _plotted_lives(locations: Sequence[SectionLife]) -> FloatArray:
     """Rows of p5, p50 and p95 in years, kept above zero for a logarithmic axis."""
     lives = np.array(
         [[value for _, value in location.remaining_life_years] for location in locations]
@@ -66,15 +67,16 @@ def over_height(lifetime: Lifetime, mudline_z_m: float | None) -> str:
         [(s.measured_damage, s.damage, s.damage + s.forecast_damage) for s in locations]
     )
     used = 100 * sums.T / [location.allowed_damage for location in locations]
-    labels = ("Measured", "Measured and filled", "At the end of the design life")
+    counted = lifetime.source.capitalize()
+    labels = (counted, f"{counted} and filled", "At the end of the design life")
     for values, label, colour in zip(used, labels, (TEAL, BLUE, ORANGE), strict=True):
         use.plot(values[:nodes], z_m[:nodes], color=colour, label=label)
         use.plot(values[nodes:], z_m[nodes:], "D", color=colour, markersize=3.5)
     use.axvline(100, color=RED, linestyle="--", linewidth=1)
-    log_axis(use, max(used[0].max() / 100, 1e-7), max(used.max(), 100))
+    log_axis(use, max(used[0].max() / 10, 1e-7), max(used.max(), 100))
     use.set(xlabel="Allowed damage used (%)", ylabel="z (m)")
 
-    p5, p50, p95 = plotted_lives(locations)
+    p5, p50, p95 = _plotted_lives(locations)
     life.fill_betweenx(z_m[:nodes], p5[:nodes], p95[:nodes], color=GREY, alpha=0.25, linewidth=0)
     life.plot(p50[:nodes], z_m[:nodes], color="black", linewidth=1.2)
     if lifetime.welds:
@@ -83,7 +85,7 @@ def over_height(lifetime: Lifetime, mudline_z_m: float | None) -> str:
     if lifetime.critical:
         shortest = max(lifetime.critical.remaining_life_years.p50, _SHORTEST_PLOTTED_YEARS)
         life.plot(shortest, lifetime.critical.z_m, "o", color=RED, label="Critical", zorder=5)
-    log_axis(life, p5.min(), min(p95.max(), p5.min() * 10**_SHOWN_DECADES))
+    log_axis(life, p5.min(), min(p95.max(), p50.min() * 10**_SHOWN_DECADES))
     life.set_xlabel("Remaining life (years)")
     _mark_levels((use, life), mudline_z_m)
     figure.legend(loc="outside upper center", ncols=5, columnspacing=1.2, handlelength=1.5)
@@ -93,7 +95,7 @@ def over_height(lifetime: Lifetime, mudline_z_m: float | None) -> str:
 def projection(lifetime: Lifetime) -> str:
     figure = new_figure(WIDTH_IN, 2.9)
     damage, failure = figure.subplots(1, 2, sharex=True)
-    ahead = lifetime.projection
+    ahead = _years_worth_showing(lifetime)
     times = [_in_years(year.time) for year in ahead]
     p5, p50, p95 = np.array([[value for _, value in year.damage] for year in ahead]).T
     damage.plot(times, p50, color=BLUE, label="p50")
@@ -104,19 +106,33 @@ def projection(lifetime: Lifetime) -> str:
     if lifetime.critical and lifetime.coverage:
         allowed = lifetime.critical.allowed_damage
         damage.axhline(allowed, color=RED, linestyle="--", linewidth=1, label="Allowed")
-        damage.set_ylim(0, 1.1 * max(min(max(p95[-1], allowed), 3 * allowed), 2 * p50[0]))
+        damage.set_ylim(0, 1.1 * max(p50[-1], allowed, min(p95[-1], 2 * allowed)))
         end = _in_years(lifetime.coverage.design_life_end)
         damage.axvline(end, color=GREY, linestyle=":", label="End of design life")
         failure.axvline(end, color=GREY, linestyle=":")
     damage.set_ylabel("Damage")
     failure.set(ylim=(LEAST_PROBABILITY, 1.5), yscale="log", ylabel="Probability of failure")
     if ahead[-1].failure_probability < LEAST_PROBABILITY:
-        remark = f"Below {LEAST_PROBABILITY:g} throughout"
+        remark = "Under 1 in a billion throughout"
         failure.text(0.5, 0.5, remark, ha="center", transform=failure.transAxes)
     for axes in (damage, failure):
         axes.set_xlabel("Year")
         axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
     return as_svg(figure)
+
+
+def _years_worth_showing(lifetime: Lifetime) -> list[ProjectedYear]:
+    """Past the end of the design life, and on until the median is well above the allowed."""
+    critical, coverage = lifetime.critical, lifetime.coverage
+    if critical is None or coverage is None:
+        return lifetime.projection
+    return [
+        year
+        for year in lifetime.projection
+        if year.years_ahead <= _LEAST_PLOTTED_YEARS
+        or (year.time - coverage.design_life_end).days < 2 * 365
+        or year.damage.p50 < 1.5 * critical.allowed_damage
+    ]
 
 
 def monthly(series: DamageSeries) -> str:
@@ -129,7 +145,7 @@ def monthly(series: DamageSeries) -> str:
     cover.bar(months, shares, color=TEAL)
     damage.set(ylabel="Damage", ylim=(0, None))
     damage.yaxis.set_major_formatter(
-        FuncFormatter(lambda value, _: f"{value:.1e}" if value else "0")
+        FuncFormatter(lambda value, _: scientific(value, 2) if value else "0")
     )
     cover.set(
         ylabel="Monitored", ylim=(0, 1), xlim=(min(months[0], months[-1] - 11) - 1, months[-1] + 1)
@@ -145,14 +161,14 @@ def at_section(damage: Damage, histogram: Histogram) -> str:
     figure = new_figure(WIDTH_IN, 2.6)
     grid = figure.add_gridspec(1, 2, width_ratios=(2, 3))
     around, ranges = figure.add_subplot(grid[0], projection="polar"), figure.add_subplot(grid[1])
-    locations = (*damage.sections, *damage.welds)
-    half = next(
-        s.damage_around for s in locations if (s.z_m, s.name) == (histogram.z_m, histogram.name)
-    )
+    # A weld with a bearing is counted at that point alone, so its section stands in for it.
+    half = min(damage.sections, key=lambda each: abs(each.z_m - histogram.z_m)).damage_around
     shares = np.array([*half, *half, half[0]]) / (max(half) or 1)
     angles = np.linspace(0, 2 * np.pi, len(shares))
     around.fill(angles, shares, color=BLUE, alpha=0.2)
     around.plot(angles, shares, color=BLUE)
+    marked = np.radians([histogram.azimuth_deg, histogram.azimuth_deg + 180])
+    around.plot(marked, np.interp(marked, angles, shares, period=2 * np.pi), "o", color=RED, ms=5)
     around.set(theta_zero_location="N", theta_direction=-1, ylim=(0, 1.05))
     around.set_yticks((0.5, 1), ("", ""))
     around.set_xticks(np.radians(range(0, 360, 45)), ["N", "NE", "E", "SE", "S", "SW", "W", "NW"])

@@ -1,8 +1,6 @@
 """The pages of a turbine's report."""
 
-from mudline.models.lifetime import SectionLife
-from mudline.models.lifetime.results import Coverage, LongTermMix
-from mudline.service.assessment.foundation.measured import Foundation
+from mudline.models.lifetime.results import LongTermMix
 from mudline.service.publishing.reports import phrases as say
 from mudline.service.publishing.reports import turbine_figures as plots
 from mudline.service.publishing.reports import turbine_tables as tables
@@ -16,20 +14,22 @@ from mudline.service.publishing.reports.document import (
     Heading,
     Paragraph,
     Plot,
-    Tiles,
     warning_blocks,
 )
+from mudline.service.publishing.reports.extension_page import extension_blocks
+from mudline.service.publishing.reports.foundation_page import foundation_blocks
 from mudline.service.publishing.reports.method_page import method_blocks
 
 
 def turbine_document(report: TurbineReport) -> Document:
-    critical, coverage, mix = report.critical, report.coverage, report.lifetime.mix
-    blocks = warnings = warning_blocks(report.warnings)
-    if critical and coverage and mix:
+    extension, coverage, mix = report.extension, report.coverage, report.lifetime.mix
+    blocks = warning_blocks(report.warnings)
+    if extension and coverage and mix:
         blocks = [
-            *_verdict(report, critical, coverage),
-            *warnings,
+            *extension_blocks(report, extension, coverage),
+            *warning_blocks(report.warnings[len(report.alarms) :]),
             *_results(report),
+            *foundation_blocks(report.foundation),
             *_causes(report, mix),
             *method_blocks(report.lifetime.assumptions),
         ]
@@ -42,99 +42,36 @@ def turbine_document(report: TurbineReport) -> Document:
     )
 
 
-def _verdict(report: TurbineReport, critical: SectionLife, coverage: Coverage) -> list[Block]:
-    damage = report.damage
-    weld = f"Weld {critical.name}, " if critical.name else ""
-    mudline = "Mudline, " if critical.z_m == report.mudline_z_m else ""
-    at_end = critical.damage + critical.forecast_damage
-    tiles = (
-        (
-            "Critical location",
-            f"z = {say.height(critical.z_m)} m",
-            f"{weld or mudline}{say.bearings(critical.azimuth_deg)} from north",
-        ),
-        *say.outcome_tiles(critical),
-        (
-            "Data coverage",
-            say.percent(coverage.monitored_share),
-            f"since {say.day(coverage.start)}",
-        ),
-    )
-    parts = {
-        "Measured damage": (critical.measured_damage, coverage.monitored_s),
-        "Filled from SCADA": (critical.filled_scada_damage, coverage.filled_scada_s),
-        "Filled from the long-term mix": (
-            critical.filled_long_term_damage,
-            coverage.filled_long_term_s,
-        ),
-    }
-    facts = (
-        ("State as of", f"{say.minute(coverage.as_of)} UTC"),
-        *(
-            (label, f"{say.number(part)} in {say.duration(seconds)}" if seconds else "none")
-            for label, (part, seconds) in parts.items()
-        ),
-        ("Forecast damage per year", say.number(critical.annual_damage)),
-        (
-            "End of the design life",
-            f"{say.day(coverage.design_life_end)} ({report.definition.design_life_years:g} years); "
-            + (
-                f"damage by then {say.number(at_end)}, "
-                f"{say.percent(at_end / critical.allowed_damage)} of the allowed"
-                if coverage.design_life_end > coverage.as_of
-                else "it has passed"
-            ),
-        ),
-        ("Design fatigue factor", f"{critical.design_fatigue_factor:g}"),
-        (
-            "Probability of failure here",
-            f"{say.probability(critical.failure_probability)} so far, "
-            f"{say.probability(critical.failure_probability_at_design_life)} by the end of the "
-            "design life",
-        ),
-        (
-            "Records",
-            f"{coverage.records:,} counted, from {say.day(coverage.first_record_start)} to "
-            f"{say.day(coverage.last_record_end)}; {damage.rejected:,} rejected, "
-            f"{damage.failed:,} failed",
-        ),
-        ("Soil stiffness", _soil(report.foundation)),
-    )
-    return [Tiles(tiles), Facts(facts)]
-
-
-def _soil(foundation: Foundation) -> str:
-    if foundation.soil_factor is None:
-        return f"not measured: {foundation.reason}"
-    change = "; the foundation has changed" if foundation.lasting_change else ""
-    return f"measured at {foundation.soil_factor:.2f} times the model's{change}"
-
-
 def _results(report: TurbineReport) -> list[Block]:
-    point = report.monthly.point
+    point, counted = report.monthly.point, report.lifetime.source.capitalize()
     weld = f" (weld {point.name})" if point.name else ""
+    welds: list[Block] = [*tables.welds(report)]
     return [
-        Heading("Damage and life over height", on_new_page=True),
+        *([Heading("Welds against the design")] if welds else []),
+        *welds,
+        Heading("Damage and life over height"),
         Plot(
             "Use of the allowed damage, and remaining life with its p5 to p95 interval, at each "
             "section's worst point. Heights are above mean sea level.",
             plots.over_height(report.lifetime, report.mudline_z_m),
         ),
         tables.sections(report),
-        Heading("The critical location"),
+        Heading("The limiting detail"),
         Plot(
-            "Damage and probability of failure at the critical location, from now on.",
+            "Damage and probability of failure at the limiting detail, from now on.",
             plots.projection(report.lifetime),
         ),
+        *tables.changes(report),
         Plot(
-            f"Measured damage per month at z = {say.height(point.z_m)} m{weld}, "
+            f"{counted} damage per month at z = {say.height(point.z_m)} m{weld}, "
             f"{say.bearings(point.azimuth_deg)}, and the share of each month that was monitored.",
             plots.monthly(report.monthly),
         ),
         Plot(
-            "Measured damage around the critical section, with rings at half and all of its "
-            "largest value, and the stress ranges at the critical point as they enter the S-N "
-            "curve.",
+            f"{counted} damage around the section, with rings at half and all of its largest "
+            "value, and the limiting point's stress ranges as they enter the S-N curve. The dots "
+            f"mark that point, {say.bearings(point.azimuth_deg)}. Filled and forecast damage count "
+            "towards it too, so it need not be the most damaged one here.",
             plots.at_section(report.damage, report.histogram),
         ),
     ]
@@ -150,7 +87,7 @@ def _causes(report: TurbineReport, mix: LongTermMix) -> list[Block]:
         )
     states = "given for the site" if mix.state_source == "site" else "observed at each wind speed"
     return [
-        Heading("Where the damage comes from", on_new_page=True),
+        Heading("Where the damage comes from"),
         Paragraph(
             f"The long-term wind is {wind}. The shares of the operating states are those {states}. "
             f"Cycles that span records belong to no bin, and make up "
@@ -187,9 +124,9 @@ def _definitions(report: TurbineReport) -> list[Block]:
     if say.one_line(turbine.description) != " ".join(turbine.description.split()):
         facts.append(("Description in full", turbine.description))
     return [
-        Heading("Definitions", on_new_page=report.critical is not None),
+        Heading("Definitions"),
         Facts(facts),
         tables.periods(report),
         tables.details(report),
-        tables.sensors(report),
+        *([tables.sensors(report)] if turbine.sensors else []),
     ]

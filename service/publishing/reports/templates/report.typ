@@ -2,6 +2,7 @@
 #let report = json(bytes(sys.inputs.document))
 #let (ink, muted, accent, rule) = ("#1c2730", "#5f6b76", "#0b5c8a", "#ccd4db").map(rgb)
 #let (tint, warning, warning-tint) = ("#eef4f8", "#b45309", "#fdf4e7").map(rgb)
+#let (alarm, alarm-tint) = ("#b3261e", "#fbeceb").map(rgb)
 
 // Lets a long name with no space in it wrap, instead of running off the page.
 #let wrapping(string) = string.replace(
@@ -44,13 +45,13 @@
 )
 
 #let facts(part) = table(
-  columns: (34%, 1fr),
+  columns: (30%, 1fr),
   stroke: (_, row) => if row > 0 { (top: 0.4pt + rule) },
-  inset: (x: 0pt, y: 4pt),
+  inset: (x: 0pt, y: 3.5pt),
   ..part.items.map(((label, value)) => (text(muted, label), wrapping(value))).flatten(),
 )
 
-// Spread to the page's width, and kept on one page if it fits on one.
+// Spread to the page's width, and kept on one page if it is short.
 #let data-table(part) = layout(room => {
   let sides = part.align.clusters().map(side => if side == "l" { left } else { right })
   let padded(extra) = text(7pt, table(
@@ -68,7 +69,7 @@
   ))
   let spare = calc.max(room.width - measure(padded(0pt)).width - 1pt, 0pt)
   let body = padded(spare / (sides.len() - 1))
-  show figure: set block(breakable: measure(body, width: room.width).height > 17cm)
+  show figure: set block(breakable: measure(body, width: room.width).height > 6cm)
   figure(kind: table, caption: wrapping(part.caption), body)
 })
 
@@ -84,15 +85,17 @@
 
 #for part in report.blocks {
   if part.kind == "heading" {
-    if part.on_new_page { pagebreak(weak: true) }
     heading(part.text)
   } else if part.kind == "paragraph" {
     par(if part.lead != "" { strong(part.lead + " ") } + wrapping(part.text))
   } else if part.kind == "bullets" {
     list(tight: false, spacing: 0.9em, ..part.items.map(wrapping))
-  } else if part.kind == "warnings" {
+  } else if part.kind == "summary" {
+    par(text(10pt, wrapping(part.text)))
+  } else if part.kind in ("warnings", "alarms") {
+    let (edge, fill) = if part.kind == "alarms" { (alarm, alarm-tint) } else { (warning, warning-tint) }
     let items = list(tight: false, spacing: 0.9em, ..part.items.map(wrapping))
-    block(width: 100%, fill: warning-tint, stroke: (left: 2pt + warning), inset: 9pt, items)
+    block(width: 100%, fill: fill, stroke: (left: 2pt + edge), inset: 9pt, items)
   } else if part.kind == "tiles" {
     tiles(part)
   } else if part.kind == "facts" {
