@@ -45,12 +45,12 @@ def zeros_in_matlab() -> bytes:
 
 
 def table_in_gzip(size_bytes: int) -> bytes:
-    """A real table of short cells, which cost the most, and varied enough to be unpacked."""
+    """Varied enough to be unpacked, and costly: short cells, a code page, CRLF and a cut end."""
     rows = np.random.default_rng(0).integers(1000, 10_000, (100, 11))
-    block = "".join(",".join(map(str, row)) + "\n" for row in rows).encode()
-    chunk = gzip.compress(block * 100, 6)
-    header = ",".join(["wind_speed", *"abcdefghij"]).encode() + b"\n"
-    return gzip.compress(header) + chunk * (size_bytes // (100 * len(block)))
+    block = "".join(",".join(map(str, row)) + "\r\n" for row in rows).encode()
+    header = ",".join(["wind_speed", "yaw (°)", *"abcdefghi"]).encode("cp1252") + b"\r\n"
+    body = gzip.compress(block * 100, 6) * (size_bytes // (100 * len(block)))
+    return gzip.compress(header) + body + gzip.compress(b"1234,56")
 
 
 def zeros_in_parquet() -> bytes:
@@ -74,7 +74,7 @@ CASES: dict[str, tuple[Callable[[], bytes], str]] = {
     "MATLAB file of zeros": (zeros_in_matlab, RECORDS),
     "Parquet of zeros": (zeros_in_parquet, RECORDS),
     "HDF5 of zeros": (zeros_in_hdf5, RECORDS),
-    "gzip of an 11 MB table": (lambda: table_in_gzip(11_000_000), SCADA),
+    "gzip of a 10 MB table": (lambda: table_in_gzip(10_000_000), SCADA),
     "gzip of a 245 MB table": (lambda: table_in_gzip(245_000_000), SCADA),
 }
 

@@ -11,6 +11,7 @@ from mudline.service.formats.library_errors import reading
 from mudline.service.formats.other_formats import refuse_by_members
 from mudline.service.runtime import limits
 from mudline.service.runtime.errors import TooLargeError
+from mudline.service.runtime.memory_gate import LARGE_BYTES, turn_to_read
 
 _GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
 _MAX_LAYERS = 3
@@ -110,14 +111,22 @@ def bundle_parts(parts: list[tuple[str, bytes]]) -> bytes:
     files = [data for name, data in parts if not name.lower().endswith(".tdms_index")]
     if len(files) == 1:
         return files[0]
-    if len(files) == 2:
-        files = [member for data in files for member in unpack(data)]
+    with turn_to_read():
+        return _zipped_pair(files)
+
+
+def _zipped_pair(sent: list[bytes]) -> bytes:
+    files = [member for data in sent for member in unpack(data)] if len(sent) == 2 else sent
+    size = sum(map(len, files))
+    limits.check_size(size)
+    # What came packed waits packed for its turn to be read.
+    has_inflated = size > max(LARGE_BYTES, sum(map(len, sent)))
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, data in zip(("result.sel", "result.dat"), _as_pair(files), strict=True):
             entry = zipfile.ZipInfo(name)
             entry.create_system = 3
-            archive.writestr(entry, data)
+            archive.writestr(entry, data, zipfile.ZIP_DEFLATED if has_inflated else None)
     return buffer.getvalue()
 
 

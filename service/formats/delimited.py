@@ -210,7 +210,7 @@ def _parse(body: bytes, separator: str, width: int, on_fault: Any = None) -> lis
             column_types=dict.fromkeys(names, pa.string()), check_utf8=False
         ),
     )
-    return [column.combine_chunks() for column in table.columns]
+    return [c.chunk(0) if c.num_chunks == 1 else c.combine_chunks() for c in table.columns]
 
 
 def _refuse_cut_number(cells: Any, locate: Locator) -> None:

@@ -10,6 +10,7 @@ from mudline.service.formats.encoding import line_in_unknown_script
 from mudline.service.formats.headings import fold, name_and_unit
 from mudline.service.formats.read_options import ReadOptions
 from mudline.service.formats.table import Table
+from mudline.service.runtime.memory_gate import turn_to_read
 
 _CHECKED_BYTES = 2**20
 
@@ -23,7 +24,8 @@ def read_named_table(
     """
     if not data.startswith((b"PK", b"\x1f\x8b")) and not (options and options.encoding):
         _refuse_guessed_script(data)
-    return read_file(data, options, partial(_read_text, names=names))
+    with turn_to_read():
+        return read_file(data, options, partial(_read_text, names=names))
 
 
 def _refuse_guessed_script(data: bytes) -> None:

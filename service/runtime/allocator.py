@@ -1,7 +1,8 @@
-"""Keeping a record's working memory for the next record."""
+"""Keeping a record's working memory for the next record, but not a huge file's."""
 
 import ctypes
 import platform
+import sys
 
 _M_TRIM_THRESHOLD = -1
 _M_MMAP_THRESHOLD = -3
@@ -13,3 +14,11 @@ def keep_freed_memory() -> None:
         libc = ctypes.CDLL(None)
         libc.mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
         libc.mallopt(_M_TRIM_THRESHOLD, 96 * 2**20)
+
+
+def return_freed_memory() -> None:
+    """Each thread keeps what it has freed, so many threads would each keep a large file's worth."""
+    if arrow := sys.modules.get("pyarrow"):
+        arrow.default_memory_pool().release_unused()
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).malloc_trim(0)

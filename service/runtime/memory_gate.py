@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
+from mudline.service.runtime.allocator import return_freed_memory
+
 LARGE_BYTES = 16 * 2**20
 """Files that decode to more than this are read one at a time."""
 
@@ -25,6 +27,9 @@ _turn: ContextVar[_Turn | None] = ContextVar("turn", default=None)
 @contextmanager
 def turn_to_read() -> Iterator[None]:
     """Wraps the reading of one upload. It may wait, so hold no database lock meanwhile."""
+    if _turn.get() is not None:
+        yield
+        return
     turn = _Turn(_small_files)
     turn.lane.acquire()
     token = _turn.set(turn)
@@ -39,6 +44,8 @@ def turn_to_read() -> Iterator[None]:
         raise
     finally:
         _turn.reset(token)
+        if turn.lane is _large_files:
+            return_freed_memory()
         turn.lane.release()
 
 
