@@ -43,3 +43,10 @@ def embedded(tmp_path):
     """An empty installation on SQLite, for tests in which the database plays no part."""
     with closing(open_service(Settings(data=tmp_path / "embedded"))) as service:
         yield Harness(service)
+
+
+@pytest.fixture
+def no_forecasts(monkeypatch):
+    """For tests that need no life alarms: a forecast after every change is most of their time."""
+    monkeypatch.setattr("mudline.service.assessment.turbine_status.life_outlook", lambda *_: None)
+    monkeypatch.setattr("mudline.service.wiring.warm_lifetime", lambda snapshot: None)

@@ -15,7 +15,7 @@ from mudline.service.assessment.alarms.checking import run_checks
 from mudline.service.assessment.alarms.situation import Situation
 from mudline.service.assessment.damage.accumulation import accumulated_damage
 from mudline.service.assessment.damage.totals import damage_in
-from mudline.service.assessment.foundation.measured import foundation_in
+from mudline.service.assessment.foundation.measured import present_soil_factor
 from mudline.service.assessment.life_outlook import LifeOutlook, life_outlook
 from mudline.service.definitions.position import Position
 from mudline.service.intake.outdating import count_outdated
@@ -128,7 +128,7 @@ def assess(service: Service, snapshot: Snapshot) -> None:
     situation.recheck_at(Node.containing(moment, "day").span.end)
     findings = run_checks(situation, active_alarms(connection, turbine_id), damage.pending > 0)
     is_measured = bool(turbine.sensors and total.tally.records)
-    soil_factor = foundation_in(snapshot, interval="month").soil_factor if is_measured else None
+    soil_factor = present_soil_factor(snapshot) if is_measured else None
     status = TurbineStatus(figures=figures, life=life, soil_factor=soil_factor)
     row = {
         "turbine_id": turbine_id,

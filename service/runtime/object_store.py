@@ -63,6 +63,10 @@ class FolderStore:
                 (self.root / key).unlink(missing_ok=True)
             except OSError as error:
                 raise UnavailableError(f"the store cannot be written: {error.strerror}") from error
+            # Emptied folders go too, but not the top one, which shows that the store is attached.
+            with suppress(OSError):
+                for folder in Path(key).parents[:-2]:
+                    (self.root / folder).rmdir()
 
     def has_folder(self, folder: str) -> bool:
         try:

@@ -153,18 +153,16 @@ def test_a_follower_is_silent_when_its_scada_stops_whatever_is_dated_2046(embedd
     assert silences(40) == []
 
 
-@pytest.mark.parametrize(
-    ("factor", "words"), [(1.3, "30 % above"), (0.7, "30 % below"), (1.1, None)]
-)
-def test_a_reference_gauge_that_reads_off_opens_an_alarm(embedded, factor, words):
+def test_a_reference_gauge_that_reads_off_opens_an_alarm(embedded, no_forecasts):
     embedded.define(sensors=test_references.SENSORS)
     for step in range(3):
-        test_references.send(embedded, step, factor)
-    analyse_only(embedded)
-    alarms = embedded.get("/alarms", kind="gauge")["alarms"]
-    assert [(each["subject"], words in each["detail"]) for each in alarms] == [
-        ("check", True)
-    ] * bool(words)
+        test_references.send(embedded, step, 1.3)
+    for gain, words in ((1, "30 % above"), (1.1 / 1.3, None), (0.7 / 1.3, "30 % below")):
+        *others, gauge = test_references.SENSORS
+        embedded.define(sensors=[*others, gauge | {"gain": gain}])
+        analyse_only(embedded)
+        found = [each["detail"] for each in embedded.get("/alarms", kind="gauge")["alarms"]]
+        assert [words in detail for detail in found] == ([True] if words else [])
 
 
 def test_live_records_share_a_forecast_but_a_late_one_renews_it(healthy, monkeypatch):

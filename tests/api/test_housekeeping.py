@@ -17,6 +17,8 @@ from mudline.service.wiring import TICKS, open_service
 from tests.support.problems import refusal
 from tests.support.records import TURBINE, record_file
 
+pytestmark = pytest.mark.usefixtures("no_forecasts")
+
 A01 = "/turbines/A01"
 DAMAGE = f"{A01}/damage"
 HINDCAST = "v_100m,hs,tp\n" + "".join(f"{n % 20 + 1},{1 + n % 20 / 8},7\n" for n in range(60))
@@ -138,6 +140,7 @@ def test_a_purge_leaves_only_the_audit_log_and_other_turbines(mudline, monkeypat
         }
     assert naming == {"audit_log"}
     assert [key.split("/")[:2] for key in files(mudline, "")] == [["records", "A011"]]
+    assert not (mudline.service.settings.data / "store/records/A01").exists()
     assert mudline.define().status_code == 201
     assert mudline.get(DAMAGE)["records"] == 0
 

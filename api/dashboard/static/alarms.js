@@ -6,6 +6,10 @@ import * as format from "./format.js";
 import { action, badge, card, note, pageLink, slot, table } from "./parts.js";
 
 const SHOWN_AT_FIRST = 10;
+const OF_THE_STRUCTURE = ["damage", "life", "foundation"];
+
+// In a long list, silent loggers must not push an alarm about the steel out of sight.
+const rank = (alarm) => 2 * !OF_THE_STRUCTURE.includes(alarm.kind) + !!alarm.acknowledged_at;
 
 const seenBy = (alarm) => [
   badge("acknowledged"),
@@ -48,12 +52,12 @@ export function alarmsCard(view, alarms, { span, ofFleet = false }) {
     { title: "What happened", cell: what },
     { title: "Seen", cell: (alarm) => html("div", { class: "seen" }, acknowledgement(view, alarm)) },
   ];
-  const unseenFirst = alarms.toSorted((a, b) => !!a.acknowledged_at - !!b.acknowledged_at);
+  const ranked = alarms.toSorted((first, second) => rank(first) - rank(second));
   const content = slot();
   const showRows = async (count) => {
     view.alarmRows = count;
     content.show(
-      alarms.length ? table(columns, unseenFirst.slice(0, count)) : note("None."),
+      alarms.length ? table(columns, ranked.slice(0, count)) : note("None."),
       count < alarms.length && action(`Show all ${alarms.length}`, () => showRows(Infinity)),
     );
   };

@@ -20,6 +20,7 @@ from mudline.service.assessment.foundation.comparable_days import comparable_day
 from mudline.service.assessment.foundation.days import (
     FoundationDay,
     days_in,
+    first_and_last_days_in,
     summarise_readings,
     trusted_reading,
 )
@@ -123,6 +124,15 @@ def foundation_in(
             for start, group in steps
         ],
     )
+
+
+def present_soil_factor(snapshot: Snapshot) -> float | None:
+    """That of `foundation_in`, at a fixed cost unless the day of a change must be found."""
+    stretches = comparable_days(snapshot, ALL_TIME, first_and_last_days_in)
+    if not stretches[-1] or any(change.lasting for change in find_changes(stretches)):
+        return foundation_in(snapshot, interval="month").soil_factor
+    modelled_n_per_m = soil_stiffness_n_per_m(snapshot.history.latest.setup.model)
+    return _levels(stretches[-1], modelled_n_per_m, last=RECENT_DAYS).soil_factor
 
 
 def _warnings(days: Sequence[FoundationDay]) -> Iterator[str]:

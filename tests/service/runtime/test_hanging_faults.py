@@ -4,7 +4,7 @@ import fcntl
 import shutil
 import socket
 import sqlite3
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 
 import psycopg
 import pytest
@@ -22,6 +22,8 @@ from tests.support.harness import Harness
 from tests.support.problems import refusal
 from tests.support.records import record_file
 from tests.support.servers import local_bucket, scratch_database
+
+pytestmark = pytest.mark.usefixtures("no_forecasts")
 
 FILE = record_file(0, 120)
 DAMAGE = "/turbines/A01/damage"
@@ -141,7 +143,7 @@ def test_a_store_that_is_not_there_costs_no_result(tmp_path, monkeypatch, fault)
         "wrong prefix": "s3://records/other",
     }[fault]
     with (
-        local_bucket(monkeypatch),
+        nullcontext() if fault == "unmounted" else local_bucket(monkeypatch),
         impatient(tmp_path / "data") as mudline,
         closing(connect(mudline.service.settings.model_copy(update={"store_url": wrong_url}))) as s,
     ):
