@@ -53,6 +53,13 @@ class Client(Connection):
         """The fleet, with each turbine's damage, remaining life and alarms."""
         return flat_rows(self._json("GET", "/turbines", query)["turbines"])
 
+    def put_welds(self, turbine: str, table: Data, **query: Any) -> Document:
+        """Replaces the turbine's welds by those of the table."""
+        return self._json("PUT", _of(turbine, "welds"), query, content=table_bytes(table))
+
+    def welds(self, turbine: str) -> Rows:
+        return flat_rows(self._json("GET", _of(turbine, "welds"))["welds"])
+
     def put_hindcast(self, name: str, table: Data, /, **query: Any) -> Document:
         return self._json("PUT", _path("hindcasts", name), query, content=table_bytes(table))
 
