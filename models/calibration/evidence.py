@@ -33,7 +33,7 @@ _PASSBAND_SHARE = 0.8
 _RESONANCE_SEARCH = (0.75, 1.3)
 _RESONANCE_HALF_WIDTH = 0.04
 _NOISE_LINES = 200
-_LEAST_COHERENCE = 0.95
+_LEAST_COHERENCE = 0.9
 # A nacelle that turns further within a record cannot be compared with the tower's sensors.
 _STEADY_YAW_DEG = 3.0
 
@@ -85,15 +85,13 @@ class RecordEvidence:
 
     def without_unrelated(self, doubted: BoolArray) -> "RecordEvidence":
         """A `doubted` channel stays live only if it follows the others at the first resonance."""
-        live, sound = self.live & ~doubted, np.flatnonzero(self.live & ~doubted)
-        spectra = self.spectra[RESONANCE_BAND]
-        scales = np.sqrt(spectra.diagonal().real) + 1e-100
-        coherences = spectra / np.outer(scales, scales)
-        if self.lines[RESONANCE_BAND] > 2 * len(sound):
-            inverse = np.linalg.pinv(coherences[np.ix_(sound, sound)], 1e-4)
-            shares = np.einsum("is,st,ti->i", coherences[:, sound], inverse, coherences[sound]).real
-            live |= self.live & (shares > _LEAST_COHERENCE)
-        return replace(self, live=live)
+        sound, spectra = self.live & ~doubted, self.spectra[RESONANCE_BAND].real
+        scales = np.sqrt(spectra.diagonal()) + 1e-100
+        correlations = spectra / np.outer(scales, scales)
+        # The mode's motion in its two directions, as the sound channels show it.
+        strengths, directions = np.linalg.eigh(correlations[np.ix_(sound, sound)])
+        shares = (correlations[:, sound] @ directions[:, -2:]) ** 2 @ (1 / (strengths[-2:] + 1e-9))
+        return replace(self, live=sound | (self.live & (shares > _LEAST_COHERENCE)))
 
     def mixed(self, matrix: FloatArray) -> "RecordEvidence":
         """As if the channels had been `matrix` times these."""

@@ -18,7 +18,7 @@ from mudline.models.calibration.parameters import (
 )
 from mudline.models.calibration.pooling import Pool, pool_records
 from mudline.models.calibration.solver import Solver
-from mudline.models.calibration.spans import Spans
+from mudline.models.calibration.spans import LOSS, Spans
 from mudline.models.expansion import Sensor
 from mudline.models.structure import StructureModel
 
@@ -26,6 +26,7 @@ _CLOCK_PRIOR_S = 0.5
 # The beam's damping is too rough to tell a smaller delay.
 _CLOCK_RESOLUTION_S = 0.003
 _CORNER_PRIOR = 0.1
+_LOSS_OVER_PRIOR = 0.5
 _TWIST_PRIOR = 0.5
 # The twist is kept if it leaves at most this share of the fast bands' misfit.
 _TWIST_GAIN = 0.5
@@ -33,7 +34,10 @@ _SIGNIFICANT = 3.0
 # A gain or heading this many standard deviations out is a blunder, and no longer pulls the rest.
 _BLUNDER = 3.0
 # The drawing's soil gives way to one that is this many standard deviations from it.
-_SOIL_DIFFERS, _HEIGHTS_FOR_SOIL = 1.4, 3
+_SOIL_DIFFERS, _HEIGHTS_FOR_SOIL = 1.7, 3
+# One factor on linear springs describes a real soil no better than this, however well it fits.
+_SOIL_MODEL_ERROR = 0.1
+_ALIKE_BANDS = 12
 _MOST_LINEARISATIONS = 6
 _LARGEST_SOIL_STEP = 1.2
 _FURTHEST_OVER_PRIOR = 5.0
@@ -75,6 +79,10 @@ def fit_shapes(
     solver.solve(~pool.within("fast"))
     _try_twist(solver, pool, sensors)
     _settle(solver, everywhere)
+    # Only a misfit that is left now is the model's own. Earlier, it would have stalled the fit.
+    solver.alike_bands = np.array([min(pool.regimes.count(r), _ALIKE_BANDS) for r in pool.regimes])
+    solver.solve(everywhere)
+    _settle(solver, everywhere)
     clock_spreads_s = _pin_clocks(solver)
     for _ in range(len(sensors) // 2):
         solver.solve(everywhere)
@@ -83,6 +91,7 @@ def fit_shapes(
     _settle(solver, everywhere)
     misfits, misfitting = solver.misfits(), _misfitting(solver, pool, records)
     _keep_drawn_soil(solver, sensors)
+    solver.covariance = solver.covariance + np.diag(solver.of("soil") * _SOIL_MODEL_ERROR**2)
     kept = (np.arange(len(solver.names)) < len(prior.names)) | (solver.of("clock") & solver.free)
     names = tuple(name for name, keep in zip(solver.names, kept, strict=True) if keep)
     values = dict(zip(solver.names, solver.values.tolist(), strict=True))
@@ -102,6 +111,9 @@ def fit_shapes(
 
 def _with_nuisances(prior: Uncertainty, sensors: Sequence[Sensor]) -> Uncertainty:
     spreads = {clock_name(sensor, sensors): _CLOCK_PRIOR_S for sensor in sensors}
+    for name in prior.names:
+        if name in STRUCTURE_PRIORS:
+            spreads[LOSS + name] = _LOSS_OVER_PRIOR * STRUCTURE_PRIORS[name]
     for sensor in sensors:
         if sensor.high_pass_hz:
             spreads[parameter_name("corner", sensor.channel)] = _CORNER_PRIOR

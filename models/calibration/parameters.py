@@ -24,7 +24,7 @@ STRUCTURE_PRIORS = {
     "pile_wall": 0.015,
     "rna_mass": 0.03,
     "point_masses": 0.25,
-    "added_mass": 0.15,
+    "added_mass": 0.1,
 }
 # The true yaw less the reported one, in degrees.
 YAW = "yaw"

@@ -12,22 +12,26 @@ import numpy as np
 import scipy.linalg
 
 from mudline.models.arrays import BoolArray, FloatArray
-from mudline.models.calibration.evidence import RESONANCE_BAND, RecordEvidence
+from mudline.models.calibration.evidence import RESONANCE_BAND, RecordEvidence, bands_of
 from mudline.models.calibration.frames import can_be_turned, turning_back
 from mudline.models.calibration.parameters import instrument_of
 from mudline.models.calibration.steady import by_load, typical_readings
-from mudline.models.expansion import Sensor
-from mudline.models.structure import StructureModel
+from mudline.models.expansion import Sensor, reading_transfer
+from mudline.models.expansion.transfer import TOP_FORCE, WAVE
+from mudline.models.structure import StructureModel, assemble
 
-# A step or an outlier exceeds this many times the records' usual distance from each other.
-_STEP_OVER_SCATTER, _OUTLIER_OVER_SCATTER = 5.0, 8.0
+# A step or an outlier exceeds this many times the records' median distance from their median.
+_OVER_SCATTER = 7.0
 _FEWEST_BESIDE_A_STEP = 4
 # The least change that counts: of the first mode's shape, and of a zero over a thrust's reading.
 _LEAST_SHAPE_CHANGE, _LEAST_ZERO_CHANGE = 0.012, 0.4
+# One record must be this many times as far off.
+_LEAST_OUTLIER = 2.0
 # No load takes a mean this many such readings from the others.
 _FURTHEST_MEAN = 8.0
 # A direction with less than this share of a record's motion says little of the shape.
 _WEAK_DIRECTION = 0.02
+_BESIDE_RESONANCE = 0.9
 
 
 @dataclass(frozen=True)
@@ -57,11 +61,11 @@ def select_evidence(
     working = [sensors[row] for row in rows]
     sample = [records[at].mixed(np.eye(len(sensors))[rows]) for at in used]
     steady, stray = _steady_signatures(model, working, sample)
-    signatures = [_shape_signatures(working, sample) / _LEAST_SHAPE_CHANGE, steady]
+    signatures = np.hstack([_shape_signatures(model, working, sample), steady])
     first = 0
-    while step := max(_step_in(each[first:]) for each in signatures):
+    while step := _step_in(signatures[first:]):
         first += step
-    odd = np.any([_outliers_in(each[first:]) for each in signatures], axis=0)
+    odd = _outliers_in(signatures[first:])
     odd |= (np.abs(stray[first:] - np.median(stray[first:], axis=0)) > _FURTHEST_MEAN).any(axis=1)
     selection = Selection(rows, used[first:], [], used[first - 1] if first else None)
     return selection if odd.all() else selection.without(odd)
@@ -77,8 +81,10 @@ def _usable_rows(sensors: Sequence[Sensor], records: Sequence[RecordEvidence]) -
     return [row for row in rows if can_be_turned(sensors[row], [sensors[each] for each in rows])]
 
 
-def _shape_signatures(sensors: Sequence[Sensor], records: Sequence[RecordEvidence]) -> FloatArray:
-    """How far each record's first mode leans out of the plane that all records share."""
+def _shape_signatures(
+    model: StructureModel, sensors: Sequence[Sensor], records: Sequence[RecordEvidence]
+) -> FloatArray:
+    """How far each record's first mode leans out of the shapes that wind and waves can give it."""
     turned = (each.mixed(turning_back(sensors, each.yaw_deg or 0.0)) for each in records)
     spectra = np.array([each.spectra[RESONANCE_BAND].real for each in turned])
     keys = [instrument_of(sensor) for sensor in sensors]
@@ -86,12 +92,16 @@ def _shape_signatures(sensors: Sequence[Sensor], records: Sequence[RecordEvidenc
     scales = np.sqrt(np.median(np.einsum("rii->ri", spectra) @ alike, axis=0)) + 1e-100
     spectra = spectra / np.outer(scales, scales)
     spectra /= np.einsum("rii->r", spectra)[:, None, None] + 1e-100
-    vectors = np.linalg.eigh(spectra.sum(axis=0))[1][:, ::-1]
-    inside, outside = vectors[:, :2], vectors[:, 2:]
+    inside = np.linalg.eigh(spectra.sum(axis=0))[1][:, -2:]
+    # Beside the resonance the two loads give the same pair of shapes, and further apart.
+    beside_hz = np.array([_BESIDE_RESONANCE * bands_of(model).first_hz])
+    shapes = reading_transfer(assemble(model), sensors, beside_hz)[0, 0][:, [TOP_FORCE, WAVE]].real
+    shapes /= scales[:, None]
+    shapes /= np.linalg.norm(shapes, axis=0) + 1e-300
+    outside = scipy.linalg.null_space(by_load(shapes, sensors, 0.0).T, 1e-3)
     motion = inside.T @ spectra @ inside + _WEAK_DIRECTION * np.eye(inside.shape[1])
-    return np.asarray(np.linalg.solve(motion, inside.T @ spectra @ outside)).reshape(
-        len(records), -1
-    )
+    leans = np.linalg.solve(motion, inside.T @ spectra @ outside)
+    return np.asarray(leans).reshape(len(records), -1) / _LEAST_SHAPE_CHANGE
 
 
 def _steady_signatures(
@@ -110,25 +120,25 @@ def _steady_signatures(
 
 
 def _distances(signatures: FloatArray) -> FloatArray:
-    return np.asarray(np.linalg.norm(signatures - np.median(signatures, axis=0), axis=1))
+    return np.asarray(np.abs(signatures - np.median(signatures, axis=0)))
 
 
 def _step_in(signatures: FloatArray) -> int:
-    """The first record after the clearest step, or 0. A change under 1 does not count."""
-    splits = range(_FEWEST_BESIDE_A_STEP, len(signatures) - _FEWEST_BESIDE_A_STEP + 1)
-    if not splits or not signatures.size:
+    """The first record after the clearest step in any column, or 0. One under 1 does not count."""
+    splits = np.arange(_FEWEST_BESIDE_A_STEP, len(signatures) - _FEWEST_BESIDE_A_STEP + 1)
+    if not len(splits):
         return 0
-    at = min(
-        splits, key=lambda k: sum(_distances(part).sum() for part in np.split(signatures, [k]))
-    )
-    before, after = np.split(signatures, [at])
-    scatter = max(np.median(_distances(before)), np.median(_distances(after)))
-    size = np.linalg.norm(np.median(before, axis=0) - np.median(after, axis=0))
-    return at if size > max(_STEP_OVER_SCATTER * scatter, 1.0) else 0
+    misfits = [sum(_distances(p).sum(axis=0) for p in np.split(signatures, [at])) for at in splits]
+    steps = [(1.0, 0)]
+    for column, at in zip(signatures.T, splits[np.argmin(misfits, axis=0)].tolist(), strict=True):
+        before, after = np.split(column, [at])
+        scatter = max(np.median(_distances(before)), np.median(_distances(after)))
+        size = abs(np.median(before) - np.median(after))
+        steps.append((float(size / max(_OVER_SCATTER * scatter, 1.0)), at))
+    return max(steps)[1]
 
 
 def _outliers_in(signatures: FloatArray) -> BoolArray:
-    if not signatures.size:
-        return np.zeros(len(signatures), dtype=bool)
     distances = _distances(signatures)
-    return np.asarray(distances > max(_OUTLIER_OVER_SCATTER * float(np.median(distances)), 1.0))
+    limits = np.maximum(_OVER_SCATTER * np.median(distances, axis=0), _LEAST_OUTLIER)
+    return np.asarray((distances > limits).any(axis=1))

@@ -5,22 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from mudline.models.arrays import BoolArray, ComplexArray, FloatArray
-from mudline.models.calibration.evidence import Regime
 from mudline.models.calibration.frames import placement
 from mudline.models.calibration.frequencies import Frequencies
 from mudline.models.calibration.parameters import Uncertainty, split_name
 from mudline.models.calibration.pooling import Pool
-from mudline.models.calibration.spans import CHANNEL_QUANTITIES, Columns, Spans
+from mudline.models.calibration.spans import CHANNEL_QUANTITIES, LOSS, Columns, Spans
 from mudline.models.expansion import Sensor
 
-# The share of the motion by which a beam may miss a real structure's shapes, even where it
-# seems to fit. Such errors are alike in neighbouring bands, which so count as few.
-_MODEL_ERROR: dict[Regime, float] = {"slow": 3e-4, "resonance": 3e-4, "fast": 5e-4}
-_INDEPENDENT_BANDS: dict[Regime, float] = {"slow": 4, "resonance": 1, "fast": 16}
+# The least share of the motion by which a beam misses a real structure's shapes.
+_MODEL_ERROR = 1e-4
 # Most of what a span leaves over is unrelated to the loads on the top, such as the wind on the
 # tower, and averages out. These shares of the variance of the misfit, and of the motion in further
 # directions, are taken not to.
-_COHERENT_MISFIT, _COHERENT_STRAY = 0.3, 0.03
+_COHERENT_MISFIT, _COHERENT_STRAY = 0.1, 0.01
 _RIDGE = 1e-9
 _MOST_STEPS = 30
 _SETTLED = 1e-2
@@ -43,15 +40,11 @@ class Solver:
         self.prior_means, self.values = np.zeros((2, len(self.names)))
         self.free = np.ones(len(self.names), dtype=bool)
         self.covariance = prior.covariance
-        self._quantities = (*CHANNEL_QUANTITIES, *spans.point)
+        # In how many bands a misfit beyond chance is taken to repeat itself.
+        self.alike_bands = np.zeros(len(pool.regimes))
+        self._of_structure = (*spans.point, *(LOSS + name for name in spans.point))
+        self._quantities = (*CHANNEL_QUANTITIES, *self._of_structure)
         self._places = np.array([placement(q, self.names, sensors) for q in self._quantities])
-        regimes = pool.regimes
-        self._shares = np.array([min(_INDEPENDENT_BANDS[r] / regimes.count(r), 1) for r in regimes])
-        self._least_variances = (
-            np.square([_MODEL_ERROR[regime] for regime in regimes])
-            + _COHERENT_STRAY * pool.stray
-            + pool.scatter * self._shares
-        )
 
     def of(self, quantity: str) -> BoolArray:
         return np.array([split_name(name)[0] == quantity for name in self.names])
@@ -77,8 +70,7 @@ class Solver:
             inverse, outside = _split(columns.values)
             residuals = outside @ self._pool.shapes
             spare = np.maximum(np.einsum("bii->b", outside).real, 1.0)
-            variances = self._least_variances + _COHERENT_MISFIT * _squares(residuals) / spare
-            weights = bands * self._shares / variances
+            weights = bands / self._variances(_squares(residuals), spare)
             curvature, pull = self._normal_equations(columns, inverse, outside, residuals, weights)
             pull -= precision @ (self.values - self.prior_means)
             self.covariance = np.zeros_like(precision)
@@ -97,9 +89,20 @@ class Solver:
                 return
             self.values = self.values + step
 
+    def _variances(self, misfits: FloatArray, spare: FloatArray) -> FloatArray:
+        """Of each band's equations, from the variance that is left in its spare directions.
+
+        What does not average out over the lines does not over the directions either.
+        """
+        pool = self._pool
+        by_chance = pool.stray + pool.scatter * pool.shapes.shape[2]
+        systematic = self.alike_bands * np.maximum(misfits / spare - by_chance, 0.0)
+        lasting = _COHERENT_MISFIT * misfits + _COHERENT_STRAY * pool.stray * spare
+        return np.asarray(_MODEL_ERROR**2 + pool.scatter + lasting + systematic)
+
     def _columns(self, values: FloatArray) -> Columns:
         by_row = dict(zip(self._quantities, self._places @ values, strict=True))
-        structure = {name: float(values[self.names.index(name)]) for name in self.spans.point}
+        structure = {name: float(values[self.names.index(name)]) for name in self._of_structure}
         return self.spans.columns(structure, by_row)
 
     def _frequency_residuals(self, columns: Columns) -> FloatArray:

@@ -20,6 +20,10 @@ from mudline.models.structure import StructureModel, assemble, element_index, na
 
 CHANNEL_QUANTITIES = ("gain", "heading", "clock", "corner", "twist")
 
+# Each structure parameter has an imaginary part, which is damping where that parameter acts. The
+# model's modal damping is only a guess, and without these its error would pass for stiffness.
+LOSS = "loss of "
+
 _STEP_OVER_PRIOR = 0.25
 # A pile's flexibility goes with about this power of the soil's stiffness.
 _SOIL_POWER = -0.35
@@ -73,7 +77,7 @@ class Spans:
         shapes, log_frequencies, rates = self._shapes, self._log_frequencies, {}
         for name, (shape_slope, frequency_slope) in self._slopes.items():
             step, rates[name] = _straightened(name, structure[name] - self.point[name])
-            shapes = shapes + step * shape_slope
+            shapes = shapes + (step + 1j * structure[LOSS + name]) * shape_slope
             log_frequencies = log_frequencies + step * frequency_slope
         delay = -2j * np.pi * self._pool.frequencies_hz[:, None]
         exponent = delay * channels["clock"] + self._corner_slopes * channels["corner"]
@@ -97,6 +101,7 @@ class Spans:
             "corner": values * self._corner_slopes[:, :, None],
             "twist": stack(0 * shapes, along, none + 1),
             **{name: stack(rates[name] * self._slopes[name][0], along, none) for name in rates},
+            **{LOSS + name: stack(1j * self._slopes[name][0], along, none) for name in rates},
         }
         slopes = {name: rates[name] * self._slopes[name][1] for name in rates}
         return Columns(values, derivatives, log_frequencies, slopes)
