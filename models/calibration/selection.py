@@ -101,7 +101,7 @@ def _shape_signatures(
     outside = scipy.linalg.null_space(by_load(shapes, sensors, 0.0).T, 1e-3)
     motion = inside.T @ spectra @ inside + _WEAK_DIRECTION * np.eye(inside.shape[1])
     leans = np.linalg.solve(motion, inside.T @ spectra @ outside)
-    return np.asarray(leans).reshape(len(records), -1) / _LEAST_SHAPE_CHANGE
+    return np.asarray(leans.reshape(len(records), -1) / _LEAST_SHAPE_CHANGE)
 
 
 def _steady_signatures(

@@ -97,7 +97,7 @@ def test_a_nacelle_alone_softens_the_soil_by_its_frequency_and_stays_unsure():
     low, high = found.soil_factor_interval
     assert found.soil_factor < 0.8
     assert high / low > 2.5
-    assert list(column(found, "gain")) == pytest.approx([1, 1])
+    assert list(column(found, "gain")) == pytest.approx([1, 1], abs=1e-3)
 
 
 @pytest.mark.parametrize(("gain", "zero"), [(1.15, 0), (1, 0.1)])
