@@ -16,12 +16,35 @@ from mudline.service.runtime import limits
 _HEAP = re.compile(rb"GCOL\x01")
 _HEAP_ENTRY_BYTES = 16
 _TEXT = np.dtype([("length", "<u4"), ("heap", "<u8"), ("number", "<u4")])
+# An attribute with one text: its type, the type of its characters, a scalar shape, and the length.
+_TEXT_ATTRIBUTE = re.compile(
+    rb"(?s)\x19\x01[\0\x01]\0\x10\0\0\0\x10\0\0\0\x01\0{5}\x08\0(?:\0{4}\x01\0{7}|\x02\0\0\0)(.{4})"
+)
 _SCANNED_BYTES = 2**20
 
 
 def open_file(data: bytes) -> Any:
     _check_heaps(data)
-    return h5py.File(io.BytesIO(data), "r")
+    file = h5py.File(io.BytesIO(data), "r")
+    if _HEAP.search(data):
+        _check_known_texts(file, data)
+    return file
+
+
+def _check_known_texts(file: Any, data: bytes) -> None:
+    """Where a text's place is known, its length is checked even if its address is damaged too."""
+    lengths = [int.from_bytes(found[1], "little") for found in _TEXT_ATTRIBUTE.finditer(data)]
+
+    def add_lengths(_: str, found: Any) -> None:
+        is_text = (
+            isinstance(found, h5py.Dataset) and found.dtype.hasobject and is_plain(found.dtype)
+        )
+        if is_text and not found.dtype.names and (offset := found.id.get_offset()):
+            lengths.append(int(np.frombuffer(data, _TEXT, found.size, offset)["length"].sum()))
+
+    file.visititems(add_lengths)
+    if max(lengths, default=0) > len(data):
+        raise ValueError("a text is longer than the file")
 
 
 def _check_heaps(data: bytes) -> None:

@@ -146,12 +146,20 @@ def test_a_damaged_heap_is_refused_before_the_library_loops_on_it():
         read_file(bytes(data))
 
 
-def test_a_damaged_length_of_a_text_is_refused_before_the_library_allocates_it():
-    data = bytearray(DATED["hdf5"])
-    place = data.index(struct.pack("<IQ", 1, data.index(b"GCOL")))
-    data[place + 3] = 0x7F
+@pytest.mark.parametrize(
+    ("data", "damage"),
+    [
+        (hdf5({"a": SWAY}, {"a": {"names": ["m", "s"]}}), b"\x7f"),
+        (hdf5({"a": SWAY}, {"a": {"unit": "m"}}), b"\x7f\xff"),
+        (hdf5({"a": SWAY, "names": ["m", "s"]}), b"\x7f\xff"),
+    ],
+    ids=["list", "attribute", "dataset"],
+)
+def test_a_damaged_length_of_a_text_is_refused_before_the_library_allocates_it(data, damage):
+    assert read_file(data).names == ["a"]
+    place = data.index(struct.pack("<IQ", 1, data.index(b"GCOL"))) + 3
     with pytest.raises(InvalidInputError, match="longer than the file"):
-        read_file(bytes(data))
+        read_file(data[:place] + damage + data[place + len(damage) :])
 
 
 def test_a_wrong_matlab_type_is_refused_before_the_library_crashes_on_it():
