@@ -44,7 +44,7 @@ def wave_shares(exposure: Exposure, cross_share: float) -> FloatArray:
     directed = 1 - 2 * SPREAD_SHARE
     along = np.where(np.isnan(twice_rad), 1 - 2 * cross_share, directed * np.cos(twice_rad))
     crossed = np.nan_to_num(directed * np.sin(twice_rad))
-    return np.column_stack([1 + along, 1 - along, crossed]) / 2
+    return np.asarray(np.column_stack([1 + along, 1 - along, crossed]) / 2)
 
 
 def level_factor(position: Position, exposure: Exposure) -> FloatArray:

@@ -5,10 +5,12 @@ and lowest moment around its mean thrust is counted by rainflow, which finds sta
 long cycles of the wind and the yaw.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import cosdg, sindg
 
 from mudline.models.arrays import FloatArray, IntArray, SingleArray
@@ -23,8 +25,10 @@ from mudline.models.farm.rayleigh import (
     mean_damage,
 )
 from mudline.models.farm.shared_loads import SharedLoads
-from mudline.models.fatigue import FatiguePlan, SnCurve, Tally, join_tallies
+from mudline.models.fatigue import FatiguePlan, SnCurve, Tally, kernels
 from mudline.models.fatigue.histogram import BIN_COUNT, HISTOGRAM_EDGES_MPA, pack
+from mudline.models.fatigue.kernels import CLOSED_DAMAGE, OPEN_DAMAGE
+from mudline.models.fatigue.plan import Location
 from mudline.models.fatigue.tally import Residues
 from mudline.models.structure import StructureModel
 
@@ -36,6 +40,9 @@ _STEPS = _OCTAVES << _STEP_BITS
 _TABLE_MPA2: FloatArray = ((_FIRST_STEP + np.arange(_STEPS + 1)) << _SHIFT).view(np.float64)
 # Rows of a location's constants, each by regime.
 _VARIANCE, _CYCLES_PER_S, _LARGEST_RANGE2 = range(3)
+# Joining ten minutes of a steady Gaussian load to its like adds this much of its largest cycle.
+# It is less for a narrow band, whose largest cycle hardly counts.
+_GAIN_BY_JOINING = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +75,7 @@ class Counter:
     for_damage: Carrier
     for_dels: Carrier
     levers_m: FloatArray
+    overhang_nm: FloatArray
     constants: FloatArray  # (locations, 3, regimes)
 
     @classmethod
@@ -90,8 +98,9 @@ class Counter:
         per_s = cycles / INTERVAL_S
         variance = plan.effective_mpa_per_nm**2 * per_s ** (-2 / slopes)
         constants = np.array([variance, per_s, variance * largest_range2(cycles, slopes)])
-        levers_m = np.interp(plan.z_m, model.node_z_m, position.levers_m)
-        return cls(plan, for_damage, for_dels, levers_m, constants.transpose(2, 0, 1).copy())
+        to_heights = interpolation(plan.z_m, model.node_z_m)
+        steady = to_heights @ position.levers_m, to_heights @ position.overhang_nm
+        return cls(plan, for_damage, for_dels, *steady, constants.transpose(2, 0, 1).copy())
 
     def loading(self, exposure: Exposure) -> Loading:
         moments = self.for_damage.moments(exposure)
@@ -115,23 +124,35 @@ class Counter:
         shape = plan.point_azimuths_deg.shape
         damage, alone = np.zeros((*shape, groups.max() + 1)), np.zeros(shape)
         seconds = np.zeros((*shape, 2, _STEPS >> _COARSE_BITS))
-        weights, extremes = np.zeros((shape[0], count)), np.empty((*shape, 2 * count))
-        moments = np.ascontiguousarray(loading.for_damage.T)
+        weights, extremes = np.zeros((shape[0], count)), np.empty((shape[1], 2 * count))
+        moments, long_cycles = np.ascontiguousarray(loading.for_damage.T), []
         for row, location in enumerate(plan.locations):
             azimuths_deg = plan.point_azimuths_deg[row]
             _count_section(
                 (moments[row], each, regimes, groups),
                 np.column_stack([cosdg(azimuths_deg), sindg(azimuths_deg)]),
-                (self.levers_m[row], location.effective_mpa_per_nm),
+                (self.levers_m[row], self.overhang_nm[row], location.effective_mpa_per_nm),
                 self.constants[row],
                 _damage_tables(location.curve),
-                (damage[row], alone[row], seconds[row], weights[row], extremes[row]),
+                (damage[row], alone[row], seconds[row], weights[row], extremes),
             )
-        powers = self._powers(exposure, loading, groups)
-        tally = self._tally(exposure, damage.sum(axis=-1), alone, powers.sum(axis=0), extremes)
-        tally = replace(tally, closed_half_cycles=self._half_cycles(seconds))
-        by_group = np.moveaxis(damage, -1, 0)
-        return Counted(join_tallies(plan, [tally]), by_group, powers, weights.T / shape[1])
+            long_cycles.append(_rainflow(location, extremes))
+        sums, half_cycles, lengths, residues = map(np.concatenate, zip(*long_cycles, strict=True))
+        powers, short_term = self._powers(exposure, loading, groups), damage.sum(axis=-1)
+        duration_s = float(exposure.duration_s.sum())
+        equivalents = (powers.sum(axis=0) / duration_s) ** (1 / plan.wohler_exponent)
+        places = (plan.z_m, plan.name_checksums, plan.effective_mpa_per_nm)
+        closed = short_term - alone + sums[:, CLOSED_DAMAGE].reshape(shape)
+        tally = Tally(
+            layout_key=plan.layout_key,
+            records=count,
+            duration_s=duration_s,
+            by_location=np.vstack([*places, equivalents]),
+            by_point=np.stack([closed, closed + sums[:, OPEN_DAMAGE].reshape(shape), short_term]),
+            residues=Residues.of_floats(lengths, residues),
+            closed_half_cycles=pack(half_cycles + self._half_cycles(seconds)),
+        )
+        return Counted(tally, np.moveaxis(damage, -1, 0), powers, weights.T / shape[1])
 
     def _powers(self, exposure: Exposure, loading: Loading, groups: IntArray) -> FloatArray:
         exponent = self.plan.wohler_exponent
@@ -140,39 +161,38 @@ class Counter:
         dels = np.tensordot(members, each, 1) * del_per_root_moment(exponent) ** exponent
         return np.concatenate([dels, dels * self.plan.nominal_mpa_per_nm**exponent], axis=1)
 
-    def _tally(
-        self,
-        exposure: Exposure,
-        short_term: FloatArray,
-        alone: FloatArray,
-        powers: FloatArray,
-        extremes: FloatArray,
-    ) -> Tally:
-        """With every interval's extremes as its residue, whose own half cycle is `alone`."""
-        plan, duration_s, points = self.plan, float(exposure.duration_s.sum()), short_term.size
-        equivalents = (powers / duration_s) ** (1 / plan.wohler_exponent)
-        places = (plan.z_m, plan.name_checksums, plan.effective_mpa_per_nm)
-        lengths = np.full(points, extremes.shape[-1], np.uint32)
-        return Tally(
-            layout_key=plan.layout_key,
-            records=len(exposure),
-            duration_s=duration_s,
-            by_location=np.vstack([*places, equivalents]),
-            by_point=np.stack([short_term - alone, short_term, short_term]),
-            residues=Residues(lengths, np.zeros(points, np.int16), extremes.ravel()),
-            closed_half_cycles=b"",
-        )
-
-    def _half_cycles(self, seconds: FloatArray) -> bytes:
-        """Rayleigh's ranges, less the largest half cycle of each interval, which is a residue."""
+    def _half_cycles(self, seconds: FloatArray) -> IntArray:
+        """Rayleigh's ranges, less the largest of each interval, which is counted as its residue."""
         used = np.flatnonzero(seconds.any(axis=(0, 1, 2)))
         variances = _TABLE_MPA2[(used << _COARSE_BITS) + (1 << _COARSE_BITS - 1)]
         edges_mpa = np.array([*HISTOGRAM_EDGES_MPA[:-1], np.inf])
         above = np.exp(-(edges_mpa**2) / (RANGE2_PER_VARIANCE * variances[:, None]))
-        per_s = 2 * self.constants[:, _CYCLES_PER_S, :, None, None] * above - 1 / INTERVAL_S
-        in_bins = -np.diff(np.maximum(per_s, 0)).reshape(len(seconds), -1, BIN_COUNT)
+        per_s = self.constants[:, _CYCLES_PER_S, :, None, None] * above
+        per_s -= (1 - _GAIN_BY_JOINING) / INTERVAL_S
+        in_bins = -2 * np.diff(np.maximum(per_s, 0)).reshape(len(seconds), -1, BIN_COUNT)
         counts = seconds[..., used].reshape(*seconds.shape[:2], -1) @ in_bins
-        return pack(np.rint(counts).astype(np.int64).reshape(-1, BIN_COUNT))
+        return np.asarray(np.rint(counts), np.int64).reshape(-1, BIN_COUNT)
+
+
+def _rainflow(location: Location, histories_nm: FloatArray) -> tuple[NDArray[Any], ...]:
+    """Each point's Miner sums, closed half cycles and residue length, and the residues."""
+    points, samples = histories_nm.shape
+    sums, half_cycles = np.zeros((points, OPEN_DAMAGE + 1)), np.zeros((points, BIN_COUNT), np.int64)
+    lengths, residues = np.zeros(points, np.int64), np.empty(histories_nm.size)
+    kernels.count_joined_residues(
+        kernels.new_workspace(samples),
+        histories_nm.ravel(),
+        np.zeros(1, np.int64),
+        np.full((1, points), samples),
+        np.ones((1, points)),
+        np.array([location.effective_mpa_per_nm]),
+        location.curve.coefficients[None],
+        sums,
+        half_cycles,
+        lengths,
+        residues,
+    )
+    return sums, half_cycles, lengths, residues[: lengths.sum()].copy()
 
 
 @lru_cache(maxsize=64)
@@ -195,13 +215,13 @@ def _look_up(table: FloatArray, square_mpa2: float) -> tuple[float, int]:
 def _count_section(
     intervals: tuple[SingleArray, FloatArray, IntArray, IntArray],
     directions: FloatArray,
-    section: tuple[float, float],
+    section: tuple[float, float, float],
     constants: FloatArray,
     tables: FloatArray,
     outputs: tuple[FloatArray, FloatArray, FloatArray, FloatArray, FloatArray],
 ) -> None:
     moments, each, regimes, groups = intervals
-    lever_m, mpa_per_nm = section
+    lever_m, overhang_nm, mpa_per_nm = section
     damage, alone, seconds, weights, extremes = outputs
     of_variance, of_range, half_per_mpa = tables[0], tables[1], 0.5 / mpa_per_nm
     for point in range(len(directions)):
@@ -218,9 +238,11 @@ def _count_section(
             weights[at] += done
             seconds[point, regime, np.uint64(step >> _COARSE_BITS)] += duration_s
             range2 = moment * constants[_LARGEST_RANGE2, regime]
-            # The extremes close one cycle whatever the duration, of which joining adds a half.
-            own += _look_up(of_range, range2)[0] * max(1 - 0.5 * duration_s / INTERVAL_S, 0.5)
-            mean_nm, swing_nm = each[3, at] * lever_m * cos, np.sqrt(range2) * half_per_mpa
+            # The interval's own damage already holds most of the cycle that its extremes close.
+            gain = _GAIN_BY_JOINING * min(duration_s / INTERVAL_S, 1.0)
+            own += _look_up(of_range, range2)[0] * (1 - gain)
+            mean_nm = (each[3, at] * lever_m + overhang_nm) * cos
+            swing_nm = np.sqrt(range2) * half_per_mpa
             extremes[point, 2 * at] = mean_nm + swing_nm
             extremes[point, 2 * at + 1] = mean_nm - swing_nm
         alone[point] = own

@@ -23,6 +23,7 @@ from mudline.models.structure import (
     wave_load,
     wave_number,
 )
+from mudline.models.units import GRAVITY_M_S2
 
 FORCE, MOMENT, WAVE = range(3)
 BAND_EDGES_HZ: FloatArray = np.concatenate(
@@ -67,6 +68,13 @@ class Position:
         """The moment at each node per newton of steady thrust at the hub."""
         hub_m = self.model.rna.cog_m[2] if self.model.rna else 0.0
         return np.asarray(self.moments[0, 0, :, :WAVE].real @ [1.0, hub_m])
+
+    @property
+    def overhang_nm(self) -> FloatArray:
+        """The fore-aft moment at each node from the top's weight, which turns with the yaw."""
+        rna = self.model.rna
+        top_nm = GRAVITY_M_S2 * rna.mass_kg * rna.cog_m[0] if rna else 0.0
+        return np.asarray(top_nm * self.moments[0, 0, :, MOMENT].real)
 
     def damped(self, dashpots_n_s_per_m: FloatArray, nodes: IntArray | slice) -> ComplexArray:
         """The moments at these nodes with the rotor as a dashpot on the top, one per plane."""

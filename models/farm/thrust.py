@@ -16,7 +16,7 @@ from mudline.models.farm.shared_loads import LeaderRecords
 _RATED_M_S = 11.0
 _BUMP_CENTRES_M_S, _BUMP_WIDTH_M_S = np.arange(3.0, 28.0, 2.0), 2.0
 # A record's scatter over how far each may be from zero: the usual thrust curve's size, a bump on
-# it, the parked drag, the overhanging weight, the torque; then a sensor's zero.
+# it, the parked drag, an error of the overhang, the torque; then a sensor's zero.
 _RIDGES = np.array([1e-3, *[0.4] * len(_BUMP_CENTRES_M_S), 0.1, 1.0, 0.5])
 _ZERO_RIDGE = 1e-2
 _ROBUST_ROUNDS = 3
@@ -34,8 +34,9 @@ def fit_thrust(leaders: Sequence[LeaderRecords]) -> FloatArray:
         zeros[:, number] = np.exp(-1j * np.radians(each.signatures.yaw_deg))
         terms = _terms(exposure.regimes(), exposure.wind_speed_m_s)
         rows.append(np.hstack([terms, zeros, 1j * zeros]))
-        lever_m = position.levers_m[position.station_nodes[TOWER_FOOT]]
-        forces_n.append(each.signatures.steady_nm @ [1, 1j] / lever_m)
+        foot = position.station_nodes[TOWER_FOOT]
+        moments_nm = each.signatures.steady_nm @ [1, 1j] - position.overhang_nm[foot]
+        forces_n.append(moments_nm / position.levers_m[foot])
     if not sum(map(len, rows)):
         return np.zeros((2, len(WIND_NODES_M_S)))
     design, found_n = np.vstack(rows), np.concatenate(forces_n)

@@ -63,7 +63,7 @@ def inferred_summaries(inference: Inference, span: Span) -> list[LifetimeSummary
     """For the forecast of a turbine with no sensors, within one month."""
     if span not in _summaries(inference):
         list(_of_scada(inference, span))
-    return _summaries(inference).pop(span)
+    return _summaries(inference)[span]
 
 
 def merge_inferred(snapshot: Snapshot, parts: Sequence[Inferred]) -> Inferred:
@@ -81,7 +81,10 @@ def merge_inferred(snapshot: Snapshot, parts: Sequence[Inferred]) -> Inferred:
     plan = plan_of(intervals)
     sums = sum((part.evidence.sums for part in parts), Evidence.empty(len(plan.locations)).sums)
     tallies = [(plan_of(part.intervals), part.tally) for part in parts if part.tally.records]
-    return Inferred(join_dated(plan, tallies), Evidence(sums), intervals)
+    joined = join_dated(plan, tallies)
+    # The extremes at the two ends close no cycle, so a few like intervals would fall short.
+    np.maximum(joined.damage, joined.damage_short_term, out=joined.damage)
+    return Inferred(joined, Evidence(sums), intervals)
 
 
 def _summaries(inference: Inference) -> dict[Span, list[LifetimeSummary]]:
