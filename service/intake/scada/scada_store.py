@@ -33,6 +33,7 @@ from mudline.service.runtime.times import Span, iso
 # One transaction holds the turbine's lock, and on SQLite every writer's, so it is kept short.
 _INTERVALS_PER_TRANSACTION = 5000
 _MILLISECOND = timedelta(milliseconds=1)
+_DAY_MS = 86_400_000
 
 
 class ScadaChange(BaseModel):
@@ -137,7 +138,8 @@ def _lay_over_stored(
     connection.execute(delete(scada).where(starting_in(scada, turbine_id, _span(merged))))
     rows = _to_rows(turbine_id, merged)
     connection.execute(insert(scada), rows)
-    touch(connection, turbine_id, [row["start"] for row in rows])
+    days = np.unique(merged.start_ms // _DAY_MS)
+    touch(connection, turbine_id, map(_moment, days * _DAY_MS))
     return refresh_conditions(connection, turbine_id, span)
 
 
@@ -162,14 +164,19 @@ def _from_rows(rows: list[Row[Any]]) -> ScadaTimeline:
 
 
 def _to_rows(turbine_id: str, timeline: ScadaTimeline) -> list[dict[str, Any]]:
-    rows = []
-    values = np.where(np.isnan(timeline.values), np.array(None), timeline.values).tolist()
-    for start_ms, end_ms, known in zip(timeline.start_ms, timeline.end_ms, values, strict=True):
-        row = dict(zip(FIELDS, known, strict=True))
-        row["state"] = None if row["state"] is None else STATES[int(row["state"])]
-        timing = {"start": _moment(start_ms), "duration_s": int(end_ms - start_ms) / 1000}
-        rows.append({"turbine_id": turbine_id, **timing, **row})
-    return rows
+    """Without the quantities that no row has, since each value takes time to send."""
+    columns: dict[str, list[Any]] = {
+        "turbine_id": [turbine_id] * len(timeline),
+        "start": [EPOCH + each for each in timeline.start_ms.astype("timedelta64[ms]").tolist()],
+        "duration_s": ((timeline.end_ms - timeline.start_ms) / 1000).tolist(),
+    }
+    for field, values in zip(FIELDS, timeline.values.T, strict=True):
+        if not (is_unknown := np.isnan(values)).all():
+            known = (
+                np.take(STATES, np.nan_to_num(values).astype(int)) if field == "state" else values
+            )
+            columns[field] = np.where(is_unknown, np.array(None), known).tolist()
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 class ScadaInterval(BaseModel):
