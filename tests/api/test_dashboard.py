@@ -16,6 +16,7 @@ from mudline.cli.main import build_app
 from mudline.service.runtime.keys import create_key
 from mudline.service.runtime.settings import Settings
 from mudline.service.wiring import open_service
+from tests.support.farm import lead, send_scada, with_follower
 from tests.support.harness import Harness
 from tests.support.records import as_parquet, record_columns
 
@@ -198,6 +199,17 @@ def test_the_turbine_page_draws_the_services_figures(visit, farm):
         bearing = farm.get("/turbines/A01/damage")["critical"]["azimuth_deg"]
         assert np.degrees(np.arctan2(east, -south)) == pytest.approx(bearing)
         assert page.locator("main").locator("img, script, b").count() == 0
+
+
+def test_a_followers_page_says_that_its_damage_is_inferred(visit, embedded):
+    lead(with_follower(embedded), [0])
+    send_scada(embedded, "F", [0, 1])
+    embedded.work()
+    with visit(embedded, "#/turbines/F") as page:
+        expect(card(page, "Leaders")).to_contain_text("With a second leader")
+        expect(card(page, "Inferred damage")).to_be_visible()
+        expect(card(page, "Around the section")).to_contain_text("90 % interval")
+        assert "Measured" not in page.locator("main").inner_text()
 
 
 def test_records_show_histories_bands_and_flags(visit, farm):

@@ -1,63 +1,16 @@
 from contextlib import closing
-from functools import cache
 
-import numpy as np
 import pytest
 
-from mudline.api.examples import MODEL
-from mudline.models.conditions import Conditions
-from mudline.models.simulation import simulate_record
-from mudline.models.structure import StructureModel
-from mudline.service.definitions.turbine import Turbine
 from mudline.service.loads.farm import inference, teaching
 from mudline.service.runtime.settings import Settings
 from mudline.service.wiring import open_service
+from tests.support.farm import DURATION_S, lead, record, send_scada, with_follower
 from tests.support.harness import Harness
-from tests.support.records import as_parquet, start_time
+from tests.support.records import start_time
 
-RATE_HZ, DURATION_S = 5, 300
-SENSORS = [
-    {"channel": f"{axis}{z_m}", "kind": "acceleration", "z_m": z_m, "axis": axis, "unit": "m/s2"}
-    for z_m in (20, 60, 95)
-    for axis in "xy"
-]
-LEADER = {"model": "small", "sensors": SENSORS, "fatigue": {"points": 8}}
-FOLLOWER = LEADER | {"sensors": [], "leaders": ["L"]}
 # In steps of ten minutes from the first of January, so the last two are in February.
 STEPS = (0, 1, 2, 3, 31 * 144, 31 * 144 + 1)
-
-
-def weather(step):
-    return {"wind_speed": 8 + step % 4 * 3, "yaw": step % 4 * 80, "state": "production"}
-
-
-@cache
-def record(step):
-    model, given = StructureModel.model_validate(MODEL), weather(step)
-    conditions = Conditions(wind_speed_m_s=given["wind_speed"], yaw_deg=given["yaw"])
-    sensors = Turbine.model_validate(LEADER).sensors
-    values = simulate_record(model, sensors, conditions, step, DURATION_S, RATE_HZ).values
-    channels = {sensor["channel"]: row for sensor, row in zip(SENSORS, values, strict=True)}
-    return as_parquet({"time": np.arange(values.shape[1]) / RATE_HZ, **channels})
-
-
-def lead(mudline, steps):
-    for step in steps:
-        assert mudline.post(record(step), step, "L", **weather(step)).status_code == 202
-
-
-def send_scada(mudline, name, steps):
-    rows = [",".join(map(str, [start_time(step), *weather(step).values()])) for step in steps]
-    table = "\n".join(["time,wind_speed,yaw,state", *rows])
-    url = f"/turbines/{name}/scada?interval_s={DURATION_S}"
-    mudline.client.post(url, content=table).raise_for_status()
-
-
-def farm(mudline):
-    mudline.put("/models/small", MODEL)
-    mudline.put("/turbines/L", LEADER)
-    mudline.put("/turbines/F", FOLLOWER)
-    return mudline
 
 
 def entry(mudline, name):
@@ -65,7 +18,7 @@ def entry(mudline, name):
 
 
 def test_a_follower_is_labelled_honest_while_behind_and_the_same_in_any_order(mudline, tmp_path):
-    farm(mudline)
+    with_follower(mudline)
     send_scada(mudline, "F", STEPS[4:])
     untaught = mudline.get("/turbines/F/damage")
     assert (untaught["source"], untaught["critical"]) == ("inferred", None)
@@ -94,7 +47,7 @@ def test_a_follower_is_labelled_honest_while_behind_and_the_same_in_any_order(mu
     assert twin["damage_interval"][0] < measured["damage"] < twin["damage_interval"][1]
 
     with closing(open_service(Settings(data=tmp_path / "in order"))) as service:
-        other = farm(Harness(service))
+        other = with_follower(Harness(service))
         lead(other, STEPS[:4])
         send_scada(other, "F", STEPS)
         other.work()
@@ -103,7 +56,7 @@ def test_a_follower_is_labelled_honest_while_behind_and_the_same_in_any_order(mu
 
 def test_a_seasoned_leaders_newest_records_leave_its_followers_alone(embedded, monkeypatch):
     monkeypatch.setitem(teaching.RECORDS_TO_WAIT, "month", 2)
-    send_scada(farm(embedded), "F", STEPS)
+    send_scada(with_follower(embedded), "F", STEPS)
     lead(embedded, [0, 1, STEPS[4]])
     embedded.work()
     before = embedded.get("/turbines/F/damage")
@@ -124,7 +77,7 @@ def test_a_seasoned_leaders_newest_records_leave_its_followers_alone(embedded, m
 
 def test_a_leaders_gap_is_inferred_and_its_records_are_not_counted_twice(embedded, monkeypatch):
     monkeypatch.setattr(inference, "FEWEST_OWN_RECORDS", 4)
-    lead(farm(embedded), STEPS[:4])
+    lead(with_follower(embedded), STEPS[:4])
     send_scada(embedded, "L", range(4))
     embedded.work()
     assert embedded.get("/turbines/L/lifetime")["critical"]["inferred_damage"] == 0

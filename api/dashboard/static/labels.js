@@ -34,3 +34,5 @@ export function lifeTone({ p5, p50 }, designYearsLeft) {
   if (p50 <= Math.max(designYearsLeft, 0)) return "alarm";
   return p5 <= designYearsLeft ? "warning" : null;
 }
+
+export const sourceTitle = ({ source }) => (source === "inferred" ? "Inferred" : "Measured");

@@ -2,7 +2,7 @@
 
 import { chart } from "./chart.js";
 import * as format from "./format.js";
-import { place } from "./labels.js";
+import { place, sourceTitle } from "./labels.js";
 import { card, choiceCard, note } from "./parts.js";
 
 const time = (text) => new Date(text).getTime();
@@ -76,12 +76,12 @@ export function measuredCard(history, coverage) {
   const y = steps.flatMap((step) => [step.cumulative_damage - step.damage, step.cumulative_damage]);
   return card(
     {
-      title: "Measured damage",
+      title: `${sourceTitle(history)} damage`,
       span: "third",
-      caption: `At ${place(history.point)}, from the records alone.`,
+      caption: `At ${place(history.point)}, ${history.source === "inferred" ? "with the leaders' loads" : "from the records alone"}.`,
     },
     chart({
-      description: "Cumulative measured damage",
+      description: `Cumulative ${history.source} damage`,
       height: 270,
       x: DAYS,
       y: { label: "Miner sum", min: 0 },

@@ -13,7 +13,9 @@ import {
   place,
   recordBadges,
   simulatedBadge,
+  sourceTitle,
 } from "./labels.js";
+import { awaitingInference, leadersCard } from "./leaders.js";
 import { modeCards } from "./modes.js";
 import {
   action,
@@ -62,7 +64,7 @@ function summary(lifetime) {
       tone: critical.allowed_damage_used >= 1 ? "alarm" : null,
     },
     {
-      label: "Time monitored",
+      label: lifetime.source === "inferred" ? "Time inferred" : "Time monitored",
       value: format.percent(coverage.monitored_share),
       detail: `${format.duration(coverage.monitored_s)} since ${format.day(coverage.start)}`,
     },
@@ -85,14 +87,15 @@ function heightCard(view, model, sensors, damage, lifetime) {
       ),
     ],
   });
+  const counted = sourceTitle(damage);
   const charts = {
-    measured: overHeight(damage, "damage", "Measured damage"),
+    measured: overHeight(damage, "damage", `${counted} damage`),
     annual: overHeight(lifetime, "annual_damage", "Annual damage"),
     used: overHeight(lifetime, "allowed_damage_used", "Share of the allowed damage used"),
     loads: equivalentLoads(damage.sections, damage.wohler_exponent),
   };
   const options = [
-    ["measured", "Measured"],
+    ["measured", counted],
     ["annual", "Per year"],
     ["used", "Allowed, used"],
     ["loads", "Loads (DEL)"],
@@ -122,7 +125,11 @@ function aroundCard(view, damage, critical) {
       const spot = spots.find((candidate) => keyOf(candidate) === chosen);
       return [
         rose(damage.azimuths_deg, spot.damage_around),
-        note(`Measured damage, at most ${format.number(spot.damage)} on ${bearings(spot)}.`),
+        note(
+          `${sourceTitle(damage)} damage, at most ${format.number(spot.damage)} on ${bearings(spot)}.`,
+          spot.damage_interval &&
+            ` Its 90 % interval is ${spot.damage_interval.map((end) => format.number(end, 2)).join(" to ")}.`,
+        ),
       ];
     },
   );
@@ -228,21 +235,22 @@ async function resultCards(view, id, turbine, damage, lifetime) {
   const recordsSpanMs = new Date(damage.last_record) - new Date(damage.first_record);
   const interval = recordsSpanMs > LONGEST_DAILY_SERIES_MS ? "month" : "day";
   const place = critical.name ? { weld: critical.name } : { z_m: critical.z_m };
+  const hasSensors = turbine.sensors.length > 0;
   const [model, history, availability, foundation, modes] = await Promise.all([
     get(`models/${turbine.model}`),
     get(`turbines/${id}/damage/series`, { ...place, interval }),
-    get(`turbines/${id}/availability`, { interval }),
-    get(`turbines/${id}/foundation`),
-    get(`turbines/${id}/modes`),
+    hasSensors && get(`turbines/${id}/availability`, { interval }),
+    hasSensors && get(`turbines/${id}/foundation`),
+    hasSensors && get(`turbines/${id}/modes`),
   ]);
   return [
     heightCard(view, model, turbine.sensors, damage, lifetime),
     forecastCard(lifetime),
     aroundCard(view, damage, critical),
     measuredCard(history, coverage),
-    availabilityCard(availability),
-    foundationCard(view, foundation),
-    modeCards(view, modes),
+    hasSensors && [availabilityCard(availability), foundationCard(view, foundation)],
+    hasSensors && modeCards(view, modes),
+    damage.inference && leadersCard(damage.inference, hasSensors ? "full" : "two-thirds"),
   ];
 }
 
@@ -258,13 +266,19 @@ export async function turbinePage(view, id) {
   const counted = Boolean(damage.critical && lifetime.critical);
   const entry = fleet.turbines.find((candidate) => candidate.id === id);
   view.changing = isUpdating(entry) || !counted;
+  const hasSensors = turbine.sensors.length > 0;
+  const awaiting = () => (hasSensors ? awaitingRecords(id) : awaitingInference(damage));
   const exportButton = (table, label) =>
     action(label, () => download(`${path}/${table}?format=csv`, `${id}-${table}.csv`));
   return [
     heading({
       trail: [pageLink([], "Fleet")],
       title: id,
-      badges: [simulatedBadge(turbine), isUpdating(entry) && badge("updating")],
+      badges: [
+        simulatedBadge(turbine),
+        damage.source === "inferred" && badge("inferred", "first"),
+        isUpdating(entry) && badge("updating"),
+      ],
       subtitle: turbine.description,
       actions:
         counted &&
@@ -278,10 +292,10 @@ export async function turbinePage(view, id) {
     entry.alarms.length > 0 && alarmsCard(view, entry.alarms, { span: "full" }),
     counted && [summary(lifetime), cautions(view, lifetime.warnings)],
     await grid(
-      counted ? await resultCards(view, id, turbine, damage, lifetime) : awaitingRecords(id),
-      counted && turbine.sensors.length > 0 && calibrationCard(view, `${path}/calibrations`),
-      recordsCard(view, id),
-      sensorsCard(id),
+      counted ? await resultCards(view, id, turbine, damage, lifetime) : awaiting(),
+      counted && hasSensors && calibrationCard(view, `${path}/calibrations`),
+      hasSensors && recordsCard(view, id),
+      hasSensors && sensorsCard(id),
       reports,
     ),
   ];

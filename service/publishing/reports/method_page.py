@@ -18,8 +18,9 @@ _STEPS = {
     ),
     "Filled damage.": (
         "The records are binned by operating state and wind speed (2 m/s), which gives each bin a "
-        "damage rate. Unmonitored time takes the rate of its bin where SCADA gives one, and the "
-        "long-term mean rate elsewhere. Cycles that span records go on at their measured rate. An "
+        "damage rate. Unmonitored time with SCADA is inferred from the recorded loads in like "
+        "conditions or, with few records, takes the rate of its bin. Other time takes the "
+        "long-term mean rate. Cycles that span records go on at their measured rate. An "
         "idling or locked bin with no record takes the model's response to waves. Each period has "
         "the curves, the corrosion and the model of its own time."
     ),

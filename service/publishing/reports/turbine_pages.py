@@ -18,6 +18,7 @@ from mudline.service.publishing.reports.document import (
 )
 from mudline.service.publishing.reports.extension_page import extension_blocks
 from mudline.service.publishing.reports.foundation_page import foundation_blocks
+from mudline.service.publishing.reports.inference_page import inference_blocks
 from mudline.service.publishing.reports.method_page import method_blocks
 
 
@@ -28,8 +29,9 @@ def turbine_document(report: TurbineReport) -> Document:
         blocks = [
             *extension_blocks(report, extension, coverage),
             *warning_blocks(report.warnings[len(report.alarms) :]),
+            *inference_blocks(report.damage),
             *_results(report),
-            *foundation_blocks(report.foundation),
+            *(foundation_blocks(report.foundation) if report.definition.sensors else []),
             *_causes(report, mix),
             *method_blocks(report.lifetime.assumptions),
         ]
