@@ -23,11 +23,11 @@ from mudline.models.quality.spectrum import Spectrum
 SHAPE_ERROR = 0.05
 GAIN_TOLERANCE = 0.15
 LEAST_PREDICTABLE = 0.35
+# Up to here, as for an accelerometer from gauges alone, a swap or a reversed sign still shows.
+ROUGHLY_PREDICTABLE = 0.5
 UNRELATED_TOLERANCE = 1.0
 # Of the strongest direction: what a heading a few degrees off leaks into the other one.
 CROSSTALK = 0.07
-# Two instruments may be 12° apart, which shows in a channel that looks across the main sway.
-HEADING_TOLERANCE_RAD = 0.2
 # Standard deviations of stress that do no damage worth a flag: from a wrong gain, and from noise.
 HARMLESS_MPA = 0.1
 HARMLESS_NOISE_MPA = 0.5
@@ -126,13 +126,15 @@ def _keep_worse(
         gain = shared[own] / level**2
         # Noise is judged apart from the gain, and more leniently: sound sensors have plenty of it.
         unrelated = math.sqrt(max(covariance[row, row] / scale[row] ** 2 - (gain * level) ** 2, 0))
-        across = math.sqrt(max(strong_level**2 - level**2, 0.0))
-        crosstalk = max(CROSSTALK * strong_level, HEADING_TOLERANCE_RAD * across)
-        floor = math.hypot(negligible[row] / abs(scale[row]), math.hypot(crosstalk, HARMLESS_MPA))
-        tolerated = math.hypot(GAIN_TOLERANCE, doubt[own]) * level * max(abs(gain), 1)
+        floor = math.hypot(
+            negligible[row] / abs(scale[row]), math.hypot(CROSSTALK * strong_level, HARMLESS_MPA)
+        )
+        predictable = doubt[own] < LEAST_PREDICTABLE
+        checked[own] |= predictable
+        spread = math.hypot(GAIN_TOLERANCE, doubt[own] * (1 if predictable else 2))
+        tolerated = spread * level * max(abs(gain), 1)
         misfit = 0.0
-        if doubt[own] < LEAST_PREDICTABLE:
-            checked[own] = True
+        if doubt[own] < ROUGHLY_PREDICTABLE:
             misfit = max(
                 abs(gain - 1) * level / math.hypot(tolerated, floor),
                 unrelated / math.hypot(UNRELATED_TOLERANCE * level, 2 * floor + HARMLESS_NOISE_MPA),

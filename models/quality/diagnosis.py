@@ -1,5 +1,6 @@
 """When the channels disagree: which are at fault, and whether the fault can be undone."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -15,6 +16,7 @@ from mudline.models.quality.installation_errors import (
     Rows,
     families,
     likely_errors,
+    turns,
 )
 
 # In units of the tolerance. An explanation must leave the channels in clear agreement.
@@ -22,6 +24,9 @@ CONVINCING_MISFIT = 0.65
 # A model that is merely rough does not put a channel this far out.
 GROSS_MISFIT = 2.0
 MOST_CHANNELS_TO_TRY_IN_PAIRS = 16
+# An instrument's heading may be off by two such steps, which explains no misfit beyond the second.
+HEADING_STEP_RAD = math.radians(4.0)
+LARGEST_MISFIT_FROM_HEADINGS = 5.0
 
 
 @dataclass(frozen=True)
@@ -32,23 +37,19 @@ class Diagnosis:
 
 def diagnose(sensors: Sequence[Sensor], bands: list[BandEvidence], rows: Rows) -> Diagnosis:
     """The simplest explanation that fits: a known error, else a faulty channel, else none."""
-    found = compare(bands, rows)
-    if found.worst <= 1:
+    if _misfit(sensors, bands, rows, enough=1.0) <= 1:
         return Diagnosis([])
+    found = compare(bands, rows)
     errors = _fitting_errors(sensors, bands, rows, found)
-    if len(errors) == 1:
+    gross = found.worst > GROSS_MISFIT
+    # Many things explain a slight misfit, and the wrong repair does far more harm than it.
+    if len(errors) == 1 and gross:
         error = errors[0]
         findings = [Finding(row, error.kind, error.description, "repair") for row in error.rows]
         return Diagnosis(findings, error.correction)
     culprits = _culprits(sensors, bands, rows, found)
-    gross = found.worst > GROSS_MISFIT
-    if len(culprits) == 1 and not (errors and len(errors[0].rows) < len(culprits[0])):
-        remedy: Remedy = "exclude" if gross else "exclude_or_keep"
-        innocent = tuple(row for row in rows if row not in culprits[0])
-        # A tolerably noisy channel spoils the predictions for its neighbours, and so shows up
-        # here, though it passes when held against the sound ones alone.
-        accused = (_accuse(bands, innocent, row, remedy, 1.0) for row in culprits[0])
-        return Diagnosis([finding for findings in accused for finding in findings])
+    if len(culprits) == 1 and not (gross and any(len(e.rows) < len(culprits[0]) for e in errors)):
+        return Diagnosis(_accuse_all(bands, rows, culprits[0], gross))
     if gross and (errors or culprits):
         options = [f"{_names(sensors, each.rows)} {each.description}" for each in errors]
         options = options or [f"{_names(sensors, each)} is faulty" for each in culprits]
@@ -67,18 +68,48 @@ def check_gauge(bands: list[BandEvidence], trusted: Rows, row: int) -> list[Find
     return _accuse(bands, trusted, row, "keep", GROSS_MISFIT)
 
 
+def _misfit(
+    sensors: Sequence[Sensor],
+    bands: list[BandEvidence],
+    rows: Rows,
+    enough: float,
+    correction: FloatArray | None = None,
+) -> float:
+    """The worst misfit, with the instruments turned a few degrees until it is small `enough`."""
+    best = compare(bands, rows, correction)
+    if not enough < best.worst < LARGEST_MISFIT_FROM_HEADINGS:
+        return best.worst
+    correction = np.eye(len(sensors)) if correction is None else correction
+    steps = [turn for sign in (1, -1) for turn in turns(sensors, rows, sign * HEADING_STEP_RAD)]
+    uses = [0] * len(steps)
+    while best.worst > enough and (open_steps := [i for i, used in enumerate(uses) if used < 2]):
+        tried = {index: compare(bands, rows, steps[index] @ correction) for index in open_steps}
+        index = min(tried, key=lambda each: np.linalg.norm(tried[each].misfit, 4))
+        if np.linalg.norm(tried[index].misfit, 4) >= np.linalg.norm(best.misfit, 4):
+            break
+        best, correction = tried[index], steps[index] @ correction
+        uses[index] += 1
+    return best.worst
+
+
 def _fitting_errors(
     sensors: Sequence[Sensor], bands: list[BandEvidence], rows: Rows, found: Agreement
 ) -> list[InstallationError]:
-    """Of the errors whose undoing restores agreement, those that touch the fewest channels."""
+    """Of the errors whose undoing restores agreement, those that touch the fewest channels.
+
+    One instrument's swap counts as one channel. Like a reversed sign it mirrors the sway, and to
+    repair the one where the other happened would multiply the damage.
+    """
     limit = min(CONVINCING_MISFIT, found.worst / 2)
+    # With the headings free, a reversed sign could pass for the cause of a slight misfit.
+    enough = limit if found.worst > LARGEST_MISFIT_FROM_HEADINGS else math.inf
     fitting = [
         error
         for error in likely_errors(sensors, rows)
-        if compare(bands, rows, error.correction).worst < limit
+        if _misfit(sensors, bands, rows, enough, error.correction) < limit
     ]
-    fewest = min((len(error.rows) for error in fitting), default=0)
-    return [error for error in fitting if len(error.rows) == fewest]
+    sizes = [len(error.rows) - (error.kind == "swapped_axes") for error in fitting]
+    return [error for error, size in zip(fitting, sizes, strict=True) if size == min(sizes)]
 
 
 def _culprits(
@@ -99,6 +130,23 @@ def _culprits(
             best = min(misfits.values())
             return [each for each, misfit in misfits.items() if misfit <= 2 * best + 0.1]
     return []
+
+
+def _accuse_all(
+    bands: list[BandEvidence], rows: Rows, culprits: Rows, gross: bool
+) -> list[Finding]:
+    remedy: Remedy = "exclude" if gross else "exclude_or_keep"
+    innocent = tuple(row for row in rows if row not in culprits)
+    # A tolerably noisy channel spoils the predictions for its neighbours, and so shows up
+    # here, though it passes when held against the sound ones alone.
+    findings = [each for row in culprits for each in _accuse(bands, innocent, row, remedy, 1.0)]
+    accused = {finding.row for finding in findings}
+    if compare(bands, tuple(row for row in rows if row not in accused)).worst <= GROSS_MISFIT:
+        return findings
+    detail = "is one of several channels that contradict each other"
+    return findings + [
+        Finding(row, "disagreement", detail, remedy) for row in culprits if row not in accused
+    ]
 
 
 def _accuse(

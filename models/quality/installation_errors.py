@@ -56,6 +56,23 @@ def likely_errors(sensors: Sequence[Sensor], rows: Rows) -> Iterator[Installatio
                 yield _rescale(sensors, family, wrong, description)
 
 
+def turns(sensors: Sequence[Sensor], rows: Rows, angle_rad: float) -> list[FloatArray]:
+    """For each instrument with an x and a y axis, the matrix that turns its readings."""
+    axes: dict[object, list[int]] = defaultdict(list)
+    for row in rows:
+        sensor = sensors[row]
+        if sensor.axis:
+            axes[sensor.kind, sensor.z_m, sensor.frame].append(row)
+    cos, sin = math.cos(angle_rad), math.sin(angle_rad)
+    matrices = []
+    for pair in axes.values():
+        if sorted(sensors[row].axis or "" for row in pair) == ["x", "y"]:
+            ratio = sensors[pair[1]].gain / sensors[pair[0]].gain
+            matrices.append(np.eye(len(sensors)))
+            matrices[-1][np.ix_(pair, pair)] = [[cos, sin * ratio], [-sin / ratio, cos]]
+    return matrices
+
+
 def _swap(sensors: Sequence[Sensor], family: Rows) -> InstallationError | None:
     """Both axes of every instrument in the family exchanged, if it consists of such pairs."""
     order = list(range(len(sensors)))

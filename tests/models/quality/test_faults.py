@@ -165,3 +165,51 @@ def test_the_mean_bending_exposes_a_yaw_that_is_a_quarter_turn_off(yaw_deg):
     assert not screen_record(expander, values, 20, yaw_deg).flags
     wrong = screen_record(expander, values, 20, yaw_deg + 90)
     assert found(wrong) == {(None, "swapped_axes", "kept")}
+
+
+@pytest.mark.parametrize("steps", [8, 60, 2000])
+@pytest.mark.parametrize("hops_back", [False, True])
+def test_a_zero_that_keeps_stepping_is_excluded_and_not_half_repaired(steps, hops_back):
+    """A fibre gauge's interrogator hops between two peaks. Only the largest hops stand out."""
+    expander, clean = record("displacements")
+    random = np.random.default_rng(steps)
+    hops = np.zeros(6000)
+    hops[random.choice(6000, steps, replace=False)] = random.standard_t(2, steps)
+    levels = np.cumsum(hops)
+    if hops_back:
+        levels = hops[np.maximum.accumulate(np.arange(6000) * (hops != 0))]
+    values = clean.copy()
+    values[2] += 0.1 * values[2].std() * levels
+    screening = screen_record(expander, values, 20)
+    assert screening.excluded == {expander.sensors[2].channel}
+    assert del_change(screening, expander, clean) < 0.05
+
+
+@pytest.mark.parametrize("sway_deg", range(0, 180, 30))
+def test_headings_a_few_degrees_off_are_no_fault_where_the_tower_sways_along_a_line(sway_deg):
+    expander, values = record("accelerometers", state="idling", wind_speed_m_s=8)
+    for row, error_deg in ((0, -8), (2, 8), (4, 3)):
+        cos, sin = (
+            np.cos(np.radians(sway_deg + error_deg)),
+            np.sin(np.radians(sway_deg + error_deg)),
+        )
+        along, across = values[row] - values[row].mean(), 0.1 * values[row + 1]
+        values[row : row + 2] = cos * along - sin * across, sin * along + cos * across
+    assert not screen_record(expander, values, 20).flags
+
+
+def test_a_swap_that_could_be_another_levels_reversed_sign_is_not_guessed_at():
+    """Both mirror a sway along one line, and the gauges alone tell little of either level."""
+    ring = [
+        Sensor(channel=f"g{at}", kind="strain", z_m=15, azimuth_deg=at, unit="microstrain")
+        for at in (0, 90, 180, 270)
+    ]
+    lower, upper = sensors_at(["acc"], (90,)), sensors_at(["acc"], (135,))
+    upper = [each.model_copy(update={"x_heading_deg": 225}) for each in upper]
+    expander, clean = record((*ring, *lower, *upper))
+    for rows in ([4, 5], [6, 7]):
+        values = clean.copy()
+        values[rows] = values[rows[::-1]]
+        screening = screen_record(expander, values, 20)
+        assert screening.flags
+        assert screening.rejection or del_change(screening, expander, clean) < 0.05
