@@ -33,8 +33,8 @@ _BANDS = 8
 _WIDE_SPREAD, _NARROW_SPREAD = 1.25, 2.0
 # The other channels show this many times a channel's noise, so it cannot have missed the motion.
 _CLEARLY_ABOVE_NOISE = 10.0
-_UNRELATED, _CLOSELY_RELATED = 0.4, 0.85
-_FEWEST_LINES_TO_CORRELATE = 50
+_UNRELATED, _CLOSELY_RELATED = 0.55, 0.85
+_FEWEST_LINES_TO_CORRELATE = 25
 
 
 class Expected(NamedTuple):
