@@ -18,6 +18,7 @@ from mudline.models.fatigue.tally import Residues, Tally
 from mudline.models.moments import Combination, SectionMoments
 
 _NACELLE_AXES_DEG = (0.0, 90.0)
+_CLEARLY_CALMER = 0.8
 # Far beyond any structure, and low enough for every permitted power of a range to stay finite.
 _LARGEST_MOMENT_NM = 1e14
 
@@ -48,7 +49,8 @@ def count_record(
         range_power = counts.sums[:, axes, RANGE_POWER]
     else:
         counts = _count(plan, moments, plan.point_azimuths_deg, yaw_deg)
-        range_power = _count(plan, moments, np.array(_NACELLE_AXES_DEG)).sums[:, :, RANGE_POWER]
+        steadied = _without_zeros(moments) if readings and len(readings.channels) else moments
+        range_power = _count(plan, steadied, np.array(_NACELLE_AXES_DEG)).sums[:, :, RANGE_POWER]
     del_nm = (range_power.T / moments.duration_s) ** (1 / plan.wohler_exponent)
     closed = counts.sums[:, :points, CLOSED_DAMAGE]
     damage = closed + counts.sums[:, :points, OPEN_DAMAGE]
@@ -71,6 +73,24 @@ def count_record(
         closed_half_cycles=pack(counts.half_cycles[:, :points].reshape(-1, BIN_COUNT)),
         stretches=(Stretch.of_one(_datum(plan, moments, readings or SteadyReadings())),),
     )
+
+
+def _without_zeros(moments: SectionMoments) -> SectionMoments:
+    """Less the false moment of the sensors' zeros, which a turning nacelle would see as a cycle.
+
+    It is fixed to the steel. It is found from the side-side moment, whose true mean is near zero.
+    """
+    turn_deg = moments.yaw_deg - np.mean(moments.yaw_deg)
+    cos, sin = cosdg(turn_deg), sindg(turn_deg)
+    sideways = np.array([-sin, cos])
+    constants_nm = np.linalg.lstsq(sideways @ sideways.T, sideways @ moments.ss_nm.T, 1e-6)[0].T
+    fa_nm = moments.fa_nm - constants_nm @ np.array([cos, sin])
+    ss_nm = moments.ss_nm - constants_nm @ sideways
+    before, after = moments.fa_nm.var(1) + moments.ss_nm.var(1), fa_nm.var(1) + ss_nm.var(1)
+    # With true zeros the fit would only take away a little of the real motion.
+    if (after >= _CLEARLY_CALMER * before).all():
+        return moments
+    return replace(moments, fa=fa_nm, ss=ss_nm)
 
 
 def _datum(plan: FatiguePlan, moments: SectionMoments, readings: SteadyReadings) -> Datum:

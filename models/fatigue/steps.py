@@ -18,7 +18,8 @@ from mudline.models.fatigue.datum import CHANNEL, SOUND, UNIQUE, SteadyReadings
 _LOAD_SCALES = np.array([0.25, 1.0, 3.0])
 # The share of a reading that wrong gains, headings and walls leave unexplained.
 _SHAPE_ERROR = 0.05
-_DRIFT_WITHIN_A_RECORD = 0.1
+# Within a record the loads change less than between records, and the zeros hardly at all.
+_LOAD_WITHIN_A_RECORD, _DRIFT_WITHIN_A_RECORD = 0.5, 0.1
 # The natural logarithm of the odds against each explanation.
 _ODDS_AGAINST_A_JUMP = 7.0
 _ODDS_AGAINST_ALL_JUMPING = 9.0
@@ -116,6 +117,7 @@ def _explanations(table: bytes, known_rows: bytes, revised_rows: bytes) -> _Expl
 @lru_cache(maxsize=256)
 def _single_jumps(table: bytes) -> _Explanations:
     channels = np.frombuffer(table, CHANNEL).copy()
+    channels["per_load"] *= _LOAD_WITHIN_A_RECORD
     for name in ("own_drift", "shared_drift"):
         channels[name] *= _DRIFT_WITHIN_A_RECORD
     count = len(channels)

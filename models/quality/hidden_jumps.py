@@ -18,10 +18,10 @@ from mudline.models.quality.flags import Finding
 # The means before and after are taken over this long, which averages the waves out.
 WINDOW_S = 30
 # Natural logarithms of odds: those that prove a jump, and those that single out its channel.
-CONVINCING = 15.0
-CLEAR_LEAD = 4.0
+CONVINCING = 8.0
+CLEAR_LEAD = 3.0
 # A rough model or a wrong gain leaves a misfit all the time, and a jump only once.
-TIMES_USUAL_EVIDENCE = 30.0
+TIMES_USUAL_EVIDENCE = 8.0
 _HOP_S = 3
 
 
@@ -44,7 +44,16 @@ def check_hidden_jumps(
         ]
     )
     means = sliding_window_view(coarse, lag, axis=1) @ mean_weights(lag)
-    evidence = jump_evidence(channels, (means[:, lag:] - means[:, :-lag]).T)
+    before = np.arange(means.shape[1] - lag)
+    after = before + lag
+    # A jump lasts, so it also shows between the windows further out. A slam does not.
+    outer = np.maximum(before - lag, 0), np.minimum(after + lag, after[-1])
+    evidence = np.minimum(
+        *(
+            jump_evidence(channels, (means[:, later] - means[:, earlier]).T)
+            for earlier, later in ((before, after), outer)
+        )
+    )
     strongest = evidence.max(axis=1)
     at = int(strongest.argmax())
     usual = np.median(strongest - strongest.min())
