@@ -25,7 +25,7 @@ from mudline.models.expansion.sensor_errors import SensorErrors
 from mudline.models.expansion.sensors import Sensor
 from mudline.models.expansion.spectra import RecordSpectrum
 from mudline.models.expansion.stacks import diagonal, multiply, propagate, stacked
-from mudline.models.expansion.transfer import LOAD_NAMES, TOP_FORCE, WAVES_OF_ALL_PLANES
+from mudline.models.expansion.transfer import LOAD_NAMES, TOP_FORCE, WAVE
 from mudline.models.expansion.twist import Twist
 from mudline.models.structure import StructureModel, assemble
 
@@ -82,10 +82,11 @@ class InterfaceLoadEstimator:
         problem = LoadProblem(readings, spectra, errors)
         # One level cannot tell the waves from the thrust, so there the stated sea decides.
         in_sea = loads.powers_in_sea(conditions, yaw_deg) if self._has_one_level else None
+        # Side-side it is only a start, since that share depends too much on the waves' spread.
         if in_sea is None:
             posterior = problem.fit(prior, counts)
         else:
-            posterior = problem.fit(in_sea, counts, held=WAVES_OF_ALL_PLANES)
+            posterior = problem.fit(in_sea, counts, held=WAVE)
         static_gain = self._fixed_static_gain
         if static_gain is None:
             static_gain = self._static_gain(yaw_deg)

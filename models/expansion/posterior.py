@@ -75,16 +75,17 @@ class LoadProblem:
             error_powers=inflation * self._errors,
         )
 
-    def fit(self, prior: FloatArray, counts: FloatArray, held: slice = slice(0)) -> Posterior:
+    def fit(self, prior: FloatArray, counts: FloatArray, held: int | None = None) -> Posterior:
         """`counts` is the number of the record's frequency bins behind each cross-spectrum.
 
-        The loads that are `held` keep their prior powers.
+        The load of the first block that is `held` keeps its prior powers.
         """
         overall = powers = prior
         inflation = np.ones_like(self._total)
         for round_number in range(_OVERALL_ROUNDS + _LOCAL_ROUNDS):
             ratios, determined, excess = self._evidence(powers, inflation, counts)
-            ratios[:, held] = 1.0
+            if held is not None:
+                ratios[0, held] = 1.0
             if round_number < _OVERALL_ROUNDS:
                 weights = determined * (counts > 0)
                 mean_log = np.sum(weights * np.log(ratios), axis=-1) / (weights.sum(axis=-1) + 0.1)

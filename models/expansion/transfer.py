@@ -21,7 +21,6 @@ from mudline.models.structure import (
 
 LOAD_NAMES = ("top-force", "top-moment", "wave")
 TOP_FORCE, TOP_MOMENT, WAVE = range(3)
-WAVES_OF_ALL_PLANES = slice(WAVE, None, len(LOAD_NAMES))
 
 # Whatever the rotor really adds becomes part of the unknown top force, so this shapes the prior
 # only. It also keeps the first resonance wide enough for the frequency grid.

@@ -17,7 +17,7 @@ from mudline.models.expansion.readings import twist_readings
 from mudline.models.expansion.sensors import Sensor, sensor_directions
 from mudline.models.expansion.spectra import RecordSpectrum
 from mudline.models.expansion.stacks import diagonal, invert_in_place, multiply, propagate
-from mudline.models.expansion.transfer import WAVES_OF_ALL_PLANES
+from mudline.models.expansion.transfer import LOAD_NAMES, WAVE
 from mudline.models.structure import RZ, Beam, Damping, frequency_response, top_load
 
 # The share of the pattern that no bending load explains. Below it, as when all the instruments sit
@@ -48,7 +48,7 @@ class Twist:
         """Whether the sensors tell it from the top loads, given the stack from the loads."""
         at = np.searchsorted(self._grid_hz, _JUDGED_AT_HZ)
         shapes = readings[..., at] * np.sqrt(load_powers[:, None, :, at])
-        shapes = np.delete(shapes, WAVES_OF_ALL_PLANES, axis=-1)
+        shapes = np.delete(shapes, np.s_[WAVE :: len(LOAD_NAMES)], axis=-1)
         sizes = np.linalg.norm(shapes, axis=(0, 2))[:, None]
         pattern = self._layout.mixing(0.0) @ self._of_sensors[:, at, None] / sizes
         explained = shapes / sizes @ np.linalg.pinv(shapes / sizes) @ pattern

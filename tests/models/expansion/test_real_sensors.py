@@ -7,6 +7,7 @@ import pytest
 import scipy.signal
 
 from benchmarks.accuracy_records import dels, sensors_at
+from benchmarks.accuracy_sensors import gauges_at
 from mudline.models.conditions import Conditions
 from mudline.models.errors import InvalidInputError
 from mudline.models.expansion import Sensor, aligned, build_expander, plane_readings
@@ -154,3 +155,21 @@ def test_an_ac_coupling_loses_only_the_slow_thrust():
     assert coupled.recovered_share(frequencies_hz) == pytest.approx([0, 1], abs=0.1)
     direct = build_expander(IEA_15MW, ACCELEROMETERS)
     assert direct.recovered_share(frequencies_hz) == pytest.approx([1, 1], abs=0.02)
+
+
+def test_one_level_takes_the_wave_force_from_the_stated_sea():
+    ring = gauges_at([15])
+    record, mudline = simulated(ring), list(IEA_15MW.node_z_m).index(-30)
+    true_nm = dels(both(record.moments)[:, mudline], RATE_HZ)
+
+    def over_truth(factor):
+        sea = {"hs_m": factor * record.weather.hs_m, "tp_s": record.weather.tp_s}
+        return dels(moments(ring, record.values, **sea)[:, mudline], RATE_HZ) / true_nm
+
+    assert over_truth(1)[0] == pytest.approx(1, abs=0.05)
+    assert over_truth(0.3)[0] < over_truth(1)[0] - 0.01 < over_truth(3)[0] - 0.05
+    # What is added for the unseen loads leaves the mean alone, or a wrong zero would make steps.
+    calm, rough = (
+        moments(ring, record.values + 1e-3 * np.eye(3)[:, :1], hs_m=hs, tp_s=7) for hs in (1, 6)
+    )
+    assert rough[0, mudline].mean() == pytest.approx(calm[0, mudline].mean(), rel=5e-3)
