@@ -1,6 +1,7 @@
 """One record against another program's true moments, counted by another library."""
 
 import json
+import re
 
 import pyarrow.parquet
 import pytest
@@ -9,6 +10,7 @@ import rainflow
 from tests.support.shared_data import DATA
 
 RECORD = DATA / "campaign" / "record.parquet"
+STATED = {"sample_rate": 20, "yaw": 0, "water_level": -1.86}
 SENSORS = [
     {
         "channel": f"acc{axis}_{z_m}",
@@ -38,3 +40,32 @@ def test_accelerometers_give_the_true_moments_from_the_soil_to_the_tower(embedde
         section = sections[z_m]
         assert section["del_fa_nm"] == pytest.approx(true_del_nm(truth[f"my_{z_m}"]), rel=0.03)
         assert section["del_ss_nm"] == pytest.approx(true_del_nm(truth[f"mx_{z_m}"]), rel=0.05)
+
+
+def test_on_the_wrong_soil_the_damage_says_so_and_its_interval_holds_the_truth(embedded):
+    built = json.loads((DATA / "campaign/model_as_built.json").read_text())
+    softer = [
+        each | {"stiffness_n_per_m2": each["stiffness_n_per_m2"] / 2} for each in built["soil"]
+    ]
+    for name, model in (("built", built), ("drawn", built | {"soil": softer})):
+        embedded.put(f"/models/{name}", model)
+        embedded.put(f"/turbines/{name}", {"model": name, "sensors": SENSORS})
+        embedded.post(RECORD.read_bytes(), 0, name, **STATED)
+    embedded.put("/turbines/tide-unknown", {"model": "built", "sensors": SENSORS})
+    embedded.post(RECORD.read_bytes(), 0, "tide-unknown", sample_rate=20, yaw=0)
+    embedded.work()
+
+    def mudline_of(name):
+        damage = embedded.get(f"/turbines/{name}/damage")
+        (section,) = (each for each in damage["sections"] if each["z_m"] == -20)
+        return section, [text for text in damage["warnings"] if "disagrees" in text]
+
+    (true, no_warnings), (once, (warning,)) = mudline_of("built"), mudline_of("drawn")
+    assert no_warnings == mudline_of("tide-unknown")[1] == []
+    assert float(re.search(r"soil stiffness is (\S+) times", warning)[1]) == pytest.approx(2, 0.15)
+    low, high = once["damage_interval"]
+    assert low < once["damage"] < 0.8 * true["damage"] < true["damage"] < high
+    # The errors are shared, so more records make the total no surer.
+    embedded.post(RECORD.read_bytes(), 200, "drawn", **STATED)
+    embedded.work()
+    assert mudline_of("drawn")[0]["stress_log_std"] == pytest.approx(once["stress_log_std"])

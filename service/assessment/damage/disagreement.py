@@ -13,6 +13,8 @@ from mudline.service.loads.analysed_records import AnalysedRecord
 _SOIL, _FREQUENCY = "soil stiffness", "first side-side frequency"
 # Well beyond a single record's scatter, and what moves the pile's damage by about a quarter.
 _LARGEST_RATIOS = {_SOIL: 1.4, _FREQUENCY: 1.04}
+# Two metres of tide that go unstated can pass for twice the soil.
+_LARGEST_AT_UNKNOWN_TIDE = _LARGEST_RATIOS | {_SOIL: 2.5}
 _LEAST_SHARE_OF_RECORDS = 0.2
 
 
@@ -27,9 +29,11 @@ class Disagreement(BaseModel):
     def of(cls, records: Iterable[AnalysedRecord], history: TurbineHistory) -> "Disagreement":
         found = cls()
         for record in records:
+            knows_tide = record.conditions.water_level_m is not None
+            largest = _LARGEST_RATIOS if knows_tide else _LARGEST_AT_UNKNOWN_TIDE
             for name, ratio in _over_the_model(record, history):
                 found.measured[name] += 1
-                if max(ratio, 1 / ratio) > _LARGEST_RATIOS[name]:
+                if max(ratio, 1 / ratio) > largest[name]:
                     found.beyond[name] += 1
                     found.log_sums[name] = found.log_sums.get(name, 0.0) + math.log(ratio)
         return found
