@@ -74,6 +74,7 @@ class RecordSummary(Findings):
     start: datetime | None
     duration_s: float
     sample_rate_hz: float
+    del_reference_hz: float = Field(1, description="The rate of cycles that DEL and DES refer to")
     status: Status
     reason: str | None = Field(None, description="Why it was rejected or failed")
     degraded: bool = Field(False, description="Analysed without some of its sensors")
