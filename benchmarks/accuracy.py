@@ -168,6 +168,15 @@ def _other_sensor_rows() -> Iterator[list[str]]:
         yield [f"Accelerometers sampled at {RATE_HZ / factor:g} Hz", *_with_coverage(outcome)]
 
 
+def _stated_sea_rows() -> Iterator[list[str]]:
+    layouts = {
+        f"Accelerometers at {z_m} m": sensors_at(ACCELEROMETERS, [z_m])
+        for z_m in (15, *THREE_LEVELS)
+    }
+    for name, sensors in (layouts | {"Strain gauges at 15 m": gauges_at([15])}).items():
+        yield [name, *_with_coverage(evaluate(sensors, readings=derived_readings, states_sea=True))]
+
+
 def _simulator_rows() -> Iterator[list[str]]:
     sensors = sensors_at(ACCELEROMETERS, THREE_LEVELS)
     for state, winds_m_s in _SIMULATED_WINDS_M_S.items():
@@ -189,6 +198,7 @@ def main() -> None:
         print(f"`interface-load` with {name} at other levels\n")
         print(markdown(["Levels (m)", *_ZONES_M, "In the interval"], list(_layout_rows(prefixes))))
     print(markdown(["Sensors", *_ZONES_M, "In the interval"], list(_other_sensor_rows())))
+    print(markdown(["With the sea stated", *_ZONES_M, "In the interval"], list(_stated_sea_rows())))
     print(markdown(["Own simulator", *_ZONES_M, "In the interval"], list(_simulator_rows())))
     print(markdown(["Fault", "Method", *_ZONES_M], list(_fault_rows())))
     if "--figure" in sys.argv:

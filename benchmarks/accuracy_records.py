@@ -11,6 +11,7 @@ import pyarrow.parquet
 
 from benchmarks.reference import VALIDATION, definition
 from mudline.models.arrays import BoolArray, FloatArray
+from mudline.models.conditions import Conditions
 from mudline.models.expansion import EstimatorName, Sensor, build_expander
 from mudline.models.fatigue import count_cycles, equivalent_range
 from mudline.models.structure import StructureModel
@@ -41,6 +42,7 @@ class Record:
     channels: dict[str, FloatArray]
     moments_nm: FloatArray  # (fore-aft and side-side, nodes, samples)
     dels_nm: FloatArray
+    sea: Conditions | None = None
 
     def values(self, sensors: Sequence[Sensor]) -> FloatArray:
         return np.array([self.channels[sensor.channel] for sensor in sensors])
@@ -87,7 +89,8 @@ def validation_records() -> tuple[Record, ...]:
         sensors, truth = (_columns(f"{case['case']}.{part}") for part in ("sensors", "truth"))
         moments = np.array([[truth[f"{about}_{z:g}"] for z in z_m] for about in ("my", "mx")])
         soil_factor = float(case["soil_factor"])
-        records.append(Record(soil_factor, sensors, moments, dels(moments, RATE_HZ)))
+        sea = Conditions(hs_m=float(case["hs_m"]), tp_s=float(case["tp_s"]))
+        records.append(Record(soil_factor, sensors, moments, dels(moments, RATE_HZ), sea))
     return tuple(records)
 
 
@@ -127,11 +130,13 @@ def evaluate(
     soil_factor: float = 1.0,
     readings: Callable[[Record, Sequence[Sensor]], FloatArray] = Record.values,
     rate_hz: float = RATE_HZ,
+    states_sea: bool = False,
 ) -> Outcome:
     expander = build_expander(validation_model().with_soil_factor(soil_factor), sensors, estimator)
     errors, covered = [], []
     for record in modelled_soil_records() if records is None else records:
-        expansion = expander.expand(readings(record, sensors), rate_hz)
+        sea = record.sea if states_sea else None
+        expansion = expander.expand(readings(record, sensors), rate_hz, conditions=sea)
         found = dels(np.array([expansion.moments.fa_nm, expansion.moments.ss_nm]), rate_hz)
         errors.append(found / np.maximum(record.dels_nm, 1e-9) - 1)
         inside = np.zeros(found.shape, dtype=bool)
