@@ -112,7 +112,7 @@ def drawn_model() -> StructureModel:
 
 
 @cache
-def _built_model() -> StructureModel:
+def built_model() -> StructureModel:
     return StructureModel.model_validate_json((DATA / "campaign/model_as_built.json").read_text())
 
 
@@ -124,7 +124,7 @@ def true_damage(
     Each record is closed on its own, like `damage_short_term`, or they are `joined` into one
     history, like `damage`.
     """
-    histories = [_true_stress_mpa(record, z_m, azimuth_deg) for record in records]
+    histories = [true_stress_mpa(record, z_m, azimuth_deg) for record in records]
     counted = map(count_cycles, [np.concatenate(histories)] if joined else histories)
     return float(sum(cycles.counts @ cycles.ranges**SLOPE for cycles in counted) / 10**LOG_A)
 
@@ -146,10 +146,10 @@ def stress_errors(sections: Sequence[dict[str, Any]]) -> dict[float, float]:
     return {z_m: ratio ** (1 / SLOPE) - 1 for z_m, ratio in damage_ratios(sections).items()}
 
 
-def _true_stress_mpa(record: int, z_m: float, azimuth_deg: float) -> FloatArray:
+def true_stress_mpa(record: int, z_m: float, azimuth_deg: float) -> FloatArray:
     fore_aft_nm, side_side_nm = true_moments_nm(record)[z_m]
     angle = np.radians(azimuth_deg - _true_yaws_deg()[record])
-    plan = build_plan(FatigueSettings(), _built_model())
+    plan = build_plan(FatigueSettings(), built_model())
     mpa_per_nm = plan.nominal_mpa_per_nm[plan.z_m.tolist().index(z_m)]
     return np.asarray((fore_aft_nm * np.cos(angle) + side_side_nm * np.sin(angle)) * mpa_per_nm)
 

@@ -33,8 +33,8 @@ FILLING_RULES: dict[RateSource, str] = {
     "other-state": "the most damaging state among those measured nearest in wind speed",
     "any-wind-speed": "records whose wind speed cannot be matched, unscaled",
     "wave-response": (
-        "the model's response to that wind speed's waves, scaled to parked records at wind "
-        "speeds nearby"
+        "the model's response to that wind speed's waves and gusts, scaled to parked records at "
+        "wind speeds nearby"
     ),
 }
 

@@ -71,7 +71,7 @@ def empty_parked_bins(monitored_s: FloatArray) -> BoolArray:
 def corrected(modelled: FloatArray, measured: FloatArray, monitored_s: FloatArray) -> FloatArray:
     """The model's rates (bins, locations), scaled to the parked records at wind speeds nearby.
 
-    That takes in the true damping, and the wind's load, which the model of waves lacks.
+    That takes in the true damping, and whatever else the model has wrong.
     """
     model, records, time_s = (
         each.reshape(*GRID, -1)[PARKED_ROWS, :UNKNOWN_WIND]

@@ -1,4 +1,4 @@
-"""The damage that a model says waves do, for bins and models that have no record."""
+"""The damage that a model expects of waves, and of gusts on its parked rotor."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -30,14 +30,15 @@ _PERIOD_POINTS = ((-np.sqrt(3), 1 / 6), (0.0, 2 / 3), (np.sqrt(3), 1 / 6))
 
 @dataclass(frozen=True, eq=False)
 class ModelResponse:
-    """How a model's moments answer waves of unit height, and a steady force on its top.
+    """How a model's moments answer waves, gusts on its parked rotor, and a force on its top.
 
-    `std_nm_per_m` and `crossings_hz` are shaped (rotor parked and running, PERIODS_S, nodes), and
-    are zero for a model on land.
+    `waves` and `gusts` are pairs of the zeroth and the second spectral moment, in N·m and Hz.
+    Those of `waves` are for a height of 1 m, shaped (rotor parked and running, PERIODS_S, nodes),
+    and zero on land. Those of `gusts` are shaped (wind bins, nodes).
     """
 
-    std_nm_per_m: FloatArray
-    crossings_hz: FloatArray
+    waves: FloatArray
+    gusts: FloatArray
     static_nm_per_n: FloatArray
 
 
@@ -72,18 +73,19 @@ def _moments(
     """Per period: its weight, and the moments' scatter and rate of crossing zero in each bin."""
     is_running = np.ones((GRID[0], 1), np.int64)
     is_running[PARKED_ROWS] = 0
-    tables = [at_locations(plan, each) for each in (response.std_nm_per_m, response.crossings_hz)]
+    waves, gusts = (
+        at_locations(plan, np.sqrt(each)) ** 2 for each in (response.waves, response.gusts)
+    )
+    gusts = gusts[:, None] * (1 - is_running[..., None])
     found = []
     for offset, weight in _PERIOD_POINTS:
         log_tp = np.log(seas.tp_s) + offset * seas.tp_log_std
         place = np.interp(log_tp, np.log(PERIODS_S), np.arange(len(PERIODS_S)))
         below = np.minimum(place.astype(np.int64), len(PERIODS_S) - 2)
         share = (place - below)[..., None]
-        per_m, crossings_hz = (
-            table[is_running, below] * (1 - share) + table[is_running, below + 1] * share
-            for table in tables
-        )
-        found.append((weight, per_m * seas.hs_m[..., None], crossings_hz))
+        per_m2 = waves[:, is_running, below] * (1 - share) + waves[:, is_running, below + 1] * share
+        zeroth, second = per_m2 * seas.hs_m[..., None] ** 2 + gusts
+        found.append((weight, np.sqrt(zeroth), np.sqrt(second / np.maximum(zeroth, 1e-300))))
     return found
 
 

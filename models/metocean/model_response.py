@@ -1,12 +1,17 @@
-"""A model's response to waves and thrust, in the form that a forecast takes."""
+"""A model's response to waves, gusts and thrust, in the form that a forecast takes."""
 
 from functools import lru_cache
 
 import numpy as np
 
 from mudline.models.arrays import FloatArray
+from mudline.models.conditions import Conditions
+from mudline.models.lifetime.bins import WIND_CENTRE_M_S
 from mudline.models.lifetime.wave_damage import PERIODS_S, ModelResponse
 from mudline.models.metocean.morison import Hydrodynamics, inertia_load, wetted_pile
+from mudline.models.simulation.record import rotor_radius_m
+from mudline.models.simulation.rotor import parked_force_density
+from mudline.models.simulation.weather import Weather
 from mudline.models.spectral import jonswap
 from mudline.models.structure import (
     RY,
@@ -25,26 +30,35 @@ from mudline.models.structure import (
 _ROTOR_DAMPING = (0.005, 0.05)
 # The step resolves a resonance with the least damping that a parked turbine can have here.
 _FREQUENCIES_HZ = np.exp(np.arange(np.log(0.025), np.log(0.9), 0.005))
+# From the slowest gust that a record holds.
+_GUST_FREQUENCIES_HZ = np.append(np.geomspace(1 / 600, 0.024, 20), _FREQUENCIES_HZ)
 
 
 @lru_cache(maxsize=256)
 def model_response(model: StructureModel) -> ModelResponse:
     """Waves act by their inertia alone, which on a monopile far outweighs their drag."""
     beam = assemble(model)
-    static = frequency_response(beam, [top_load(beam, UX)], np.zeros(1))
-    moments = np.zeros((2, len(_ROTOR_DAMPING), len(PERIODS_S), len(model.node_z_m)))
-    if model.water and model.water.density_kg_m3 and model.node_z_m[-1] > 0:
-        moments = _spectral_moments(beam, model.water.depth_m)
-    variance, velocity_variance = moments
-    return ModelResponse(
-        std_nm_per_m=np.sqrt(variance),
-        crossings_hz=np.sqrt(velocity_variance / np.maximum(variance, 1e-300)),
-        static_nm_per_n=np.abs(static.section_forces(RY)[0, :, 0]),
+    on_top = frequency_response(
+        beam, [top_load(beam, UX)], _GUST_FREQUENCIES_HZ, Damping(fore_aft=_ROTOR_DAMPING[0])
     )
+    nm_per_n = np.abs(on_top.section_forces(RY)[:, :, 0])
+    waves = np.zeros((2, len(_ROTOR_DAMPING), len(PERIODS_S), len(model.node_z_m)))
+    if model.water and model.water.density_kg_m3 and model.node_z_m[-1] > 0:
+        waves = _wave_moments(beam, model.water.depth_m)
+    return ModelResponse(waves, _gust_moments(model, nm_per_n), static_nm_per_n=nm_per_n[0])
 
 
-def _spectral_moments(beam: Beam, depth_m: float) -> FloatArray:
-    """The zeroth and the second, each shaped (dampings, periods, nodes)."""
+def _gust_moments(model: StructureModel, nm_per_n: FloatArray) -> FloatArray:
+    """On the simulator's generic rotor, parked. Each is shaped (wind bins, nodes)."""
+    winds = (Weather.from_conditions(Conditions(wind_speed_m_s=each)) for each in WIND_CENTRE_M_S)
+    radius_m, frequencies_hz = rotor_radius_m(model), _GUST_FREQUENCIES_HZ
+    densities = np.array([parked_force_density(radius_m, each, frequencies_hz) for each in winds])
+    variances = densities * np.gradient(frequencies_hz)
+    return np.array([(variances * frequencies_hz**n) @ nm_per_n**2 for n in (0, 2)])
+
+
+def _wave_moments(beam: Beam, depth_m: float) -> FloatArray:
+    """Each is shaped (dampings, periods, nodes)."""
     pile = wetted_pile(beam.model)
     force_n = np.abs(inertia_load(pile, _FREQUENCIES_HZ, Hydrodynamics()) @ pile.length_m)
     load = wave_load(beam, UX, wave_number(_FREQUENCIES_HZ, depth_m))

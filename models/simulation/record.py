@@ -68,7 +68,7 @@ def simulate_record(
     if wave_misalignment_deg is None:
         wave_misalignment_deg = for_heading.normal(0, _MISALIGNMENT_STD_DEG)
 
-    rotor = rotor_loads(_rotor_radius_m(model), weather, harmonics, samples, for_wind)
+    rotor = rotor_loads(rotor_radius_m(model), weather, harmonics, samples, for_wind)
     waves = wave_forces(model, weather, wave_misalignment_deg, harmonics, for_waves)
     outputs = _respond(model, tuple(sensors), harmonics, rotor, waves)
 
@@ -114,7 +114,7 @@ def _top_loads(model: StructureModel, rotor: RotorLoads) -> ComplexArray:
     return np.column_stack([rotor.thrust_n, rotor.side_force_n, about_x, about_y])
 
 
-def _rotor_radius_m(model: StructureModel) -> float:
+def rotor_radius_m(model: StructureModel) -> float:
     hub_m = model.node_z_m[-1] + (model.rna.cog_m[2] if model.rna else 0.0)
     return _ROTOR_RADIUS_OVER_HUB_HEIGHT * max(float(hub_m), 1.0)
 

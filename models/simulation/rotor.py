@@ -121,9 +121,7 @@ def _parked(
     radius_m: float, weather: Weather, harmonics: Harmonics, generator: np.random.Generator
 ) -> FloatArray:
     """The same loads on feathered blades, which show the wind their edge and lift sideways."""
-    turbulence, _ = turbulence_spectrum(radius_m, weather, harmonics.frequencies_hz)
-    blade_roll_off = 1 / (1 + (harmonics.frequencies_hz / _PARKED_ROLL_OFF_HZ) ** 2)
-    densities = np.tile(turbulence * blade_roll_off, (4, 1))
+    densities = np.tile(_parked_gusts(radius_m, weather, harmonics.frequencies_hz), (4, 1))
     gusts_m_s = harmonics.to_time(harmonics.draw(densities, generator))
     wind = weather.wind_speed_m_s
     pressure = 2 * max(wind, CUT_IN_M_S) * gusts_m_s
@@ -131,6 +129,21 @@ def _parked(
     twist_m = _PARKED_TWIST_COEFFICIENT * radius_m
     coefficients = np.array([_PARKED_DRAG_COEFFICIENT, -_PARKED_SIDE_COEFFICIENT, twist_m, twist_m])
     return np.asarray(_disc_kg_per_m(radius_m) * coefficients[:, None] * pressure)
+
+
+def parked_force_density(
+    radius_m: float, weather: Weather, frequencies_hz: FloatArray
+) -> FloatArray:
+    """The spectra of a parked rotor's drag and side force together, in N²/Hz."""
+    coefficient = np.hypot(_PARKED_DRAG_COEFFICIENT, _PARKED_SIDE_COEFFICIENT)
+    slope = 2 * max(weather.wind_speed_m_s, CUT_IN_M_S) * _disc_kg_per_m(radius_m) * coefficient
+    return np.asarray(slope**2 * _parked_gusts(radius_m, weather, frequencies_hz))
+
+
+def _parked_gusts(radius_m: float, weather: Weather, frequencies_hz: FloatArray) -> FloatArray:
+    turbulence, _ = turbulence_spectrum(radius_m, weather, frequencies_hz)
+    blade_roll_off = 1 / (1 + (frequencies_hz / _PARKED_ROLL_OFF_HZ) ** 2)
+    return turbulence * blade_roll_off
 
 
 def _running_share(state: State, harmonics: Harmonics, samples: int) -> FloatArray:

@@ -12,6 +12,14 @@ from mudline.service.intake.hindcasts.climate import hub_weibull, load_hindcast
 from mudline.service.loads.snapshot import Snapshot
 
 
+def _north_sea(winds_m_s: list[float]) -> FloatArray:
+    heights_m = [usual_hs_m(wind) for wind in winds_m_s]
+    return np.array([heights_m, [usual_tp_s(height) for height in heights_m]])
+
+
+NORTH_SEA = Seas(*_north_sea(WIND_CENTRE_M_S.tolist()))
+
+
 def resolved_site(snapshot: Snapshot, setup: Setup) -> Site:
     """The setup's site or else the latest, with the Weibull fit of its hindcast if it names one."""
     site = setup.turbine.site or snapshot.history.latest.setup.turbine.site or Site()
@@ -23,10 +31,9 @@ def resolved_site(snapshot: Snapshot, setup: Setup) -> Site:
 
 def usual_seas(snapshot: Snapshot) -> Seas:
     """At each wind speed: the North Sea's, scaled to the site's hindcast if there is one."""
-    hs_m, tp_s = _north_sea(WIND_CENTRE_M_S.tolist())
     setup = snapshot.history.latest.setup
     if setup.turbine.hindcast is None:
-        return Seas(hs_m, tp_s)
+        return NORTH_SEA
     hindcast = load_hindcast(snapshot.connection, setup.turbine.hindcast)
     seas = hindcast.sea_states
     winds_m_s = [sea.wind_speed_m_s * hindcast.hub_wind_factor(setup.model) for sea in seas]
@@ -34,9 +41,4 @@ def usual_seas(snapshot: Snapshot) -> Seas:
     height_factor, period_factor = (
         np.interp(WIND_CENTRE_M_S, winds_m_s, factors) for factors in stated / _north_sea(winds_m_s)
     )
-    return Seas(hs_m * height_factor, tp_s * period_factor)
-
-
-def _north_sea(winds_m_s: list[float]) -> FloatArray:
-    heights_m = [usual_hs_m(wind) for wind in winds_m_s]
-    return np.array([heights_m, [usual_tp_s(height) for height in heights_m]])
+    return Seas(NORTH_SEA.hs_m * height_factor, NORTH_SEA.tp_s * period_factor)
