@@ -17,6 +17,7 @@ class Course:
     so_far: FloatArray
     starts_years: FloatArray
     annual: FloatArray
+    age_years: float
     pace: FloatArray | float = 1.0
 
     def after(self, years: float | FloatArray) -> FloatArray:
@@ -27,7 +28,7 @@ class Course:
         return np.asarray(self.so_far + self.pace * added)
 
     def years_until(self, allowed: FloatArray) -> FloatArray:
-        """`allowed` has a row per era. Negative where it was passed about that long ago."""
+        """`allowed` has a row per era. Negative where, at the mean rate so far, it was passed."""
         years = np.full(np.broadcast(self.so_far, self.pace * self.annual[0]).shape, np.inf)
         ends = np.append(self.starts_years[1:], np.inf)
         damage = self.so_far
@@ -35,8 +36,8 @@ class Course:
             self.starts_years, ends, self.annual, allowed, strict=True
         ):
             rate = np.maximum(self.pace * annual, 1e-100)
-            wait = (limit - damage) / rate
-            reached = start + (np.maximum(wait, 0) if start else wait)
+            overdue = 0.0 if start else self.age_years * (1 - limit / np.maximum(damage, limit))
+            reached = start + np.maximum(limit - damage, 0) / rate - overdue
             years = np.minimum(years, np.where(reached < end, reached, np.inf))
             if end < np.inf:
                 damage = damage + rate * (end - start)

@@ -9,6 +9,11 @@ from mudline.models.lifetime.results import Coverage, LifeExtension, SectionLife
 _FURTHEST_DATED_YEARS = 200
 
 
+def age_in_years(coverage: Coverage, design_life_years: float) -> float:
+    commissioned = coverage.design_life_end - design_life_years * YEAR
+    return (coverage.as_of - commissioned) / YEAR
+
+
 def life_extension(
     critical: SectionLife,
     sections: Sequence[SectionLife],
@@ -21,7 +26,7 @@ def life_extension(
     assert years is not None
     is_dated = years.p50 < _FURTHEST_DATED_YEARS
     return LifeExtension(
-        age_years=design_life_years - (coverage.design_life_end - coverage.as_of) / YEAR,
+        age_years=age_in_years(coverage, design_life_years),
         design_life_years=design_life_years,
         design_life_end=coverage.design_life_end,
         end_of_life=coverage.design_life_end + years.p50 * YEAR if is_dated else None,

@@ -10,7 +10,7 @@ from mudline.models.lifetime.basis import YEAR, Basis, account_for_time
 from mudline.models.lifetime.course import Course
 from mudline.models.lifetime.eras import Era
 from mudline.models.lifetime.explaining import describe_mix, describe_periods
-from mudline.models.lifetime.extension import life_extension
+from mudline.models.lifetime.extension import age_in_years, life_extension
 from mudline.models.lifetime.forecast_warnings import NO_RECORDS, list_assumptions, list_warnings
 from mudline.models.lifetime.ledger import Ledger, draw_up
 from mudline.models.lifetime.pooling import Pool
@@ -40,14 +40,16 @@ def forecast_life(eras: Sequence[Era], measured_damage: FloatArray, basis: Basis
     plan = ledger.present.era.plan
 
     lives_years = ledger.course.years_until(ledger.allowed[:, :, None])
-    azimuths = lives_years.argmin(axis=1)
+    # A stricter factor may end many lives on one day. The most used of them is then the critical.
+    urgency = lives_years - 1e-9 * ledger.course.so_far / ledger.allowed.min(axis=0)[:, None]
+    azimuths = urgency.argmin(axis=1)
     at = (np.arange(len(azimuths)), azimuths)
     slopes = pool.slopes(plan)[at]
     summary = pool.summary_at(ledger.rates.bins, eras, plan)
     replicates = replicate(ledger, summary, azimuths, slopes, coverage, basis)
 
     sections = _sections(ledger, replicates, lives_years[at], azimuths, slopes, coverage, basis)
-    location = int(lives_years[at].argmin())
+    location = int(urgency[at].argmin())
     critical, point = sections[location], (location, int(azimuths[location]))
     mix = describe_mix(pool.summary, ledger, point)
     periods = describe_periods(ledger, point, coverage)
@@ -78,7 +80,7 @@ def _sections(
 ) -> list[SectionLife]:
     plan, at = ledger.present.era.plan, (np.arange(len(azimuths)), azimuths)
     years_left = max((coverage.design_life_end - coverage.as_of) / YEAR, 0.0)
-    age_years = basis.design_life_years - (coverage.design_life_end - coverage.as_of) / YEAR
+    age_years = age_in_years(coverage, basis.design_life_years)
     low, _, high = np.percentile(replicates.lives_years(ledger.allowed, life), _PERCENTILES, axis=0)
     signed = np.clip([np.minimum(low, life), life, np.maximum(high, life)], -age_years, None)
     lives = np.clip(signed, 0, LONGEST_LIFE_YEARS)

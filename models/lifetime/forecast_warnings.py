@@ -126,7 +126,7 @@ def _about_the_past(basis: Basis, coverage: Coverage) -> Iterator[str]:
         )
     elif (basis.commissioned - coverage.start).days >= 1:
         yield f"Data begin on {coverage.start:%Y-%m-%d}, before commissioning; they are counted."
-    share = coverage.filled_long_term_s / (coverage.as_of - coverage.start).total_seconds()
+    share = coverage.filled_long_term_s / max((coverage.as_of - coverage.start).total_seconds(), 1)
     if share > NOTABLE_SHARE:
         yield (
             f"{_percent(share)} of the time since {coverage.start:%Y-%m-%d} has neither records "

@@ -40,6 +40,7 @@ class Ledger:
     present: Entry
     rates: EraRates
     as_of: datetime
+    age_years: float
 
     @property
     def to_come(self) -> list[Entry]:
@@ -58,7 +59,7 @@ class Ledger:
         filled = self.total("scada") + self.total("inferred") + self.total("long_term")
         starts = [max((entry.era.start - self.as_of) / YEAR, 0.0) for entry in self.to_come]
         annual = np.array([entry.annual for entry in self.to_come])
-        return Course(self.measured + filled, np.array(starts), annual)
+        return Course(self.measured + filled, np.array(starts), annual, self.age_years)
 
 
 def draw_up(
@@ -75,7 +76,8 @@ def draw_up(
             entries.append(_entry(era, end, rates, scada_s, blank_s))
             if era is present:
                 kept[era] = entries[-1], rates
-    return Ledger(measured, entries, *kept[present], coverage.as_of)
+    age_years = (coverage.as_of - coverage.start) / YEAR
+    return Ledger(measured, entries, *kept[present], coverage.as_of, age_years)
 
 
 def _entry(

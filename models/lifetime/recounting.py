@@ -17,7 +17,7 @@ _RANGES_MPA = _EDGES_MPA[:-1, None] + np.diff(_EDGES_MPA)[:, None] * np.array([1
 _STEP = 0.1
 _UNSCALED = 40
 _LOG_SCALES = np.arange(-_UNSCALED, 31) * _STEP
-_FLOOR = 1e-250
+_FLOOR, _NO_DAMAGE = 1e-250, 1e-200
 # For loads that come with no histogram: exponential ranges with a mean of 4 MPa, at 0.3 Hz.
 _USUAL_CYCLES_PER_S = -0.3 * np.diff(np.exp(-_EDGES_MPA / 4))
 
@@ -46,18 +46,19 @@ class Recounter:
     ) -> None:
         self._plan, self._cycles_per_s = plan, cycles_per_s
         self._tables: dict[bytes, FloatArray] = {}
-        self._own_place = self.places_of(damage_per_s[None])
+        # Scaling the histogram to the damage makes up for its coarse bins. With a cut-off, the
+        # damage rests on too few cycles for that, or on none.
+        has_cut_off = plan.curve_coefficients[:, -1:] > 0
+        self._own_place = np.where(has_cut_off, _UNSCALED, self._solved(damage_per_s[None]))
 
     def places_of(self, damage_per_s: FloatArray) -> FloatArray:
         """Where rates shaped (any, locations, azimuths) lie among the scales, in steps."""
-        table = self._table(self._plan)
-        wanted = np.log(np.maximum(damage_per_s, _FLOOR))
-        below = np.clip((table[:, None] <= wanted).sum(axis=0) - 1, 0, len(table) - 2)
-        low, high = (np.take_along_axis(table, below + up, axis=0) for up in (0, 1))
-        return np.asarray(below + (wanted - low) / np.maximum(high - low, 1e-9))
+        places = self._solved(damage_per_s)
+        return np.where(damage_per_s > 0, places, np.minimum(places, self._own_place))
 
     def rates_at(self, places: FloatArray, plan: FatiguePlan) -> FloatArray:
-        return np.exp(self._log_rates_at(places, plan))
+        rates = np.exp(self._log_rates_at(places, plan))
+        return np.where(rates > _NO_DAMAGE, rates, 0.0)
 
     def mean_rate(self, plan: FatiguePlan) -> FloatArray:
         """The damage per second of all the cycles, had they been counted with `plan`."""
@@ -70,6 +71,13 @@ class Recounter:
         slopes = (upper - lower) / (2 * _STEP)
         # A cut-off steepens it without limit, and leaves none where no cycle passes it.
         return np.where(slopes < 0.99, steepest, np.minimum(slopes, 2 * steepest))
+
+    def _solved(self, damage_per_s: FloatArray) -> FloatArray:
+        table = self._table(self._plan)
+        wanted = np.log(np.maximum(damage_per_s, _FLOOR))
+        below = np.clip((table[:, None] <= wanted).sum(axis=0) - 1, 0, len(table) - 2)
+        low, high = (np.take_along_axis(table, below + up, axis=0) for up in (0, 1))
+        return np.asarray(below + (wanted - low) / np.maximum(high - low, 1e-9))
 
     def _log_rates_at(self, places: FloatArray, plan: FatiguePlan) -> FloatArray:
         table = self._table(plan)

@@ -40,7 +40,7 @@ class Replicates:
         course, one = self.course, [location]
         pace = np.asarray(course.pace)[:, one]
         return Replicates(
-            Course(course.so_far[:, one], course.starts_years, course.annual[:, one], pace),
+            replace(course, so_far=course.so_far[:, one], annual=course.annual[:, one], pace=pace),
             self.wind_log[:, one],
             self.stress_factor[:, one],
         )
@@ -80,7 +80,7 @@ def replicate(
     model_log_std = np.max([entry.log_std for entry in ledger.to_come], axis=0)
     pace = long_term * np.exp(model * model_log_std)
     return Replicates(
-        Course(so_far, to_come.starts_years, to_come.annual[:, at[0], at[1]], pace),
+        replace(to_come, so_far=so_far, annual=to_come.annual[:, at[0], at[1]], pace=pace),
         wind_log=next_wind * wind_log_std,
         stress_factor=np.exp(stress * slopes * basis.stress_log_std),
     )

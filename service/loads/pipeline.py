@@ -1,14 +1,15 @@
 """Check, expand, count: the one path that every record takes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mudline.models.arrays import FloatArray
 from mudline.models.conditions import Conditions
 from mudline.models.expansion import Expander, Expansion
+from mudline.models.expansion.intervals import DelIntervals
 from mudline.models.farm.signature import load_signature
-from mudline.models.fatigue import Tally, count_record
+from mudline.models.fatigue import FatiguePlan, Tally, count_record
 from mudline.models.foundation import measure_foundation
 from mudline.models.modal import identify_modes, working_part
 from mudline.models.quality import Screening, screen_record
@@ -22,6 +23,9 @@ from mudline.service.loads.record_results import Findings, RecordLocations, YawS
 from mudline.service.loads.reference_checks import check_references
 from mudline.service.loads.stopwatch import Stopwatch
 from mudline.service.runtime.version import METHOD_VERSION, SOFTWARE_VERSION
+
+# The damage's interval rests on DELs of this exponent, whichever one the turbine's own DELs have.
+_SPREAD_EXPONENT = 5.0
 
 
 @dataclass(frozen=True)
@@ -131,15 +135,27 @@ def record_yaw(
 def _record_locations(
     setup: Setup, expander: Expander, expansion: Expansion, tally: Tally
 ) -> tuple[RecordLocations, StressSpread]:
-    loads, exponent = location_loads(setup.plan, tally), setup.plan.wohler_exponent
-    nodes = len(expansion.moments.z_m)
-    fa_nm, ss_nm = dels_nm = np.array([tally.del_fa_nm[:nodes], tally.del_ss_nm[:nodes]])
-    of_fit = expansion.del_intervals(fa_nm, ss_nm, exponent)
-    intervals = sensitivity_of(expander, setup.uncertainty, exponent).widen(dels_nm, of_fit)
+    plan, nodes = setup.plan, setup.plan.node_count
+    loads = location_loads(plan, tally)
+    of_fit, intervals = _del_intervals(setup, expander, expansion, tally, plan.wohler_exponent)
     observed = [None] * nodes if of_fit is None else of_fit.observed.tolist()
     for section, (fa, ss), seen in zip(
         loads[:nodes], intervals.bounds_nm.T.tolist(), observed, strict=True
     ):
         section.update(del_fa_interval_nm=fa, del_ss_interval_nm=ss, observed=seen)
     locations = RecordLocations.model_validate({"sections": loads[:nodes], "welds": loads[nodes:]})
+    if plan.wohler_exponent != _SPREAD_EXPONENT:
+        axes = FatiguePlan(plan.locations[:nodes], np.array([0.0, 90.0]), _SPREAD_EXPONENT)
+        again = count_record(axes, replace(expansion.moments, yaw_deg=0.0))
+        _, intervals = _del_intervals(setup, expander, expansion, again, _SPREAD_EXPONENT)
     return locations, StressSpread.of_record(intervals, tally.z_m)
+
+
+def _del_intervals(
+    setup: Setup, expander: Expander, expansion: Expansion, tally: Tally, exponent: float
+) -> tuple[DelIntervals | None, DelIntervals]:
+    """From the record's own fit, and widened by what is unknown of the installation."""
+    nodes = setup.plan.node_count
+    fa_nm, ss_nm = dels_nm = np.array([tally.del_fa_nm[:nodes], tally.del_ss_nm[:nodes]])
+    of_fit = expansion.del_intervals(fa_nm, ss_nm, exponent)
+    return of_fit, sensitivity_of(expander, setup.uncertainty, exponent).widen(dels_nm, of_fit)

@@ -1,6 +1,7 @@
 """A turbine that changes, against twins that were always as it was before or after."""
 
 from datetime import timedelta
+from statistics import median
 
 import pytest
 from pytest import approx
@@ -69,6 +70,19 @@ def test_each_time_has_its_own_curve_with_or_without_records(embedded):
     assert [period["records"] for period in whole["periods"]] == [0, 2, 0]
 
 
+def test_cycles_below_a_cut_off_count_once_the_curve_has_none(embedded):
+    free = monitored(embedded, "F", fatigue=FREE, on_days=[-3])
+    cut_off = {"curve": "en1993-2005/160"}
+    changed = monitored(embedded, "A", (days(-1), {"fatigue": FREE}), fatigue=cut_off, on_days=[-3])
+    upper = changed["sections"][MUDLINE:]
+    assert any(section["measured_damage"] == 0 for section in upper)
+    pairs = zip(upper, free["sections"][MUDLINE:], strict=True)
+    ratios = [found["annual_damage"] / twin["annual_damage"] for found, twin in pairs]
+    assert median(ratios) == approx(1, abs=0.05)
+    # A few cycles do a short record's damage, and half a bin of the histogram is 30 % of theirs.
+    assert ratios == approx([1] * len(ratios), abs=0.3)
+
+
 def test_the_exponent_of_the_dels_changes_neither_life_nor_risk(embedded):
     site = {"weibull": {"scale_m_s": 10, "shape": 2}}
     found = []
@@ -119,6 +133,8 @@ def test_data_dated_in_2046_do_not_move_the_present(embedded):
     assert after["coverage"]["last_record_end"] == before["coverage"]["last_record_end"]
     assert after["critical"]["damage"] == approx(before["critical"]["damage"], rel=0.2)
     assert warned(after, "into the future, to 2046") and not warned(before, "future")
+    alone = monitored(embedded, "B", on_days=[7000], commissioned=None)
+    assert alone["coverage"]["as_of"] == before["coverage"]["as_of"]
 
 
 def test_defaults_are_named_until_they_are_replaced(embedded):
