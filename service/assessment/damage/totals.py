@@ -15,6 +15,7 @@ from mudline.service.assessment.damage.inferred_damage import (
     damage_inference,
     trust_in,
 )
+from mudline.service.definitions.thinning import thinning_warnings
 from mudline.service.definitions.turbine_history import TurbineHistory
 from mudline.service.intake.outdating import count_outdated
 from mudline.service.intake.records.stored import count_queued
@@ -135,7 +136,7 @@ def _intervals(
 def _of_models(history: TurbineHistory, span: Span) -> list[str]:
     periods = (period for period in history.periods if period.span.within(span).duration_s)
     found = (text for period in periods for text in model_warnings(period.setup.declared_model))
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys([*found, *thinning_warnings(history)]))
 
 
 def _warnings(counts: Counts, outdated: int, zero_jumps: int) -> list[str]:

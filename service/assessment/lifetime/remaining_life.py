@@ -11,7 +11,6 @@ from mudline.service.assessment.damage.totals import damage_in
 from mudline.service.assessment.lifetime.climate import usual_seas
 from mudline.service.assessment.lifetime.defaults import defaults_in_use
 from mudline.service.assessment.lifetime.eras import eras_of
-from mudline.service.definitions.thinning import thinning_warnings
 from mudline.service.intake.hindcasts.climate import load_hindcast
 from mudline.service.loads.period_loads import Source
 from mudline.service.loads.snapshot import Snapshot, open_snapshot
@@ -87,7 +86,7 @@ def lifetime_in(snapshot: Snapshot, options: ForecastOptions) -> Lifetime:
     forecast = forecast_life(eras, measured, basis)
     defaults = defaults_in_use(plan, forecast.critical)
     of_gaps = [each for era in eras if era.inferred for each in era.inferred.warnings]
-    of_loads = dict.fromkeys([*thinning_warnings(snapshot.history), *damage.warnings, *of_gaps])
+    of_loads = dict.fromkeys([*damage.warnings, *of_gaps])
     warnings = [*forecast.warnings, *defaults, *(f"{warning}." for warning in of_loads)]
     if turbine.hindcast:
         hindcast = load_hindcast(snapshot.connection, turbine.hindcast)
