@@ -108,6 +108,9 @@ class Client(Connection):
     def lifetime(self, turbine: str, **query: Any) -> Document:
         return self._json("GET", _of(turbine, "lifetime"), query)
 
+    def life_extension(self) -> Document:
+        return self._json("GET", "/life-extension")
+
     def foundation(self, turbine: str, **query: Any) -> Document:
         return self._json("GET", _of(turbine, "foundation"), query)
 
