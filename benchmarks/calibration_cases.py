@@ -27,7 +27,7 @@ def calibrated(setup: Setup, records: Sequence[Record]) -> tuple[Setup, Calibrat
         Source(str(at), _FIRST_START + timedelta(hours=at), lambda record=record: record)
         for at, record in enumerate(records)
     ]
-    outcome = calibrate_records(setup, sources, "benchmark")
+    outcome = calibrate_records(setup, sources, "benchmark", most_compared=0)
     return with_calibration(setup, outcome.to_adopt), outcome.result
 
 

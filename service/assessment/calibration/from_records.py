@@ -63,7 +63,12 @@ def with_calibration(setup: Setup, calibration: AdoptedCalibration | None) -> Se
     return Setup(turbine, setup.declared_model, setup.bands, setup.moment)
 
 
-def calibrate_records(present: Setup, sources: Iterable[Source], calibration_id: str) -> Outcome:
+def calibrate_records(
+    present: Setup,
+    sources: Iterable[Source],
+    calibration_id: str,
+    most_compared: int = _MOST_COMPARED,
+) -> Outcome:
     """Reads `sources` until it has enough, so any first part of them should be well spread.
 
     It starts from the declared definitions, so an adopted calibration changes only what the
@@ -89,7 +94,7 @@ def calibrate_records(present: Setup, sources: Iterable[Source], calibration_id:
     if step is not None:
         findings.warnings.insert(0, _step_warning(in_order[step], used[0]))
     adopted = to_adopt(model, sensors, posterior, calibration_id)
-    compared = [source for source in gathered if source in used][:_MOST_COMPARED]
+    compared = [source for source in gathered if source in used][:most_compared]
     result = CalibrationResult(
         **dict(findings),
         records_used=len(used),
