@@ -2,7 +2,9 @@
 
 import math
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import product
 
 from mudline.models.errors import InvalidInputError
 from mudline.models.fatigue import FatigueSettings
@@ -39,10 +41,17 @@ _WORDS = ("surface", "step_surface", "ground_flush", "thickness_correction")
 _SYNONYMS = {"inside": "inner", "outside": "outer"}
 _KNOWN = [
     heading + unit
+    for unit in ("", "_m", "_mm", "_deg")
     for headings in _HEADINGS.values()
     for heading in headings
-    for unit in ("", "_m", "_mm", "_deg")
 ]
+# Passing over a column that was meant to give one of these would lengthen the life.
+_LOOKALIKES = {
+    "stress_concentration_factor": re.compile(r"\bs ?c ?f|concentration"),
+    "design_fatigue_factor": re.compile(r"\bd ?f ?f|\bfdf|fatigue.* factor"),
+    "curve": re.compile(r"curve|\b(detail|weld|fat|fatigue) (class|cat)"),
+    "misalignment_m": re.compile(r"misalign|eccentricity"),
+}
 _MOST_ROWS = 2000
 
 
@@ -103,8 +112,21 @@ def _sorted_columns(table: Table) -> tuple[dict[str, tuple[Column, str | None]],
             found[field] = column, unit
     for field in ("name", "z_m"):
         if field not in found:
-            raise InvalidInputError(f"the table needs a column {field!r}; it has {table.listing()}")
+            meaning = ", in m above mean sea level" if field == "z_m" else ""
+            raise InvalidInputError(
+                f"the table needs a column {field!r}{meaning}; it has {table.listing()}"
+            )
+    _refuse_lookalikes(ignored, found)
     return found, ignored
+
+
+def _refuse_lookalikes(ignored: list[str], found: Collection[str]) -> None:
+    for heading, (field, pattern) in product(ignored, _LOOKALIKES.items()):
+        if field not in found and pattern.search(re.sub(r"[\W_]+", " ", heading.casefold())):
+            raise InvalidInputError(
+                f"column {heading!r} would not be used; call it {_HEADINGS[field][0]!r} if it "
+                "gives that, with a row for each surface where they differ, or else remove it"
+            )
 
 
 def _cells(field: str, column: Column, unit: str | None) -> list[str | float]:

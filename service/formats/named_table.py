@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from functools import partial
+from itertools import islice
 
 from mudline.models.errors import InvalidInputError
 from mudline.models.units import find_unit
@@ -12,6 +13,7 @@ from mudline.service.formats.read_options import ReadOptions
 from mudline.service.formats.table import Table
 from mudline.service.runtime.memory_gate import turn_to_read
 
+_LISTED_NAMES = 12
 _CHECKED_BYTES = 2**20
 
 
@@ -62,7 +64,9 @@ def _read_text(text: bytes, options: ReadOptions, names: Collection[str]) -> Tab
     places = [(index, separator) for index in range(len(lines)) for separator in ",;\t|"]
     best = max(places, key=names_found, default=None)
     if best is None or not names_found(best)[0]:
-        raise InvalidInputError(f"no row names any of the columns {', '.join(names)}")
+        listed = ", ".join(islice(names, _LISTED_NAMES))
+        more = ", …" if len(names) > _LISTED_NAMES else ""
+        raise InvalidInputError(f"no row names any of the columns {listed}{more}")
     index, separator = best
     (_, headings), *rows = [
         (n, text_layout.split_line(line, separator)) for n, line in lines[index:]

@@ -15,13 +15,13 @@ CLEAN = (
 AS_KEPT = (
     "Weld list, revision C;;;;;;;;\r\n;;;;;;;;\r\n"
     "Weld No.;Elevation [m MSL];Bearing (°);S-N curve;Environment;SCF [-];Misalignment [mm];"
-    "Side;Remarks\r\n"
+    "Side;Source of SCF\r\n"
     "1.10;-25,5;;D;Air;-;4;Inside;ground\r\n;;;;;;;;\r\nStub;3;135;;;1,4;;;\r\n"
 )
 
 
 @pytest.mark.parametrize(
-    ("data", "ignored"), [(CLEAN.encode(), []), (AS_KEPT.encode("cp1252"), ["Remarks"])]
+    ("data", "ignored"), [(CLEAN.encode(), []), (AS_KEPT.encode("cp1252"), ["Source of SCF"])]
 )
 def test_a_list_as_people_keep_it_reads_like_a_clean_one(data, ignored):
     table = read_welds(data)
@@ -38,6 +38,12 @@ def test_a_list_as_people_keep_it_reads_like_a_clean_one(data, ignored):
         ("name,z\nA,5\n,2", "line 3: name"),
         ("name,z,elevation\nA,5,2", "rename one"),
         ("name,scf\nA,5", "needs a column 'z_m'"),
+        ("name,Elevation (LAT) [m]\nA,5", "mean sea level"),
+        ("name,z,SCF inner,SCF outer\nA,5,1.5,1.3", "'SCF inner' would not be used"),
+        ("name,z,S.C.F.\nA,5,1.5", "call it 'stress_concentration_factor'"),
+        ("name,z,Fatigue factor\nA,5,3", "call it 'design_fatigue_factor'"),
+        ("name,z,Weld class\nA,5,F", "call it 'curve'"),
+        ("", "columns name, weld, .{,120}$"),
     ],
 )
 def test_what_could_be_misread_is_refused_with_its_place(text, words):
