@@ -90,6 +90,8 @@ def test_the_exponent_of_the_dels_changes_neither_life_nor_risk(embedded):
         monitored(embedded, name, site=site, fatigue={"wohler_exponent": exponent}, on_days=[-3])
         found.append(embedded.get(f"/turbines/{name}/lifetime", stress_cov=0.2))
     assert found[0]["sections"] == found[1]["sections"]
+    measured = embedded.get("/turbines/A/damage")["sections"][MUDLINE]
+    assert at_mudline(found[0])["stress_log_std"] == measured["stress_log_std"] > 0.01
     assert {each["rate_source"] for each in found[0]["mix"]["bins"]} >= {"wave-response"}
 
 
