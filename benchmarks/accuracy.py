@@ -174,7 +174,10 @@ def _stated_sea_rows() -> Iterator[list[str]]:
         for z_m in (15, *THREE_LEVELS)
     }
     for name, sensors in (layouts | {"Strain gauges at 15 m": gauges_at([15])}).items():
-        yield [name, *_with_coverage(evaluate(sensors, readings=derived_readings, states_sea=True))]
+        both = evaluate(sensors, readings=derived_readings, states_sea=True)
+        for plane, direction in enumerate(("fore-aft", "side-side")):
+            outcome = Outcome(both.errors[:, plane], both.covered[:, plane])
+            yield [f"{name}, {direction}", *_with_coverage(outcome)]
 
 
 def _simulator_rows() -> Iterator[list[str]]:
