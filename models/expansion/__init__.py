@@ -3,7 +3,12 @@
 from mudline.models.expansion.bands import FOUR_BAND, BandConfig
 from mudline.models.expansion.clocks import aligned
 from mudline.models.expansion.estimator import EstimatorName, OperatorsView
-from mudline.models.expansion.expander import Expander, Expansion, build_expander
+from mudline.models.expansion.expander import (
+    MISSING_THRUST_CAVEATS,
+    Expander,
+    Expansion,
+    build_expander,
+)
 from mudline.models.expansion.planning import expected_intervals
 from mudline.models.expansion.readings import (
     PLANES,
@@ -26,6 +31,7 @@ __all__ = [
     "FOUR_BAND",
     "LARGEST_MOMENT_NM",
     "MAX_SENSORS",
+    "MISSING_THRUST_CAVEATS",
     "PLANES",
     "BandConfig",
     "EstimatorName",

@@ -37,6 +37,15 @@ from mudline.models.structure import StructureModel, assemble
 
 _SAMPLES_PER_FIRST_PERIOD = 50
 _CACHE_BYTES = 512 * 2**20
+_NO_SLOW_THRUST = (
+    "no sensor reads a steady load, so the slowest cycles of the thrust and those that span "
+    "records are missing, and the damage is too low"
+)
+_NO_MEAN_THRUST = (
+    "a nacelle's mean tilt gives no steady load, so the cycles that span records are missing, and "
+    "the damage is too low"
+)
+MISSING_THRUST_CAVEATS = (_NO_SLOW_THRUST, _NO_MEAN_THRUST)
 
 
 @dataclass(frozen=True)
@@ -135,15 +144,9 @@ class Expander:
                 f"cycles, so the damage is too low; use {self._lowest_full_rate_hz} Hz or more"
             )
         if not any(self.sensors[row].reads_static for row in self._rows):
-            caveats.append(
-                "no sensor reads a steady load, so the slowest cycles of the thrust and those "
-                "that span records are missing, and the damage is too low"
-            )
+            caveats.append(_NO_SLOW_THRUST)
         elif not any(sensor.gives_steady_load for sensor in self.used_sensors):
-            caveats.append(
-                "a nacelle's mean tilt gives no steady load, so the cycles that span records are "
-                "missing, and the damage is too low"
-            )
+            caveats.append(_NO_MEAN_THRUST)
         return caveats
 
     def recovered_share(self, frequencies_hz: FloatArray) -> FloatArray:

@@ -12,7 +12,7 @@ from mudline.models.expansion.stacks import multiply, propagate
 # A section counts as observed while its interval's top is at most this many times its bottom.
 OBSERVED_SPREAD = 1.5
 # How much of each part of the error moves in step with the signal, and so shifts its DEL in full.
-# Set once over all the layouts in docs/validation/iea-15mw.md, and the same for every layout.
+# Set once over all the layouts in docs/validation/accuracy.md, and the same for every layout.
 _FLOOR = 0.0035
 _MISFIT_SHARE = 0.8
 _NOISE_SHARE = 0.7

@@ -69,3 +69,24 @@ def test_on_the_wrong_soil_the_damage_says_so_and_its_interval_holds_the_truth(e
     embedded.post(RECORD.read_bytes(), 200, "drawn", **STATED)
     embedded.work()
     assert mudline_of("drawn")[0]["stress_log_std"] == pytest.approx(once["stress_log_std"])
+
+
+def test_a_nacelle_sensor_warns_of_the_thrust_only_where_no_leader_supplies_it(embedded):
+    embedded.put("/models/oc3", json.loads((DATA / "campaign/model_as_built.json").read_text()))
+    embedded.put("/turbines/leader", {"model": "oc3", "sensors": SENSORS})
+    nacelle = [each | {"frame": "nacelle"} for each in SENSORS[-2:]]
+    embedded.put("/turbines/A01", {"model": "oc3", "sensors": nacelle, "leaders": ["leader"]})
+
+    def too_low():
+        embedded.work()
+        warnings = embedded.get("/turbines/A01/damage")["warnings"]
+        return [text for text in warnings if "too low" in text]
+
+    embedded.post(RECORD.read_bytes(), 0, "A01", wind_speed=12, **STATED)
+    assert len(too_low()) == 1
+    embedded.post(RECORD.read_bytes(), 0, "leader", wind_speed=12, **STATED)
+    assert too_low() == []
+    embedded.post(RECORD.read_bytes(), 200, "A01", **STATED)  # No wind speed, so no thrust.
+    (warning,) = too_low()
+    assert "no steady load" in warning
+    assert warning.endswith(": 1")

@@ -7,6 +7,7 @@ from datetime import datetime
 
 from pydantic import BaseModel
 
+from mudline.models.expansion import MISSING_THRUST_CAVEATS
 from mudline.models.farm.completion import completed
 from mudline.models.fatigue import FatiguePlan, Tally
 from mudline.models.fatigue.dated import join_dated
@@ -99,7 +100,9 @@ def _with_inferred(snapshot: Snapshot, measured: Accumulated, inferred: Inferred
     sources: Counter[Source] = Counter({"inferred": tally.records})
     if snapshot.history.has_sensors:
         whole = completed(plan_for(snapshot.history, measured.counts), measured.tally, tally)
-        counts = measured.counts.model_copy(update={"sources": sources})
+        supplied = Counter(dict.fromkeys(MISSING_THRUST_CAVEATS, tally.records))
+        caveats = measured.counts.caveats - supplied
+        counts = measured.counts.model_copy(update={"sources": sources, "caveats": caveats})
         return replace(measured, tally=whole, counts=counts)
     versions = Counter({METHOD_VERSION: tally.records})
     first, last = intervals.first, intervals.last
