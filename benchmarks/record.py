@@ -1,9 +1,11 @@
 """One whole record as `mudline analyse` runs it: time by stage, memory and stored size."""
 
+import json
 import multiprocessing
 import statistics
 import tempfile
 from collections import defaultdict
+from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from dataclasses import replace
@@ -12,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow.parquet
 import scipy.signal
-from sqlalchemy import func, select
+from sqlalchemy import select
 from threadpoolctl import threadpool_limits
 
 from benchmarks.counting import expanded_record
@@ -23,11 +25,12 @@ from mudline.models.conditions import Conditions
 from mudline.models.simulation import simulate_record
 from mudline.service.definitions.setup import Setup
 from mudline.service.intake.records.channels import Submission
+from mudline.service.intake.records.stored import with_result
 from mudline.service.loads.offline import analyse_file
 from mudline.service.loads.stopwatch import Stopwatch
 from mudline.service.runtime.allocator import keep_freed_memory
 from mudline.service.runtime.settings import Settings
-from mudline.service.runtime.tables import records, results
+from mudline.service.runtime.tables import records
 from mudline.service.wiring import open_service
 from tests.support.harness import Harness
 from tests.support.records import as_parquet
@@ -139,6 +142,14 @@ def _first_of_a_turbine() -> None:
         print(f"| {name} | {_total_s(stopwatch.times_s):.2f} |")
 
 
+def _row_bytes(row: Sequence[object]) -> int:
+    """Texts and blobs at their length, and 8 bytes for each other value."""
+    cells = (
+        json.dumps(cell) if isinstance(cell, dict) else cell for cell in row if cell is not None
+    )
+    return sum(len(cell) if isinstance(cell, str | bytes) else 8 for cell in cells)
+
+
 def _stored_size(folder: Path) -> None:
     print("\n| Stored per record, raw file aside | Mean kB | Largest kB |\n|---|--:|--:|")
     with closing(open_service(Settings(data=folder, database_url=None, store_url=None))) as service:
@@ -149,16 +160,10 @@ def _stored_size(folder: Path) -> None:
             for step, case in enumerate(MODELLED_SOIL_CASES):
                 mudline.post(RECORD.with_name(f"{case}.sensors.parquet").read_bytes(), step, name)
             mudline.work()
+            query = select(records).where(records.c.turbine_id == name)
             with service.database.read() as connection:
-                rows = connection.execute(
-                    select(records).filter_by(turbine_id=name).order_by("start")
-                )
-                blobs = func.length(results.c.tally) + func.length(results.c.sections)
-                query = select(blobs).where(results.c.turbine_id == name).order_by(results.c.start)
-                sizes = [
-                    (size + len(str(tuple(row)))) / 1e3
-                    for row, size in zip(rows, connection.scalars(query), strict=True)
-                ]
+                rows = connection.execute(with_result(query, "tally", "sections"))
+                sizes = [_row_bytes(row) / 1e3 for row in rows]
             print(f"| {name}.json | {np.mean(sizes):.1f} | {max(sizes):.1f} |")
 
 

@@ -68,6 +68,13 @@ def join_tallies(plan: FatiguePlan, tallies: Iterable[Tally]) -> Tally:
     )
 
 
+def damage_of_residues(plan: FatiguePlan, residues: Residues) -> FloatArray:
+    """What a join of these alone would find, (locations, azimuths)."""
+    half_cycles = np.zeros((len(residues.lengths), BIN_COUNT), np.int64)
+    sums, _ = _count_residues(plan, [residues], half_cycles)
+    return np.asarray(sums.sum(axis=1).reshape(len(plan.locations), -1))
+
+
 def in_layout_of(plan: FatiguePlan, tally: Tally) -> Tally:
     """The tally itself or, if its layout differs, taken at the nearest points."""
     if tally.layout_key == plan.layout_key:

@@ -8,6 +8,7 @@ from mudline.models.fatigue import Tally
 from mudline.service.intake.records.stored import StoredRecord, starting_in, with_result
 from mudline.service.loads.kept_results import KEPT_CAVEAT, PRUNED_CAVEAT, KeptResult
 from mudline.service.loads.record_results import Findings
+from mudline.service.loads.stored_results import unpack_tally
 from mudline.service.runtime.tables import records
 from mudline.service.runtime.times import Span
 
@@ -29,7 +30,7 @@ class AnalysedRecord(StoredRecord):
     @cached_property
     def tally(self) -> Tally:
         """The counted cycles. Only a `done` record that was read `with_tally` has them."""
-        return Tally.from_bytes(self.row.tally)
+        return unpack_tally(self.row.tally)
 
 
 def records_in(

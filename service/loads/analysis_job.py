@@ -1,6 +1,5 @@
 """Analysing a stored record, and committing the result together with the end of its job."""
 
-import zlib
 from datetime import datetime
 from typing import Any
 
@@ -27,6 +26,7 @@ from mudline.service.loads.kept_results import keep_result
 from mudline.service.loads.pipeline import Analysis, analyse_signals
 from mudline.service.loads.reloading import read_signals
 from mudline.service.loads.stopwatch import Stopwatch
+from mudline.service.loads.stored_results import pack_sections, pack_tally
 from mudline.service.runtime.context import Service
 from mudline.service.runtime.database import lock_turbine, prepared_upsert
 from mudline.service.runtime.errors import NotFoundError
@@ -121,10 +121,8 @@ def _as_rows(analysis: Analysis, period: Period) -> tuple[dict[str, Any], dict[s
     }
     if analysis.tally is None or analysis.locations is None:
         return outcome, None
-    sections = zlib.compress(
-        analysis.locations.model_dump_json(exclude_none=True).encode(), level=1
-    )
-    return outcome, {"tally": analysis.tally.to_bytes(), "sections": sections}
+    tally = pack_tally(period.setup.plan, analysis.tally)
+    return outcome, {"tally": tally, "sections": pack_sections(analysis.locations)}
 
 
 def _failure(cause: str) -> dict[str, Any]:

@@ -56,10 +56,16 @@ def location_at(plan: FatiguePlan, z_m: float, welds_too: bool = True) -> int:
 def location_loads(plan: FatiguePlan, tally: Tally) -> list[dict[str, Any]]:
     """The fields of `LocationLoads` for every location, at its most damaged point."""
     worst = np.arange(len(plan.locations)), tally.damage.argmax(axis=1)
+    names = [location.name for location in plan.locations]
+    azimuths_deg = plan.point_azimuths_deg[worst].tolist()
+    return worst_loads(tally, name=names, azimuth_deg=azimuths_deg)
+
+
+def worst_loads(tally: Tally, **other_columns: list[Any]) -> list[dict[str, Any]]:
+    """Those fields of `LocationLoads` that a tally holds, and others, for every location."""
     columns = {
-        "z_m": [location.z_m for location in plan.locations],
-        "name": [location.name for location in plan.locations],
-        "azimuth_deg": plan.point_azimuths_deg[worst].tolist(),
+        "z_m": tally.z_m.tolist(),
+        **other_columns,
         "damage": tally.damage.max(axis=1).tolist(),
         "del_fa_nm": tally.del_fa_nm.tolist(),
         "del_ss_nm": tally.del_ss_nm.tolist(),

@@ -10,6 +10,7 @@ from mudline.models.expansion import Expander, Expansion
 from mudline.models.expansion.intervals import DelIntervals
 from mudline.models.farm.signature import load_signature
 from mudline.models.fatigue import FatiguePlan, Tally, count_record
+from mudline.models.fatigue.rounding import with_short_sums
 from mudline.models.foundation import measure_foundation
 from mudline.models.modal import identify_modes, working_part
 from mudline.models.quality import Screening, screen_record
@@ -92,7 +93,7 @@ def analyse_signals(
     )
     if expansion is None:
         return Analysis(findings, expanded.rejection)
-    tally = count_record(plan, expansion.moments, screening.readings)
+    tally = with_short_sums(count_record(plan, expansion.moments, screening.readings))
     stopwatch.lap("count")
     findings.critical = critical_point(plan, tally)
     findings.references = check_references(setup, expansion)
@@ -139,9 +140,9 @@ def _record_locations(
     loads = location_loads(plan, tally)
     of_fit, intervals = _del_intervals(setup, expander, expansion, tally, plan.wohler_exponent)
     observed = [None] * nodes if of_fit is None else of_fit.observed.tolist()
-    for section, (fa, ss), seen in zip(
-        loads[:nodes], intervals.bounds_nm.T.tolist(), observed, strict=True
-    ):
+    # More digits would say nothing, and take room.
+    bounds_nm = intervals.bounds_nm.astype(np.float32).T.tolist()
+    for section, (fa, ss), seen in zip(loads[:nodes], bounds_nm, observed, strict=True):
         section.update(del_fa_interval_nm=fa, del_ss_interval_nm=ss, observed=seen)
     locations = RecordLocations.model_validate({"sections": loads[:nodes], "welds": loads[nodes:]})
     if plan.wohler_exponent != _SPREAD_EXPONENT:

@@ -1,6 +1,5 @@
 """Records as their readers see them: one with its sections, or a page of summaries."""
 
-import zlib
 from datetime import datetime
 from typing import Any
 
@@ -12,6 +11,7 @@ from mudline.service.intake.records.stored import Status, find_record, start_of,
 from mudline.service.loads.analysed_records import AnalysedRecord
 from mudline.service.loads.record_results import RecordLocations, RecordResult, RecordSummary
 from mudline.service.loads.reloading import raw_file
+from mudline.service.loads.stored_results import unpack_sections
 from mudline.service.runtime.context import Service
 from mudline.service.runtime.database import Database
 from mudline.service.runtime.tables import records
@@ -27,16 +27,11 @@ class RecordPage(BaseModel):
 def get_record(database: Database, turbine_id: str, record: str) -> RecordResult:
     with database.read() as connection:
         history = load_history(connection, turbine_id)
-        stored = find_record(connection, turbine_id, start_of(record), "sections")
+        found = find_record(connection, turbine_id, start_of(record), "tally", "sections")
+    stored = AnalysedRecord.from_row(found.row)
     packed = stored.row.sections
-    locations = (
-        RecordLocations.model_validate_json(zlib.decompress(packed))
-        if packed
-        else RecordLocations()
-    )
-    return RecordResult(
-        **_summary_fields(AnalysedRecord.from_row(stored.row), history), **dict(locations)
-    )
+    locations = unpack_sections(packed, stored.tally) if packed else RecordLocations()
+    return RecordResult(**_summary_fields(stored, history), **dict(locations))
 
 
 def get_record_file(service: Service, turbine_id: str, record: str) -> bytes:

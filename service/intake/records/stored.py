@@ -100,24 +100,24 @@ def starting_in(table: Table, turbine_id: str, span: Span) -> ColumnElement[bool
     return (table.c.turbine_id == turbine_id) & within
 
 
-def with_result(query: Select[Any], column: str) -> Select[Any]:
+def with_result(query: Select[Any], *columns: str) -> Select[Any]:
     same = (results.c.turbine_id == records.c.turbine_id) & (results.c.start == records.c.start)
-    return query.add_columns(results.c[column]).outerjoin_from(records, results, same)
+    return query.add_columns(*results.c[columns]).outerjoin_from(records, results, same)
 
 
 def find_record(
-    connection: Connection, turbine_id: str, start: datetime, result_column: str | None = None
+    connection: Connection, turbine_id: str, start: datetime, *result_columns: str
 ) -> StoredRecord:
-    row = connection.execute(_one_with(result_column), record_key(turbine_id, start)).first()
+    row = connection.execute(_one_with(result_columns), record_key(turbine_id, start)).first()
     if row is None:
         raise NotFoundError(f"turbine {turbine_id!r} has no record {record_id(start)}")
     return StoredRecord.from_row(row)
 
 
 @cache
-def _one_with(result_column: str | None) -> Select[Any]:
+def _one_with(result_columns: tuple[str, ...]) -> Select[Any]:
     query = select(records).where(one_record(records))
-    return with_result(query, result_column) if result_column else query
+    return with_result(query, *result_columns) if result_columns else query
 
 
 def count_queued(connection: Connection, turbine_id: str, span: Span) -> int:
