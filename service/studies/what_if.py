@@ -9,6 +9,7 @@ from sqlalchemy import func, select
 
 from mudline.models.arrays import FloatArray
 from mudline.models.fatigue import FatiguePlan, Tally, count_record
+from mudline.models.fatigue.rounding import with_short_sums
 from mudline.models.reduction import most_severe, scaled_total, share
 from mudline.models.reduction.small_cycles import curve_correction
 from mudline.service.assessment.damage.accumulation import accumulated_damage
@@ -153,7 +154,7 @@ def _recount(
         expanded = expand_signals(change.for_expanding(period.setup), signals, record.conditions)
         if expanded.expansion is not None:
             plan = change.for_counting(period.setup).plan
-            yield record, count_record(plan, expanded.expansion.moments).damage
+            yield record, with_short_sums(count_record(plan, expanded.expansion.moments)).damage
 
 
 def _spanning_share(total: Tally) -> float:

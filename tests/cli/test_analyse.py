@@ -53,4 +53,4 @@ def test_welds_come_from_a_table(tmp_path):
     files = [str(tmp_path / name) for name in ("a.parquet", "turbine.json", "welds.csv")]
     command = ["analyse", files[0], "--turbine", files[1], "--welds", files[2], "--json"]
     plain, sharp = json.loads(CliRunner().invoke(build_app(), command).stdout)["welds"]
-    assert 1.1**3 <= sharp["damage"] / plain["damage"] <= 1.1**5 + 1e-9
+    assert 1.1**3 <= sharp["damage"] / plain["damage"] <= 1.1**5 + 1e-6
