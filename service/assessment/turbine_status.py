@@ -35,6 +35,7 @@ from mudline.service.runtime.tables import assessments, jobs, rollup_nodes, turb
 from mudline.service.runtime.times import ALL_TIME, now
 
 _RETRY_AFTER_FAILURE = timedelta(minutes=10)
+_RETRY_AFTER_LOCK = timedelta(seconds=30)
 
 _node = rollup_nodes.c
 # Each turbine's present version, beside its stored assessment if it has one.
@@ -99,7 +100,7 @@ def assess(service: Service, snapshot: Snapshot) -> None:
     if stored.assessed_version == stored.version and moment < stored.due_at:
         return
     earlier = TurbineStatus.model_validate_json(stored.status or "{}")
-    notify_followers(service.database, snapshot)
+    missed_a_follower = notify_followers(service.database, snapshot)
     total, damage = accumulated_damage(snapshot, ALL_TIME)[1], damage_in(snapshot)
     worst = max([*damage.sections, *damage.welds], key=lambda each: each.damage)
     outdated = count_outdated(connection, snapshot.history)
@@ -126,6 +127,8 @@ def assess(service: Service, snapshot: Snapshot) -> None:
     situation = Situation(snapshot, service.settings, moment, total.counts, life)
     # Each day adds filled damage.
     situation.recheck_at(Node.containing(moment, "day").span.end)
+    if missed_a_follower:
+        situation.recheck_at(moment + _RETRY_AFTER_LOCK)
     findings = run_checks(situation, active_alarms(connection, turbine_id), damage.pending > 0)
     is_measured = bool(turbine.sensors and total.tally.records)
     soil_factor = present_soil_factor(snapshot) if is_measured else None

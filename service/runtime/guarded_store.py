@@ -33,7 +33,8 @@ class GuardedStore:
             return self._store.get(key)
         except MissingObjectError:
             self._check_attached()
-            raise
+            # The store may have come back just before that check.
+            return self._store.get(key)
 
     def delete(self, keys: Sequence[str]) -> None:
         self._check_attached()

@@ -32,12 +32,14 @@ class ObjectStore(Protocol):
 class FolderStore:
     def __init__(self, root: Path) -> None:
         self.root = root
+        # One of these that is gone was unmounted, and making it again would hide that.
+        self._folders_seen: set[Path] = set()
 
     def put(self, key: str, data: bytes) -> None:
         path = self.root / key
         partial = path.with_name(f"{path.name}.{uuid.uuid4().hex}{_PARTIAL_SUFFIX}")
         try:
-            _make_folder(path.parent)
+            self._make_folder(path.parent)
             with partial.open("wb") as file:
                 file.write(data)
                 file.flush()
@@ -70,7 +72,9 @@ class FolderStore:
 
     def has_folder(self, folder: str) -> bool:
         try:
-            return (self.root / folder).is_dir()
+            if found := (self.root / folder).is_dir():
+                self._folders_seen.add(self.root / folder)
+            return found
         except OSError as error:
             raise UnavailableError(f"the store cannot be read: {error.strerror}") from error
 
@@ -78,6 +82,12 @@ class FolderStore:
         for path in (self.root / folder).rglob("*"):
             if path.is_file() and path.suffix != _PARTIAL_SUFFIX:
                 yield path.relative_to(self.root).as_posix()
+
+    def _make_folder(self, folder: Path) -> None:
+        if folder not in self._folders_seen and not folder.is_dir():
+            self._make_folder(folder.parent)
+            folder.mkdir(exist_ok=True)
+            _sync_folder(folder.parent)
 
 
 def open_store(url: str) -> ObjectStore:
@@ -89,13 +99,6 @@ def open_store(url: str) -> ObjectStore:
 
         return BucketStore(url)
     raise InvalidInputError("MUDLINE_STORE_URL must be file:///ABSOLUTE/PATH or s3://BUCKET/PREFIX")
-
-
-def _make_folder(folder: Path) -> None:
-    if not folder.is_dir():
-        _make_folder(folder.parent)
-        folder.mkdir(exist_ok=True)
-        _sync_folder(folder.parent)
 
 
 def _sync_folder(folder: Path) -> None:

@@ -5,18 +5,22 @@ import shutil
 import socket
 import sqlite3
 from contextlib import closing, contextmanager, nullcontext
+from datetime import timedelta
 
 import psycopg
 import pytest
 from sqlalchemy import event, text
 
+from mudline.service.assessment import turbine_status
 from mudline.service.runtime import postgresql_engine
 from mudline.service.runtime.context import connect
 from mudline.service.runtime.database import Database
 from mudline.service.runtime.errors import UnavailableError
+from mudline.service.runtime.object_store import FolderStore
 from mudline.service.runtime.postgresql_engine import Timeouts
 from mudline.service.runtime.settings import Settings
 from mudline.service.wiring import open_service
+from tests.support.farm import lead, send_scada, with_follower
 from tests.support.go_betweens import FreezingProxy, pgbouncer
 from tests.support.harness import Harness
 from tests.support.problems import refusal
@@ -165,6 +169,42 @@ def test_a_store_that_is_not_there_costs_no_result(tmp_path, monkeypatch, fault)
         damage = mudline.get(DAMAGE)
         assert (damage["records"], damage["failed"]) == (2, 0)
         assert not any("reprocessing failed" in warning for warning in damage["warnings"])
+
+
+def test_a_store_that_goes_or_comes_beside_its_check_is_an_outage(embedded, tmp_path, monkeypatch):
+    def move_before(method, source, target):
+        def moving(store, *arguments):
+            monkeypatch.setattr(FolderStore, method, original)
+            source.rename(target)
+            return original(store, *arguments)
+
+        original = getattr(FolderStore, method)
+        monkeypatch.setattr(FolderStore, method, moving)
+
+    store, away = embedded.service.settings.data / "store", tmp_path / "away"
+    embedded.define()
+    embedded.post(FILE, 0)
+    (key,) = embedded.service.store.list_keys("records")
+    move_before("put", store, away)
+    assert "the store" in refusal(embedded.post(FILE, 1), 503)
+    assert not store.exists()
+    move_before("has_folder", away, store)
+    assert embedded.service.store.get(key) == FILE
+
+
+def test_a_follower_that_was_locked_still_learns_of_its_leaders_last_record(tmp_path, monkeypatch):
+    monkeypatch.setattr(turbine_status, "_RETRY_AFTER_LOCK", timedelta(0))
+    with scratch_database() as url, impatient(tmp_path, database_url=url) as mudline:
+        send_scada(with_follower(mudline), "F", [0])
+        mudline.work()
+        with psycopg.connect(url) as stalled:
+            stalled.execute("SELECT * FROM turbines WHERE id = 'F' FOR UPDATE")
+            lead(mudline, [0, 1])
+            mudline.work()
+        turbine_status.queue_due_assessments(mudline.service)
+        mudline.work()
+        critical = mudline.get("/turbines")["turbines"][0]["critical"]
+        assert critical and critical == mudline.get("/turbines/F/damage")["critical"]
 
 
 def test_a_lost_file_keeps_its_result_with_a_label_until_it_is_back(embedded, tmp_path):
