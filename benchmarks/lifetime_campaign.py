@@ -1,4 +1,6 @@
-"""/lifetime against the campaign's truth, under random revisions and gaps.
+"""/lifetime against the campaign's truth, under random faults, revisions and gaps.
+
+    python -m benchmarks.lifetime_campaign [SEEDS]
 
 The simulated turbine goes through the campaign's 24 records in random order all its life. The
 truth counts their true moments with each period's curve and wall, without the service's tallies.
@@ -17,6 +19,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks import campaign
+from benchmarks import campaign_faults as faults
 from benchmarks.tables import markdown
 from mudline.models.fatigue import Cycles, FatigueSettings, build_plan, count_cycles
 from mudline.models.lifetime.basis import YEAR
@@ -24,6 +27,7 @@ from mudline.service.runtime.settings import Settings
 from mudline.service.runtime.times import now
 from mudline.service.wiring import open_service
 from tests.support.harness import Harness
+from tests.support.records import as_parquet
 
 TODAY = now().replace(hour=0, minute=0, second=0, microsecond=0)
 SLOT = timedelta(minutes=10)
@@ -34,6 +38,16 @@ CURVES = (
     *("dnv-2016/air/E", "en1993-2005/80"),
 )
 FIELDS = ("damage", "annual_damage", "forecast_damage", "life")
+FAULTS = (
+    *(faults.knocked_sensor, faults.wrong_unit, faults.swapped_axes, faults.spikes_and_holes),
+    *(faults.cut_cable, faults.all_cables_cut, faults.dead_channel, faults.dead_instrument),
+)
+# Whether the sensors and the model are exact, and the number of faults in each run of records.
+CASES = {
+    "Exact sensors, as built": (True, 0),
+    "The same, with faults": (True, 2),
+    "As installed and drawn, with faults": (False, 2),
+}
 
 
 @dataclass(frozen=True)
@@ -67,8 +81,18 @@ def random_life(random: np.random.Generator) -> Life:
     return Life(commissioned, fatigue, sorted(TODAY - timedelta(days=int(day)) for day in days))
 
 
+def logged(
+    installation: campaign.Installation, order: list[int], mishaps: int, seed: list[int]
+) -> list[campaign.Columns]:
+    """One run of the records, with faults in consecutive ones."""
+    history = faults.History.healthy(installation, "three_levels", seed)
+    history.records = {slot: history.records[record] for slot, record in enumerate(order)}
+    faults.befall(history, [FAULTS[each] for each in history.random.choice(len(FAULTS), mishaps)])
+    return list(history.records.values())
+
+
 def feed(
-    mudline: Harness, installation: campaign.Installation, life: Life, random: np.random.Generator
+    mudline: Harness, installation: campaign.Installation, life: Life, mishaps: int, seed: int
 ) -> None:
     """A third of the records is lost, in runs and mostly in high wind; SCADA has them all."""
     turbine = installation.definition("three_levels") | {
@@ -79,19 +103,22 @@ def feed(
         dated = {} if start == life.commissioned else {"valid_from": start.isoformat()}
         mudline.put("/turbines/A01", turbine | {"fatigue": fatigue}, **dated)
     header, *rows = (installation.folder / "scada.csv").read_text().splitlines()
-    slots = [
-        (start + slot * SLOT, int(record))
-        for start in life.rounds
-        for slot, record in enumerate(random.permutation(24))
-    ]
-    scada = [f"{start.isoformat()},{rows[record].partition(',')[2]}" for start, record in slots]
-    mudline.client.post("/turbines/A01/scada", content="\n".join([header, *scada, ""]))
-    is_lost = False
-    for start, record in slots:
-        if random.random() < 0.6:
-            is_lost = random.random() < (installation.conditions[record].wind_speed_m_s or 0) / 40
-        if not is_lost:
-            mudline.post(installation.record_paths[record].read_bytes(), start.isoformat())
+    random, is_lost = np.random.default_rng([seed, 1]), False
+    for run, first in enumerate(life.rounds):
+        order = random.permutation(24).tolist()
+        starts = [(first + slot * SLOT).isoformat() for slot in range(24)]
+        scada = [
+            f"{starts[slot]},{rows[each].partition(',')[2]}" for slot, each in enumerate(order)
+        ]
+        table = "\n".join([header, *scada, ""])
+        mudline.client.post("/turbines/A01/scada", content=table).raise_for_status()
+        records = logged(installation, order, mishaps, [seed, 2, run])
+        for start, record, columns in zip(starts, order, records, strict=True):
+            wind_m_s = installation.conditions[record].wind_speed_m_s or 0
+            if random.random() < 0.6:
+                is_lost = random.random() < wind_m_s / 40
+            if not is_lost:
+                mudline.post(as_parquet(columns), start).raise_for_status()
     mudline.work()
 
 
@@ -131,21 +158,20 @@ def true_figures(life: Life, z_m: float, azimuth_deg: float) -> dict[str, float]
     }
 
 
-def trial(folder: Path, seed: int, as_built: bool) -> Iterator[list[float]]:
+def trial(folder: Path, seed: int, as_built: bool, mishaps: int) -> Iterator[list[float]]:
     """Per height: each field over its truth, and whether the interval held the true life."""
-    random = np.random.default_rng(seed)
     installation = (
         campaign.install(folder, 1, "none") if as_built else campaign.install(folder, seed)
     )
     model = campaign.built_model() if as_built else campaign.drawn_model()
-    life = random_life(random)
+    life = random_life(np.random.default_rng(seed))
     with TemporaryDirectory() as data:
         settings = Settings(data=Path(data), database_url=None, store_url=None)
         with closing(open_service(settings)) as service:
             mudline = Harness(service)
             stored = model.model_dump(mode="json", exclude_none=True)
             mudline.put(f"/models/{campaign.MODEL_NAME}", stored)
-            feed(mudline, installation, life, random)
+            feed(mudline, installation, life, mishaps, seed)
             sections = mudline.get("/turbines/A01/lifetime")["sections"]
     age_years = (TODAY - life.commissioned) / YEAR
     for section in (each for each in sections if each["z_m"] in HEIGHTS_M):
@@ -156,16 +182,13 @@ def trial(folder: Path, seed: int, as_built: bool) -> Iterator[list[float]]:
 
 
 def main() -> None:
-    seeds = range(1, 1 + int(sys.argv[1] if len(sys.argv) > 1 else 8))
+    seeds = range(1, 1 + int(sys.argv[1] if len(sys.argv) > 1 else 4))
     rows = []
     with TemporaryDirectory() as folder:
-        for name, as_built in (
-            ("Exact sensors, as built", True),
-            ("As installed and drawn", False),
-        ):
-            found = [row for seed in seeds for row in trial(Path(folder), seed, as_built)]
+        for name, case in CASES.items():
+            found = [row for seed in seeds for row in trial(Path(folder), seed, *case)]
             *ratios, held = np.array(found, dtype=float).T
-            spreads = (np.nanpercentile(each, (50, 5, 95)) for each in ratios)
+            spreads = (np.nanpercentile(each, (50, 0, 100)) for each in ratios)
             cells = ["{:.2f} ({:.2f} to {:.2f})".format(*spread) for spread in spreads]
             rows.append([name, *cells, f"{np.nansum(held):.0f} of {np.isfinite(held).sum()}"])
     header = ("Damage so far", "Annual damage", "Forecast damage", "Whole life", "Life held")
