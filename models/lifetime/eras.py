@@ -15,11 +15,13 @@ class InferredGaps:
     """The damage of SCADA's unmonitored time, found in a better way than from the bins.
 
     `damage` (locations, azimuths) includes the long cycles, `seconds` is the time that it covers
-    in each bin, and `log_std` the standard deviation of its logarithm.
+    in each bin, and `log_std` the standard deviation of its logarithm. `spanning_per_s` is the rate
+    of the long cycles alone, over all of SCADA's time.
     """
 
     damage: FloatArray
     seconds: FloatArray
+    spanning_per_s: FloatArray
     log_std: FloatArray | float = 0.0
     warnings: tuple[str, ...] = ()
 

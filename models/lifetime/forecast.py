@@ -64,7 +64,9 @@ def forecast_life(eras: Sequence[Era], measured_damage: FloatArray, basis: Basis
         projection=_projection(
             replicates.at(location), slopes[location], stress_log_std, coverage, basis
         ),
-        warnings=list_warnings(pool.summary, basis, critical, coverage, mix, periods),
+        warnings=list_warnings(
+            pool.summary, basis, critical, coverage, mix, periods, ledger.is_spanning_inferred
+        ),
         assumptions=list_assumptions(basis, ledger.present.era.site),
     )
 

@@ -28,11 +28,12 @@ def list_warnings(
     coverage: Coverage,
     mix: LongTermMix,
     periods: list[LifePeriod],
+    is_spanning_inferred: bool,
 ) -> list[str]:
     """The gravest first."""
     return [
         *_about_the_result(critical, coverage),
-        *_about_the_amount_of_data(summary, coverage, mix),
+        *_about_the_amount_of_data(summary, coverage, mix, is_spanning_inferred),
         *_about_the_bins(summary, mix),
         *_about_the_past(basis, coverage),
         *_about_the_changes(summary, basis, periods),
@@ -73,7 +74,7 @@ def _about_the_result(critical: SectionLife, coverage: Coverage) -> Iterator[str
 
 
 def _about_the_amount_of_data(
-    summary: LifetimeSummary, coverage: Coverage, mix: LongTermMix
+    summary: LifetimeSummary, coverage: Coverage, mix: LongTermMix, is_spanning_inferred: bool
 ) -> Iterator[str]:
     days = coverage.monitored_s / SECONDS_PER_DAY
     if days < ENOUGH_DAYS:
@@ -85,7 +86,7 @@ def _about_the_amount_of_data(
     elif coverage.last_record_end - coverage.first_record_start < NEARLY_A_YEAR:
         yield "The records span less than a year, so some seasons' waves and winds are not in them."
     is_scattered = summary.record_extent.duration_s > 3 * coverage.monitored_s
-    if is_scattered and mix.spanning_damage_share > NOTABLE_SHARE:
+    if is_scattered and not is_spanning_inferred and mix.spanning_damage_share > NOTABLE_SHARE:
         yield (
             f"Cycles that span records make up {_percent(mix.spanning_damage_share)} of the annual "
             "damage. Taken from records this far apart, their rate is probably overstated."

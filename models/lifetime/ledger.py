@@ -14,6 +14,7 @@ from mudline.models.lifetime.mix import place_incomplete
 from mudline.models.lifetime.pooling import EraRates, Pool
 from mudline.models.lifetime.rates import ratio
 from mudline.models.lifetime.results import Coverage
+from mudline.models.lifetime.spanning import inferred_spanning
 from mudline.models.lifetime.summary import SECONDS_PER_YEAR
 
 
@@ -41,6 +42,7 @@ class Ledger:
     rates: EraRates
     as_of: datetime
     age_years: float
+    is_spanning_inferred: bool
 
     @property
     def to_come(self) -> list[Entry]:
@@ -69,15 +71,17 @@ def draw_up(
     tonight = basis.today + timedelta(days=1)
     present = [era for era in eras if era.start < tonight][-1]
     ends = [*(era.start for era in eras[1:]), None]
-    entries, kept = [], {}
+    entries, kept, spanning = [], {}, inferred_spanning(eras, pool)
     for era, end, scada_s, blank_s in zip(eras, ends, *unmonitored_s(eras, coverage), strict=True):
         if end is None or end > coverage.start:
-            rates = pool.rates(era)
+            rates = spanning.put_into(pool.rates(era)) if spanning else pool.rates(era)
             entries.append(_entry(era, end, rates, scada_s, blank_s))
             if era is present:
                 kept[era] = entries[-1], rates
     age_years = (coverage.as_of - coverage.start) / YEAR
-    return Ledger(measured, entries, *kept[present], coverage.as_of, age_years)
+    return Ledger(
+        measured, entries, *kept[present], coverage.as_of, age_years, spanning is not None
+    )
 
 
 def _entry(

@@ -31,6 +31,7 @@ def inferred_gaps(
     return InferredGaps(
         np.maximum(more.damage - less.damage, short_term),
         seconds.ravel(),
+        np.maximum(more.damage - more.damage_short_term, 0) / max(more.duration_s, 1),
         slopes * evidence.stress_log_std(inference.transfer, plan.z_m),
         (
             f"The damage of the time that has SCADA but no record is inferred from the records of "
