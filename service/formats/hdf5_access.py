@@ -21,6 +21,8 @@ _TEXT_ATTRIBUTE = re.compile(
     rb"(?s)\x19\x01[\0\x01]\0\x10\0\0\0\x10\0\0\0\x01\0{5}\x08\0(?:\0{4}\x01\0{7}|\x02\0\0\0)(.{4})"
 )
 _SCANNED_BYTES = 2**20
+# A virtual dataset points into a heap too, after these two bytes. It has a refusal of its own.
+_VIRTUAL_LAYOUT = 0x0304
 
 
 def open_file(data: bytes) -> Any:
@@ -84,6 +86,7 @@ def _check_text_lengths(data: bytes, entries: dict[int, int]) -> None:
         texts = texts[(texts["heap"] >= addresses[0]) & (texts["heap"] <= addresses[-1])]
         heap = np.searchsorted(addresses, texts["heap"])
         is_text = (addresses[heap] == texts["heap"]) & (texts["number"] - 1 < highest[heap])
+        is_text &= texts["length"] >> 16 != _VIRTUAL_LAYOUT
         if (texts["length"][is_text] > len(data)).any():
             raise ValueError("a text is longer than the file")
 
