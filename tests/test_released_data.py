@@ -40,7 +40,7 @@ def test_a_releases_data_folder_opens_whole_and_goes_on_working(tmp_path, releas
         mudline.client.headers["X-API-Key"] = expected["test_key"]
         waiting = mudline.get("/turbines/A01/damage")
         assert (waiting["method_versions"], waiting["pending"]) == ([1], 3)
-        assert "method version" in " ".join(waiting["warnings"])
+        assert "a method older than" in " ".join(waiting["warnings"])
         for path, released in expected["answers"].items():
             assert_still_holds(mudline.get(path), released, path)
         assert mudline.client.get("/turbines/A01/reports/latest/pdf").content.startswith(b"%PDF")

@@ -125,8 +125,8 @@ def test_a_file_is_not_counted_again_after_its_time_zone_was_corrected(mudline):
 def test_sending_a_record_again_restores_its_lost_file(embedded):
     embedded.define()
     address = embedded.send(0)
-    store = embedded.service.store
-    (store.root / next(store.list_keys())).unlink()
+    key = next(embedded.service.store.list_keys())
+    next(embedded.service.settings.data.rglob(key)).unlink()
     embedded.work()
     assert "missing from the store" in embedded.get(address)["reason"]
     embedded.send(0)

@@ -5,6 +5,7 @@ from sqlalchemy import select
 
 from mudline import service
 from mudline.service import wiring
+from mudline.service.loads.farm.teaching import SAMPLE
 from mudline.service.loads.snapshot import Rollup
 from mudline.service.runtime.job_kinds import KINDS
 from mudline.service.runtime.rollup_cache import family_of
@@ -28,7 +29,8 @@ def test_every_rollup_is_registered():
         for value in vars(import_module(module.name)).values()
         if isinstance(value, Rollup)
     }
-    assert defined == {rollup.name for rollup in wiring.ROLLUPS}
+    # Few turbines lead others, so a leader's sample is computed when a follower asks for it.
+    assert defined == {rollup.name for rollup in (*wiring.ROLLUPS, SAMPLE)}
     assert len({family_of(name) for name in defined}) == len(defined)
 
 

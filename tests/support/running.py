@@ -30,12 +30,13 @@ def run_command(*arguments, env=None):
 
 def wait_until(condition, what, patience_s=180):
     """The first true value of `condition`; the patience only ends a test that would hang."""
-    deadline = time.monotonic() + patience_s
-    while time.monotonic() < deadline:
+    started = time.monotonic()
+    while (waited_s := time.monotonic() - started) < patience_s:
         with suppress(httpx.TransportError):
             if value := condition():
                 return value
-        time.sleep(0.05)
+        # Each try takes processor time from what it waits for.
+        time.sleep(min(0.05 + waited_s / 10, 0.5))
     raise AssertionError(f"gave up waiting for {what}")
 
 

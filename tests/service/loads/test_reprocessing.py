@@ -26,7 +26,7 @@ def test_an_upgrade_reprocesses_behind_live_records_and_says_so(mudline, setting
         during = upgraded.get(DAMAGE)
         assert during["method_versions"] == [METHOD_VERSION - 1, METHOD_VERSION]
         assert (during["records"], during["pending"], during["mixed_revisions"]) == (2, 1, True)
-        assert f"method version {METHOD_VERSION}: 1" in " ".join(during["warnings"])
+        assert f"older than version {METHOD_VERSION}: 1" in " ".join(during["warnings"])
         upgraded.work()
         after = upgraded.get(DAMAGE)
         assert (after["method_versions"], after["pending"]) == ([METHOD_VERSION], 0)
