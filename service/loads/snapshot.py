@@ -8,11 +8,11 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, groupby
 from typing import Any, Generic, TypeVar
 
 from pydantic import BaseModel
-from sqlalchemy import Connection, event
+from sqlalchemy import Connection, bindparam, event, select
 
 from mudline.service.definitions.turbine_history import load_history
 from mudline.service.loads.analysed_records import AnalysedRecord, records_in
@@ -20,6 +20,7 @@ from mudline.service.loads.period_loads import PeriodLoads, measured_loads
 from mudline.service.runtime.database import Database
 from mudline.service.runtime.rollup_cache import Cache, Entry
 from mudline.service.runtime.rollup_tree import LEVELS, Level, Node
+from mudline.service.runtime.tables import records
 from mudline.service.runtime.times import ALL_TIME, Span
 
 SummaryT = TypeVar("SummaryT")
@@ -27,6 +28,12 @@ ModelT = TypeVar("ModelT", bound=BaseModel)
 
 # A snapshot saves through a second connection, so snapshots must never hold the whole pool.
 _open_snapshots = threading.BoundedSemaphore(10)
+_ANY_RECORD = (
+    select(records.c.start)
+    .where(records.c.turbine_id == bindparam("turbine_id"))
+    .where(records.c.start >= bindparam("start"), records.c.start < bindparam("end"))
+    .limit(1)
+)
 
 
 @dataclass(frozen=True)
@@ -34,7 +41,7 @@ class Rollup(Generic[SummaryT]):
     """A kind of summary, named as in `damage-3`. List a new one in `service.wiring`.
 
     Raise the number when its format or meaning changes, and it is rebuilt on demand.
-    `summarise` gets a span within one `leaf`, or within a month if the turbine has no sensors.
+    `summarise` gets a span within one `leaf`, or a span within a month that has no records.
     `merge` gets parts in time order, perhaps none.
     """
 
@@ -141,7 +148,8 @@ class Snapshot:
             self._merge_before(rollup, before, month)
         days = Span(month.start, day.start)
         for entry in self.cache.entries(rollup.name, "day", days, only_outdated=True):
-            self._summary(rollup, entry, days)
+            if self._has_records(entry.node):
+                self._summary(rollup, entry, days)
 
     def derived(self, name: str, compute: Callable[[], bytes]) -> bytes:
         """A value that is kept until the turbine's records, SCADA or definitions change."""
@@ -168,6 +176,8 @@ class Snapshot:
         leaf = rollup.leaf if self.history.has_sensors else "month"
         if node.level in ("day", leaf):
             summary = rollup.summarise(self, part)
+        elif node.level == "month":
+            summary = rollup.merge(self, list(self._days(rollup, part)))
         else:
             children = self.series(rollup, LEVELS[LEVELS.index(node.level) - 1], part)
             summary = rollup.merge(self, [child for _, child in children])
@@ -175,6 +185,23 @@ class Snapshot:
             return summary
         # Through the encoding, so that the answer is the same whether or not it was cached.
         return rollup.decode(self.cache.remember(entry, rollup.encode(summary)))
+
+    def _days(self, rollup: Rollup[SummaryT], span: Span) -> Iterator[SummaryT]:
+        """A run of days with SCADA alone is summarised at once, since there may be years of it."""
+        days = self.cache.entries(rollup.name, "day", span)
+        for apart, run in groupby(days, lambda day: bool(day.value) or self._has_records(day.node)):
+            if apart:
+                yield from (self._summary(rollup, day, span) for day in run)
+            else:
+                spans = [day.node.span for day in run]
+                yield rollup.summarise(self, Span(spans[0].start, spans[-1].end).within(span))
+
+    def _has_records(self, day: Node) -> bool:
+        def find() -> bool:
+            wanted = {"turbine_id": self.history.id, "start": day.start, "end": day.span.end}
+            return self.connection.scalar(_ANY_RECORD, wanted) is not None
+
+        return self.once(f"has-records-{day.start}", find)
 
 
 @contextmanager
