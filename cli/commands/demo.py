@@ -24,9 +24,9 @@ def demo(
         Path | None, typer.Option(help="Keep the data here.", show_default="a scratch folder")
     ] = None,
     port: Port = 8000,
-    records: Annotated[int, typer.Option(min=2, max=200, help="For each turbine.")] = 48,
+    records: Annotated[int, typer.Option(min=2, max=200, help="For each leader.")] = 48,
 ) -> None:
-    """Serve a small simulated farm with a year of history."""
+    """Serve a simulated farm of twelve turbines, three of which have sensors."""
     # Until the service takes over the signals, this lets the scratch folder be removed.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
 
@@ -43,8 +43,8 @@ def demo(
 
     def fill(address: str) -> None:
         try:
-            with filling:
-                fill_service(address, records, wait_for_kernels)
+            with filling, Client(address, timeout_s=None, retries=0) as client:
+                fill_service(client, address, records, wait_for_kernels)
         except Exception as error:
             # If the service no longer answers, the user has stopped it, and that is no failure.
             with suppress(ServiceError), Client(address, timeout_s=None, retries=0) as client:

@@ -4,27 +4,24 @@ from typing import Any
 
 
 def summary_lines(fleet: list[dict[str, Any]]) -> list[str]:
-    """Each row is of one location: that with the shortest life."""
     lines = [
-        "Simulated data, not measurements. At the location with the shortest life:",
+        "Simulated data, not measurements. The shortest life comes first.",
         "",
-        "Turbine  Records    z m  Measured damage  Damage a year  Years left (p5 to p95)",
+        "Turbine  Loads     Life used  Years left (p5 to p95)",
     ]
     for entry in fleet:
-        critical = entry["lifetime"]["critical"]
-        left = critical["remaining_life_years"]
+        left = entry["remaining_life_years"]
+        years = f"{left['p50']:.0f} ({left['p5']:.0f} to {left['p95']:.0f})"
+        used = f"{100 * entry['allowed_damage_used']:.1f} %"
         lines.append(
-            f"{entry['id']:9}{entry['records']:7}{critical['z_m']:7g}"
-            f"{critical['measured_damage']:17.2e}{critical['annual_damage']:15.4f}  "
-            f"{left['p50']:.0f} ({left['p5']:.0f} to {left['p95']:.0f})"
+            f"{entry['id']:9}{entry['source']:10}{used:>9}  {years:18}{entry['description']}"
         )
-    lines.append("")
-    for entry in fleet:
-        lines.append(f"{entry['id']:9}{entry['description']}")
-        lines += [f"{'':9}Alarm: {alarm['detail']}" for alarm in entry["alarms"]]
+    alarms = [alarm for entry in fleet for alarm in entry["alarms"]]
     return [
         *lines,
         "",
-        "A real turbine sends 144 records a day. These few are scattered over a year, so the",
-        "intervals are wide, and the forecasts rightly warn that they rest on too little data.",
+        *(f"Alarm on {alarm['turbine']}: {alarm['detail']}" for alarm in alarms),
+        "",
+        "A real turbine with sensors sends 144 records a day. These have sent a few, scattered",
+        "over a year, so the intervals are wide and their forecasts warn of too little data.",
     ]

@@ -8,54 +8,51 @@ from mudline.api.client import Client
 from mudline.service.runtime.errors import ConflictError
 from mudline.service.runtime.times import iso, now
 from mudline.service.studies.demo.farm import AGE, FARM
-from mudline.service.studies.demo.year import DemoRecord, DemoYear
+from mudline.service.studies.demo.history import DemoHistory, DemoRecord
 
 _SCHEDULE = {"cron": "0 6 1 * *", "time_zone": "Europe/Copenhagen"}
 _PAUSE_S = 1.0
-_QUERY_NAMES = {"wind_speed_m_s": "wind_speed", "yaw_deg": "yaw", "hs_m": "hs", "tp_s": "tp"}
 
 
 class DemoFeeder:
     def __init__(self, client: Client) -> None:
         self._client = client
 
-    def define_farm(self, record_count: int) -> list[DemoYear]:
+    def define_farm(self, record_count: int) -> list[DemoHistory]:
         present = self._present()
         for turbine in FARM:
             body = turbine.definition(present).model_dump(mode="json", exclude_unset=True)
-            self._client.put_turbine(turbine.id, body)
-        return [DemoYear(turbine, present, record_count) for turbine in FARM]
+            if turbine.instruments:
+                self._client.put_turbine(turbine.id, body)
+            else:
+                self._client.define_farm(body, turbine.table_row(), replace=True)
+        return [DemoHistory(turbine, present - AGE, present, record_count) for turbine in FARM]
 
     def send_record(self, record: DemoRecord) -> None:
-        conditions = record.conditions.model_dump(exclude_none=True)
-        query = {_QUERY_NAMES.get(name, name): value for name, value in conditions.items()}
+        """Its conditions come from the SCADA."""
         # Another version's simulator may have left other data for the same time.
-        query |= {"start": iso(record.start), "replace": True}
+        query = {"start": iso(record.start), "replace": True}
         self._client.send_record(record.turbine_id, record.content, **query)
 
-    def send_scada(self, year: DemoYear) -> None:
-        self._client.send_scada(year.turbine.id, year.scada_csv().encode())
+    def send_scada(self, history: DemoHistory) -> None:
+        self._client.send_scada(history.turbine.id, history.scada())
 
     def settled_fleet(self) -> list[dict[str, Any]]:
-        """The fleet's list with the forecasts, shortest life first, once all is counted."""
-        while any(entry["pending"] or not entry["up_to_date"] for entry in self._fleet()):
+        """The fleet's list, shortest life first, once all is counted."""
+        while True:
+            fleet = self._fleet()
+            if not any(entry["pending"] or not entry["up_to_date"] for entry in fleet):
+                return sorted(fleet, key=lambda entry: entry["remaining_life_years"]["p50"])
             sleep(_PAUSE_S)
-        fleet = [
-            entry | {"lifetime": self._client.lifetime(entry["id"])} for entry in self._fleet()
-        ]
-        return sorted(
-            fleet, key=lambda entry: entry["lifetime"]["critical"]["remaining_life_years"]["p50"]
-        )
 
     def order_reports(self, turbine_id: str) -> str:
-        """Schedules the fleet's report, and waits for one turbine's; returns its path."""
+        """Orders one turbine's report and schedules the fleet's; returns the path of the latter."""
         self._client.request("PUT", "/schedules/monthly", json=_SCHEDULE)
-        report = self._client.report(turbine_id)
-        self._client.request("POST", "/schedules/monthly/run")
-        return str(report["path"])
+        self._client.request("POST", f"/turbines/{turbine_id}/reports")
+        return str(self._client.report()["path"])
 
     def _present(self) -> datetime:
-        """When the simulated year ends: now, or when it did on an earlier run in this folder."""
+        """When the simulated history ends: now, or when it did on an earlier run in this folder."""
         ids = {entry["id"] for entry in self._fleet()}
         stored = [self._client.turbine(turbine_id) for turbine_id in sorted(ids)]
         if ids - {each.id for each in FARM} or not all(each.get("simulated") for each in stored):

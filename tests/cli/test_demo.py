@@ -1,55 +1,71 @@
 import re
 import signal
 import socket
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import httpx
 import pytest
 
 from mudline import Client
+from mudline.cli.demo import feeding
 from mudline.cli.demo.feeding import DemoFeeder
+from mudline.cli.demo.run import fill_service
 from mudline.service.runtime.errors import ConflictError
-from mudline.service.studies.demo.farm import FARM
-from mudline.service.studies.demo.year import DemoYear
+from mudline.service.studies.demo import farm
 from tests.support.running import COMMAND, Process, run_command, wait_until
 
 
-def test_the_demo_tells_its_three_stories_and_cleans_up(tmp_path):
+@pytest.fixture
+def client(embedded, monkeypatch):
+    """For a farm that is ten days old, where any read first lets the workers finish."""
+    for module in (farm, feeding):
+        monkeypatch.setattr(module, "AGE", timedelta(days=10))
+    embedded.client.event_hooks = {
+        "request": [lambda each: each.method == "GET" and embedded.work()]
+    }
+    return Client("http://localhost", http=embedded.client)
+
+
+def test_the_demo_tells_its_stories(client, monkeypatch, capsys):
+    monkeypatch.setattr(feeding, "FARM", (*farm.LEADERS, farm.FARM[-1]))
+    fill_service(client, "", 2, lambda: None)
+    printed = capsys.readouterr().out
+    assert "Simulated data" in printed
+    rows = dict(re.findall(r"^SIM-(\d+) +(\w+) +[\d.]+ % +\d+ \(", printed, re.MULTILINE))
+    assert rows == {"01": "measured", "02": "measured", "03": "measured", "12": "inferred"}
+    assert client.request("GET", re.search(r"\S+/pdf", printed)[0]).content.startswith(b"%PDF")
+    assert client.request("GET", "/schedules/monthly").json()["next_due_at"]
+    fleet = client.request("GET", "/turbines").json()
+    assert all(entry["simulated"] for entry in fleet["turbines"])
+    assert (len(fleet["map"]), fleet["next_to_instrument"]["turbine"]) == (4, "SIM-12")
+    assert client.model(client.turbine("SIM-12")["model"])["water"]["depth_m"] == 35
+
+    healthy, scoured, faulty = (
+        [client.record(leader.id, each["id"]) for each in client.records(leader.id)]
+        for leader in farm.LEADERS
+    )
+    assert healthy[-1]["references"][0]["predicted_over_measured"] == pytest.approx(1, abs=0.05)
+    assert not any(result["flags"] for result in healthy + scoured)
+    assert scoured[-1]["foundation"]["soil_factor"] == pytest.approx(0.55, rel=0.1)
+    assert faulty[-1]["excluded_channels"] == ["rx_90"]
+
+
+def test_the_demo_keeps_to_its_scratch_folder_and_removes_it(tmp_path):
     scratch, elsewhere = tmp_path / "scratch", tmp_path / "real.db"
     scratch.mkdir()
     env = {"TMPDIR": str(scratch), "MUDLINE_DATABASE_URL": f"sqlite:///{elsewhere}"}
-    demo = Process([*COMMAND, "demo", "--port", 0, "--records", 3], tmp_path / "log", env)
+    demo = Process([*COMMAND, "demo", "--port", 0, "--records", 2], tmp_path / "log", env)
     try:
-        wait_until(
-            lambda: "Ctrl-C" in demo.log.read_text() or demo.popen.poll() is not None, "it", 600
-        )
-        printed = demo.log.read_text()
-        assert "Simulated data" in printed, printed
-        assert len(re.findall(r"^SIM-0\d +3 ", printed, re.MULTILINE)) == 3
-        report = re.search(r"(http://[\d.:]+)(/\S+/pdf)", printed)
-        with httpx.Client(base_url=report[1], trust_env=False, timeout=200) as http:
-            assert http.get(report[2]).content.startswith(b"%PDF")
-            assert all(entry["simulated"] for entry in http.get("/turbines").json()["turbines"])
-            assert http.get("/schedules/monthly").is_success
-            healthy, scoured, faulty = (_results(http, turbine.id) for turbine in FARM)
-        assert healthy[-1]["references"][0]["predicted_over_measured"] == pytest.approx(1, abs=0.05)
-        assert not any(result["flags"] for result in healthy + scoured + faulty[:-1])
-        assert faulty[-1]["excluded_channels"] == ["rx_90"]
+        wait_until(lambda: "appear" in demo.log.read_text() or demo.popen.poll() is not None, "it")
+        address = re.search(r"12 turbines; they will appear at (\S+)", demo.log.read_text())
+        assert address, demo.log.read_text()
+        assert httpx.get(f"{address[1]}/turbines/SIM-12", trust_env=False).json()["leaders"]
+        assert list(scratch.glob("mudline-demo-*"))
         assert demo.stop(signal.SIGINT) == 0
     finally:
         demo.kill()
     assert not list(scratch.glob("mudline-demo-*"))
     assert not elsewhere.exists()
-
-
-def _send(client, year):
-    for record in year.records():
-        client.send_record(record)
-
-
-def _results(http, turbine_id):
-    path = f"/turbines/{turbine_id}/records"
-    return [http.get(f"{path}/{each['id']}").json() for each in http.get(path).json()["records"]]
 
 
 def test_a_busy_port_is_named():
@@ -61,15 +77,18 @@ def test_a_busy_port_is_named():
 
 
 def test_a_second_run_in_the_same_folder_adds_nothing(embedded, monkeypatch):
-    client = DemoFeeder(Client("http://localhost", http=embedded.client))
-    first = client.define_farm(2)
-    _send(client, first[0])
-    stored = embedded.get("/turbines/SIM-01/records")
-    monkeypatch.setattr("mudline.cli.demo.feeding.now", lambda: datetime(2040, 1, 1, tzinfo=UTC))
-    second = client.define_farm(2)
-    _send(client, second[0])
-    assert second == first
-    assert embedded.get("/turbines/SIM-01/records") == stored
+    monkeypatch.setattr(feeding, "FARM", (farm.FARM[0],))
+    feeder = DemoFeeder(Client("http://localhost", http=embedded.client))
+
+    def run():
+        [history] = feeder.define_farm(2)
+        for record in history.records():
+            feeder.send_record(record)
+        return history, embedded.get("/turbines/SIM-01/records")
+
+    first = run()
+    monkeypatch.setattr(feeding, "now", lambda: datetime(2040, 1, 1, tzinfo=UTC))
+    assert run() == first
 
 
 def test_simulated_turbines_are_kept_out_of_a_real_installation(embedded):
@@ -77,13 +96,3 @@ def test_simulated_turbines_are_kept_out_of_a_real_installation(embedded):
     with pytest.raises(ConflictError, match="turbines of its own"):
         DemoFeeder(Client("http://localhost", http=embedded.client)).define_farm(2)
     assert embedded.get("/turbines")["total"] == 1
-
-
-def test_scour_shows_in_the_records(embedded):
-    client = DemoFeeder(Client("http://localhost", http=embedded.client))
-    client.define_farm(2)
-    year = DemoYear(FARM[1], datetime(2026, 3, 1, tzinfo=UTC), 2)
-    _send(client, year)
-    embedded.work()
-    factors = [each["foundation"]["soil_factor"] for each in _results(embedded.client, "SIM-02")]
-    assert factors == pytest.approx([1.0, 0.55], rel=0.1)

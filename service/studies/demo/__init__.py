@@ -1,1 +1,1 @@
-"""The demonstration farm and its year of simulated data."""
+"""The demonstration farm and its simulated data."""
