@@ -32,7 +32,7 @@ _FASTEST_OVER_SECOND = 1.15
 _PASSBAND_SHARE = 0.8
 _RESONANCE_SEARCH = (0.75, 1.3)
 _RESONANCE_HALF_WIDTH = 0.04
-_NOISE_LINES = 200
+_NOISE_STRETCHES, _FEWEST_NOISE_LINES = 12, 800
 _LEAST_COHERENCE = 0.9
 # A nacelle that turns further within a record cannot be compared with the tower's sensors.
 _STEADY_YAW_DEG = 3.0
@@ -74,7 +74,7 @@ class RecordEvidence:
     spectra: ComplexArray  # (bands, channels, channels); each band's covariance
     centres_hz: FloatArray  # (bands,); where its power lies
     lines: FloatArray  # (bands,); none where the record is too short or too slow
-    noise: FloatArray  # (bands, channels); the least variance that noise adds
+    floors_per_hz: FloatArray  # (stretches, channels); noise is no louder than any of them
     means: FloatArray
     live: BoolArray
     duration_s: float
@@ -98,7 +98,7 @@ class RecordEvidence:
         return replace(
             self,
             spectra=matrix @ self.spectra @ matrix.T,
-            noise=self.noise @ np.square(matrix.T),
+            floors_per_hz=self.floors_per_hz @ np.square(matrix.T),
             means=matrix @ self.means,
             live=np.abs(matrix) @ ~self.live == 0,
         )
@@ -150,7 +150,7 @@ def gather_evidence(
         spectra=spectra,
         centres_hz=centres_hz,
         lines=counts,
-        noise=np.outer(counts, _noise_floor(powers)),
+        floors_per_hz=_stretch_powers(powers) * samples / sample_rate_hz,
         means=means,
         live=live,
         duration_s=samples / sample_rate_hz,
@@ -189,9 +189,8 @@ def _resonance_hz(bands: Bands, powers: FloatArray, line_hz: FloatArray) -> floa
     return float(line_hz[first + smoothed.argmax()])
 
 
-def _noise_floor(powers: FloatArray) -> FloatArray:
-    """Each channel's power per line, in the quietest stretch of its spectrum."""
-    stretches = np.array_split(powers, max(powers.shape[1] // _NOISE_LINES, 1), axis=1)
-    if len(stretches) < 4:
-        return np.zeros(len(powers))
-    return np.asarray(np.min([stretch.mean(axis=1) for stretch in stretches], axis=0))
+def _stretch_powers(powers: FloatArray) -> FloatArray:
+    """Each channel's power per line, in equal stretches of its spectrum; none if that is short."""
+    if powers.shape[1] < _FEWEST_NOISE_LINES:
+        return np.zeros((_NOISE_STRETCHES, len(powers)))
+    return np.array([each.mean(axis=1) for each in np.array_split(powers, _NOISE_STRETCHES, 1)])

@@ -72,9 +72,13 @@ def pool_records(
 
 
 def _noise_per_hz(records: Sequence[RecordEvidence], sensors: Sequence[Sensor]) -> FloatArray:
-    """Even a spectrum's floor may hold motion, so calm records and like channels set the limit."""
-    floors = np.array([r.noise.sum(axis=0) * r.duration_s / max(r.lines.sum(), 1) for r in records])
-    floor = np.quantile(floors, 0.2, axis=0)
+    """Even a spectrum's floor may hold motion, so calm records and like channels set the limit.
+
+    The records are averaged first, since the least of many rough figures is too low.
+    """
+    floors = np.array([record.floors_per_hz for record in records])
+    calmest = np.argsort(floors.sum(axis=1), axis=0)[: 1 + len(records) // 3]
+    floor = np.take_along_axis(floors, calmest[:, None], axis=0).mean(axis=0).min(axis=0)
     kinds = [(sensor.kind, sensor.frame, sensor.high_pass_hz) for sensor in sensors]
     quietest = [floor[[kind == other for other in kinds]].min() for kind in kinds]
     return np.asarray(np.minimum(floor, _NOISE_OVER_QUIETEST * np.array(quietest)))
