@@ -48,7 +48,7 @@ def pool_records(
     power = (weights * levels)[:, used]
     centres_hz = np.array([record.centres_hz for record in records])[:, used]
     widths_hz = np.array([record.lines / record.duration_s for record in records])
-    noise = np.outer((weights * widths_hz).sum(axis=0), _noise_per_hz(records, sensors))[used]
+    noise = np.outer((weights * widths_hz).sum(axis=0), noise_per_hz(records, sensors))[used]
     summed = np.einsum("rb,rbij->bij", weights, spectra)[used] - noise[:, :, None] * np.eye(
         len(sensors)
     )
@@ -71,7 +71,7 @@ def pool_records(
     )
 
 
-def _noise_per_hz(records: Sequence[RecordEvidence], sensors: Sequence[Sensor]) -> FloatArray:
+def noise_per_hz(records: Sequence[RecordEvidence], sensors: Sequence[Sensor]) -> FloatArray:
     """Even a spectrum's floor may hold motion, so calm records and like channels set the limit.
 
     The records are averaged first, since the least of many rough figures is too low.

@@ -4,6 +4,7 @@ import pytest
 from mudline.models.calibration.estimation import calibrate
 from mudline.models.calibration.evidence import gather_evidence
 from mudline.models.calibration.findings import describe
+from mudline.models.calibration.pooling import noise_per_hz
 from mudline.models.calibration.selection import select_evidence
 from mudline.models.expansion import Sensor
 from mudline.models.structure import IEA_15MW
@@ -121,3 +122,9 @@ def test_a_doubted_channel_is_kept_only_if_it_follows_the_others():
     (record,) = evidence([values])
     doubted = np.isin(range(6), [0, 3])
     assert np.flatnonzero(~record.without_unrelated(doubted).live).tolist() == [3]
+
+
+def test_the_noise_that_is_taken_out_of_the_spectra_is_that_of_the_sensors():
+    noise = np.random.default_rng(0).normal(0, 1e-3, (24, 2, 6000))
+    found_per_hz = noise_per_hz(evidence(noise, SENSORS[:2]), SENSORS[:2])
+    assert found_per_hz == pytest.approx(1e-3**2 / (installed.RATE_HZ / 2), rel=0.1)
