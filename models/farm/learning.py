@@ -22,9 +22,9 @@ from mudline.models.farm.exposure import (
     mean_by_wind,
     wind_weights,
 )
-from mudline.models.farm.position import BAND_CENTRES_HZ, BAND_EDGES_HZ, STATIONS, position_of
+from mudline.models.farm.position import BAND_CENTRES_HZ, STATIONS, position_of
 from mudline.models.farm.rayleigh import cycles_for_share, del_per_root_moment
-from mudline.models.farm.resonance import fit_waves_and_damping, resonant_bands
+from mudline.models.farm.resonance import fit_waves_and_damping, top_loads
 from mudline.models.farm.shared_loads import LeaderRecords, SharedLoads, Usual
 from mudline.models.farm.thrust import fit_thrust
 from mudline.models.metocean.condensation import SeaState
@@ -49,7 +49,7 @@ def learn_loads(
         return None
     exposure = Exposure.joined([each.exposure for each in leaders])
     usual = _usual(exposure, site_seas)
-    spectra = np.concatenate([_bridged(each) for each in leaders])
+    spectra = np.concatenate([top_loads(each) for each in leaders])
     states, turbulence = exposure.state_rows(), usual.turbulence(exposure)
     rotor = np.zeros((2, len(WIND_NODES_M_S), *spectra.shape[1:]))
     exponents = np.full(2, _TURBULENCE_EXPONENT)
@@ -63,7 +63,9 @@ def learn_loads(
         wind_m_s = exposure.wind_speed_m_s[chosen]
         exponents[regime] = _turbulence_exponent(wind_m_s, turbulence[chosen], spectra[chosen])
         scales = usual.load_scale(regime, wind_m_s) * turbulence[chosen] ** exponents[regime]
-        shapes = mean_by_wind(wind_m_s, spectra[chosen] / scales[:, None, None, None])
+        # A ratio of means, since in a calm the loads found are mostly the sensors' noise.
+        shapes = mean_by_wind(wind_m_s, spectra[chosen])
+        shapes /= mean_by_wind(wind_m_s, scales)[:, None, None, None]
         rotor[regime] = shapes * usual.load_scale(regime, WIND_NODES_M_S)[:, None, None, None]
     loads = SharedLoads(
         usual=usual,
@@ -122,29 +124,6 @@ def _usual(exposure: Exposure, site_seas: Sequence[SeaState]) -> Usual:
 
 def _at(wind_m_s: FloatArray, curve: FloatArray) -> FloatArray:
     return np.asarray(np.interp(wind_m_s, WIND_NODES_M_S, curve))
-
-
-def _bridged(records: LeaderRecords) -> FloatArray:
-    """The top loads, with a straight line across the leader's first resonance.
-
-    There a small error of the model, and the rotor's damping, look like a large load.
-    """
-    widths_hz = np.diff(BAND_EDGES_HZ)
-    densities = records.signatures.rotor / widths_hz
-    inside = np.flatnonzero(resonant_bands(position_of(records.model)))
-    if len(inside):
-        sides = [max(inside[0] - 1, 0), min(inside[-1] + 1, len(widths_hz) - 1)]
-        share = (inside - inside[0] + 1) / (len(inside) + 1)
-        low, high = np.moveaxis(densities[..., sides, None], -2, 0)
-        variances = low[:, :, :2] ** (1 - share) * high[:, :, :2] ** share
-        correlations = [
-            side[:, :, 2] / np.maximum(np.sqrt(side[:, :, :2].prod(axis=2)), 1e-30)
-            for side in (low, high)
-        ]
-        correlation = (1 - share) * correlations[0] + share * correlations[1]
-        densities[:, :, :2, inside] = variances
-        densities[:, :, 2][..., inside] = correlation * np.sqrt(variances.prod(axis=2))
-    return np.asarray(densities * widths_hz)
 
 
 def _turbulence_exponent(

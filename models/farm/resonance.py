@@ -27,7 +27,14 @@ from mudline.models.farm.exposure import (
     WIND_NODES_M_S,
     between_nodes,
 )
-from mudline.models.farm.position import BAND_CENTRES_HZ, MUDLINE, WAVE, Position, position_of
+from mudline.models.farm.position import (
+    BAND_CENTRES_HZ,
+    BAND_EDGES_HZ,
+    MUDLINE,
+    WAVE,
+    Position,
+    position_of,
+)
 from mudline.models.farm.shared_loads import LeaderRecords, SharedLoads
 
 _RESONANCE_RATIO = 1.28
@@ -53,9 +60,55 @@ class _Sums:
     waves_m2: FloatArray  # (2, planes, frequencies), at a cross share of 0 and of 1
 
 
-def resonant_bands(position: Position) -> BoolArray:
+def _resonant_bands(position: Position) -> BoolArray:
     ratios = BAND_CENTRES_HZ / position.first_frequency_hz
     return (ratios > 1 / _RESONANCE_RATIO) & (ratios < _RESONANCE_RATIO)
+
+
+def top_loads(records: LeaderRecords) -> FloatArray:
+    """The signatures' top loads, with the leader's first resonance taken out of them.
+
+    There an error of the model looks like a large load, so a straight line is drawn across. But a
+    tower is tuned to the valley between 1P and 3P, which a line would fill. Since errors only add,
+    the line is lowered to what was found wherever it lies above that.
+    """
+    position, found = position_of(records.model), records.signatures.rotor
+    loads, regimes = _bridged(found, position), records.exposure.regimes()
+    inside = _resonant_bands(position)
+    for regime in np.unique(regimes):
+        rows = regimes == regime
+        expected = loads[rows, :, :2].sum(axis=0) * _found_shares(position, regime)[:, None]
+        ratios = (found[rows, :, :2].sum(axis=0) + 1) / (expected + 1)
+        factors = np.where(inside, np.minimum(ratios, 1), 1)
+        crossed = np.sqrt(factors.prod(axis=1, keepdims=True))
+        loads[rows] *= np.concatenate([factors, crossed], axis=1)
+    return loads
+
+
+def _found_shares(position: Position, regime: int) -> FloatArray:
+    """Of a top load, by plane and band. The rest is spent on damping, and bends nothing."""
+    ratios = position.frequencies_hz / position.first_frequency_hz
+    elastic, damping = (1 - ratios**2) ** 2, (2 * _DAMPING_RATIOS[regime, :, None] * ratios) ** 2
+    return np.asarray(elastic / (elastic + damping) @ band_shares(position).T)
+
+
+def _bridged(loads: FloatArray, position: Position) -> FloatArray:
+    widths_hz = np.diff(BAND_EDGES_HZ)
+    densities = loads / widths_hz
+    inside = np.flatnonzero(_resonant_bands(position))
+    if len(inside):
+        sides = [max(inside[0] - 1, 0), min(inside[-1] + 1, len(widths_hz) - 1)]
+        share = (inside - inside[0] + 1) / (len(inside) + 1)
+        low, high = np.moveaxis(densities[..., sides, None], -2, 0)
+        variances = low[:, :, :2] ** (1 - share) * high[:, :, :2] ** share
+        correlations = [
+            side[:, :, 2] / np.maximum(np.sqrt(side[:, :, :2].prod(axis=2)), 1e-30)
+            for side in (low, high)
+        ]
+        correlation = (1 - share) * correlations[0] + share * correlations[1]
+        densities[:, :, :2, inside] = variances
+        densities[:, :, 2][..., inside] = correlation * np.sqrt(variances.prod(axis=2))
+    return np.asarray(densities * widths_hz)
 
 
 def fit_waves_and_damping(loads: SharedLoads, leaders: Sequence[LeaderRecords]) -> SharedLoads:
@@ -91,7 +144,7 @@ def fit_waves_and_damping(loads: SharedLoads, leaders: Sequence[LeaderRecords]) 
 
 def _sum_up(loads: SharedLoads, records: LeaderRecords, regime: int) -> _Sums:
     position, exposure = position_of(records.model), records.exposure
-    resonant = resonant_bands(position)
+    resonant = _resonant_bands(position)
     below = (BAND_CENTRES_HZ > _LONGEST_WAVES_HZ) & (position.first_frequency_hz > BAND_CENTRES_HZ)
     ranges = np.array([below & ~resonant, resonant], dtype=np.float64)
     gusts = loads.usual.turbulence(exposure) ** loads.turbulence_exponents[regime]
