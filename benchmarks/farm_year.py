@@ -7,12 +7,21 @@ import argparse
 import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import product
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.simulated_farm import FARM, SLOPE, History, week_of, weighted_year_of, year_of
+from benchmarks.simulated_farm import (
+    FARM,
+    SLOPE,
+    History,
+    every_hour,
+    rough_year_of,
+    turned,
+    week_of,
+    year_of,
+)
 from benchmarks.tables import markdown
 from mudline.models.arrays import BoolArray, FloatArray
 from mudline.models.calibration.parameters import STRUCTURE_PRIORS, deviate_model
@@ -28,10 +37,10 @@ from mudline.models.structure import StructureModel
 
 # The nodes from the one about 6 m below the mudline to that at two thirds of the tower.
 NODES = np.arange(8, 25)
-_DRAWINGS = 12
+_DRAWINGS = 6
 _RICH_COLUMNS = ("wind_std_m_s", "hs_m", "tp_s", "wave_direction_deg")
 
-# From a follower to its damage, shaped (records, locations, azimuths).
+# From a follower to its damage, shaped (months, locations, azimuths).
 Method = Callable[[History], FloatArray]
 
 
@@ -59,21 +68,22 @@ def _errors(damage: FloatArray, truth: FloatArray) -> FloatArray:
     return (damage[at] / truth[at]) ** (1 / SLOPE) - 1
 
 
+def _by_month(damage: FloatArray, history: History) -> FloatArray:
+    return np.array([damage[history.months == month].sum(axis=0) for month in range(12)])
+
+
 def _monthly_errors(method: Method, followers: Sequence[History]) -> FloatArray:
-    errors = []
-    for each in followers:
-        damage = method(each)
-        for month in range(12):
-            rows = each.months == month
-            errors.append(_errors(damage[rows].sum(axis=0), each.true_damage[rows].sum(axis=0)))
-    return np.array(errors)
+    months = (
+        zip(method(each), _by_month(each.true_damage, each), strict=True) for each in followers
+    )
+    return np.array([_errors(*month) for month in chain(*months)])
 
 
 def _inferring(lesson: Lesson) -> Method:
     def infer(follower: History) -> FloatArray:
         setup = follower.position.setup
         counter = Counter.build(lesson.loads, setup.model, setup.plan)
-        return counter.count(follower.scada, np.arange(len(follower.scada))).damage
+        return counter.count(follower.scada, follower.months).damage
 
     return infer
 
@@ -82,22 +92,17 @@ def _in_nacelle_frame(leader: History) -> FloatArray:
     """Each record's damage per unit of stress per moment, at the bearings from its yaw."""
     plan = leader.position.setup.plan
     per_moment = leader.measured_damage / plan.effective_mpa_per_nm[:, None] ** SLOPE
-    return _turned(per_moment, leader.scada.yaw_deg)
+    return turned(per_moment, leader.scada.yaw_deg)
 
 
 def _to_follower(per_moment: FloatArray, follower: History) -> FloatArray:
     scale = follower.position.setup.plan.effective_mpa_per_nm[:, None] ** SLOPE
-    return _turned(per_moment, -follower.scada.yaw_deg) * scale * _weights(follower)
+    damage = turned(per_moment, -follower.scada.yaw_deg) * scale * _weights(follower)
+    return _by_month(damage, follower)
 
 
 def _weights(history: History) -> FloatArray:
     return history.scada.duration_s[:, None, None] / 600
-
-
-def _turned(damage: FloatArray, by_deg: FloatArray) -> FloatArray:
-    points = damage.shape[-1]
-    moved = (np.arange(points) + np.rint(by_deg * points / 180).astype(int)[:, None]) % points
-    return np.take_along_axis(damage, moved[:, None], axis=-1)
 
 
 def _binned(damage: FloatArray, known: Exposure, wanted: Exposure) -> FloatArray:
@@ -150,10 +155,13 @@ def _regressing(leaders: Sequence[History]) -> Method:
     smearing = np.mean(stress[some] ** SLOPE) / np.mean(model.predict(table[some]) ** SLOPE)
 
     def predict(follower: History) -> FloatArray:
-        damage = np.zeros_like(follower.true_damage)
-        predicted = smearing * model.predict(features(follower)) ** SLOPE
+        # Many hours share one record.
+        _, firsts, rows = np.unique(follower.scada.wind_speed_m_s, True, True)
+        damage = np.zeros_like(follower.true_damage[firsts])
+        table = features(replace(follower, scada=follower.scada[firsts]))
+        predicted = smearing * model.predict(table) ** SLOPE
         damage[:, NODES] = predicted.reshape(len(damage), len(NODES), -1)
-        return _to_follower(damage, follower)
+        return _to_follower(damage[rows], follower)
 
     return predict
 
@@ -212,25 +220,46 @@ def _intervals_table(leaders: list[History], followers: list[History]) -> str:
     return markdown([*header, "Interval", "Holds"], rows)
 
 
-def _gaps_table(recorded: History, whole: History) -> str:
+def _gaps_table(leaders: list[History]) -> str:
     """The months without records, from those with. The truth is what the sensors would give."""
     rows = []
     seasons = {"July": [6], "May to August": range(4, 8), "Every other": range(0, 12, 2)}
-    for (name, months), is_plain in product(seasons.items(), (False, True)):
-        leader, year = (_plain(each) if is_plain else each for each in (recorded, whole))
-        seen = np.isin(leader.months, months)
-        inferred = _inferring(_lesson([leader], seen))(year)
-        bins = _binned(leader.measured_damage[seen], leader.scada[seen], year.scada) * _weights(
-            year
-        )
-        gaps = [year.months == month for month in range(12) if month not in months]
-        figures = []
-        for damage in (inferred, bins):
-            errors = [_errors(damage[gap].sum(0), year.measured_damage[gap].sum(0)) for gap in gaps]
-            figures += _summary(np.array(errors))[:2]
-        rows.append([name, "plain" if is_plain else "full", *figures])
+    for name, months in seasons.items():
+        years = [every_hour(each, ~np.isin(each.months, months)) for each in leaders]
+        for is_plain in (False, True):
+            pairs = zip(leaders, years, strict=True)
+            found = [_in_gaps(*(map(_plain, two) if is_plain else two), months) for two in pairs]
+            inferred, binned = (_summary(each)[:2] for each in np.concatenate(found, axis=1))
+            rows.append([name, "plain" if is_plain else "full", *inferred, *binned])
     header = ["Months with records", "SCADA", "Inferred: RMS", "Worst", "Bins: RMS", "Worst"]
     return markdown(header, rows)
+
+
+def _in_gaps(leader: History, year: History, months: Sequence[int]) -> FloatArray:
+    """The errors of the inference and of the bins, by month and node."""
+    seen, truth = np.isin(leader.months, months), _by_month(year.measured_damage, year)
+    bins = _binned(leader.measured_damage[seen], leader.scada[seen], year.scada) * _weights(year)
+    methods = _inferring(_lesson([leader], seen))(year), _by_month(bins, year)
+    gaps = np.setdiff1d(range(12), months)
+    return np.array([[_errors(each[gap], truth[gap]) for gap in gaps] for each in methods])
+
+
+def _truths_scatter(lesson: Lesson, followers: list[History]) -> str:
+    """Of a month's stress, because its truth rests on a few hundred random records."""
+    variances = []
+    for each in followers:
+        setup = each.position.setup
+        expected = Counter.build(lesson.loads, setup.model, setup.plan).count(each.scada).weights
+        true, records = (
+            each.true_damage.mean(axis=-1)[:, NODES],
+            np.unique(each.scada.wind_speed_m_s, return_inverse=True)[1],
+        )
+        for month in range(12):
+            rows = each.months == month
+            shares = (one[rows] / one[rows].sum(axis=0) for one in (true, expected[:, NODES]))
+            by_record = [np.bincount(records[rows], one) for one in np.subtract(*shares).T]
+            variances.append(np.square(by_record).sum(axis=1))
+    return f"A month's truth itself scatters by {np.sqrt(np.mean(variances)) / SLOPE:.1%}."
 
 
 def _long_cycles(lesson: Lesson, week: History) -> str:
@@ -250,11 +279,14 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = parser.parse_args().folder or Path(scratch)
         leaders = [year_of(each, folder) for each in FARM if each.has_sensors]
-        followers = [weighted_year_of(each, folder) for each in FARM if not each.has_sensors]
-        with_gaps, week = weighted_year_of(leaders[1].position, folder), week_of(FARM[3], folder)
+        followers = [
+            every_hour(rough_year_of(each, folder)) for each in FARM if not each.has_sensors
+        ]
+        week = week_of(FARM[3], folder)
     print(_followers_table(leaders, followers))
     print(_intervals_table(leaders, followers))
-    print(_gaps_table(leaders[1], with_gaps))
+    print(_gaps_table(leaders))
+    print(_truths_scatter(_lesson(leaders), followers))
     print(_long_cycles(_lesson(leaders), week))
 
 

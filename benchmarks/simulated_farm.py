@@ -1,24 +1,25 @@
 """A simulated year of a farm with wakes: each position's SCADA, true damage and signatures.
 
-Simulating every ten minutes would take hours. Leaders learn from ten minutes of every six hours.
-A month's truth comes from a weighted sample of its hours, which favours rough weather, and SCADA
-describes just those. One week is also simulated without a break, for the long cycles.
+Simulating every ten minutes would take hours. Leaders learn from ten minutes of every six hours,
+and a follower has about as many records, which favour rough weather. Each hour of the year then
+takes the loads and the SCADA of the most similar record. One week is also simulated without a
+break, for the long cycles.
 """
 
 import pickle
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
-from scipy import signal
+from scipy import signal, spatial
 
 from mudline.api.examples import TURBINE
-from mudline.models.arrays import FloatArray
+from mudline.models.arrays import BoolArray, FloatArray
 from mudline.models.conditions import Conditions
-from mudline.models.farm.exposure import Exposure
+from mudline.models.farm.exposure import SHUTDOWN, STARTUP, Exposure
 from mudline.models.farm.signature import Signatures
 from mudline.models.fatigue import Tally, count_record, join_tallies
 from mudline.models.simulation import simulate_record
@@ -73,6 +74,7 @@ class History:
     """`scada` has its instruments' errors. Damage is (records, locations, azimuths)."""
 
     position: Position
+    weather: Exposure
     scada: Exposure
     true_damage: FloatArray
     true_joined: Tally
@@ -98,9 +100,49 @@ def week_of(position: Position, folder: Path) -> History:
     return _kept(folder / f"{position.name}-week.pickle", lambda: _in_full(position, hours))
 
 
-def weighted_year_of(position: Position, folder: Path) -> History:
-    """Each record's duration and damage are those of all the time that it stands for."""
-    return _kept(folder / f"{position.name}-weighted.pickle", lambda: _weighted(position))
+def rough_year_of(position: Position, folder: Path) -> History:
+    return _kept(folder / f"{position.name}-rough.pickle", lambda: _rough(position))
+
+
+def every_hour(history: History, usable: BoolArray | slice = slice(None)) -> History:
+    """The whole year from the `usable` records, turned to each hour's yaw."""
+    hours = np.arange(float(_HOURS))
+    start_s = START.timestamp() + 3600 * hours
+    year = Exposure.of(start_s, np.full(_HOURS, 3600.0), _weather(history.position, hours))
+    rows = np.arange(len(history.scada))[usable]
+    tree = spatial.KDTree(_likeness(history.weather[rows]))
+    rows = rows[tree.query(_likeness(year))[1]]
+    step_deg = 180 / history.true_damage.shape[-1]
+    turn_deg = step_deg * np.rint((year.yaw_deg - history.weather.yaw_deg[rows]) / step_deg)
+    # A start or a stop happens once in its hour.
+    weights = np.where(np.isin(history.scada.state[rows], (STARTUP, SHUTDOWN)), 1, 6)
+    taken = history.scada[rows]
+    scada = replace(
+        taken,
+        start_s=start_s,
+        duration_s=600.0 * weights,
+        yaw_deg=taken.yaw_deg + turn_deg,
+        wave_direction_deg=taken.wave_direction_deg + turn_deg,
+    )
+    true, measured = (
+        turned(each[rows], -turn_deg) * weights[:, None, None] if len(each) else each
+        for each in (history.true_damage, history.measured_damage)
+    )
+    return replace(history, scada=scada, true_damage=true, measured_damage=measured)
+
+
+def turned(damage: FloatArray, by_deg: FloatArray) -> FloatArray:
+    """Each record's damage at bearings that are counted from `by_deg`."""
+    points = damage.shape[-1]
+    moved = (np.arange(points) + np.rint(by_deg * points / 180).astype(int)[:, None]) % points
+    return np.take_along_axis(damage, moved[:, None], axis=-1)
+
+
+def _likeness(weather: Exposure) -> FloatArray:
+    """Coordinates in which a step of 0.1 changes the loads by about a tenth."""
+    sizes = np.log([weather.wind_speed_m_s + 1, weather.wind_std_m_s, weather.hs_m, weather.tp_s])
+    crossing = np.abs(np.sin(np.radians(weather.yaw_deg - weather.wave_direction_deg)))
+    return np.column_stack([*sizes, crossing / 2, 10 * weather.state])
 
 
 def _kept(path: Path, simulate: Callable[[], History]) -> History:
@@ -110,10 +152,10 @@ def _kept(path: Path, simulate: Callable[[], History]) -> History:
 
 
 def _in_full(position: Position, hours: FloatArray) -> History:
-    return _simulate(position, hours, _weather(position, hours), np.ones(len(hours)))
+    return _simulate(position, hours, _weather(position, hours))
 
 
-def _weighted(position: Position) -> History:
+def _rough(position: Position) -> History:
     """A systematic sample, with chances that grow with the turbulence and the waves."""
     hours = np.arange(float(_HOURS))
     weather, months = _weather(position, hours), months_of(START.timestamp() + 3600 * hours)
@@ -123,9 +165,8 @@ def _weighted(position: Position) -> History:
     roughness = 0.2 + np.where(is_parked, (hs / 1.5) ** 3, (std / 1.5) ** 3 + (hs / 2.5) ** 3)
     chances = roughness * _RECORDS_PER_MONTH / np.bincount(months, roughness)[months]
     marks = np.arange(12 * _RECORDS_PER_MONTH) + 0.5
-    rows, repeats = np.unique(np.searchsorted(np.cumsum(chances), marks), return_counts=True)
-    chosen = [weather[row] for row in rows]
-    return _simulate(position, hours[rows] + 0.5, chosen, 6 * repeats / chances[rows])
+    rows = np.unique(np.searchsorted(np.cumsum(chances), marks))
+    return _simulate(position, hours[rows] + 0.5, [weather[row] for row in rows])
 
 
 def _wakes(position: Position, direction_deg: FloatArray) -> FloatArray:
@@ -182,13 +223,12 @@ def _as_scada(true: Exposure, random: np.random.Generator) -> Exposure:
     return Exposure(**columns)
 
 
-def _simulate(
-    position: Position, hours: FloatArray, weather: list[Conditions], weights: FloatArray
-) -> History:
+def _simulate(position: Position, hours: FloatArray, weather: list[Conditions]) -> History:
     setup, number = position.setup, FARM.index(position)
     start_s = START.timestamp() + np.rint(hours * 3600)
     random = np.random.default_rng(number)
-    scada = _as_scada(Exposure.of(start_s, 600 * weights, weather), random)
+    true = Exposure.of(start_s, np.full(len(hours), 600.0), weather)
+    scada = _as_scada(true, random)
     sensors = setup.turbine.sensors if position.has_sensors else ()
     gains = 1 + 0.015 * np.random.default_rng([number, 1]).standard_normal((len(sensors), 1))
     tallies, measured, signatures = [], [], []
@@ -201,8 +241,9 @@ def _simulate(
             analysis = analyse_signals(setup, signals, conditions)
             if analysis.tally is None:
                 raise SystemExit(f"{position.name}: a record was rejected: {analysis.rejection}")
-            measured.append(weights[row] * analysis.tally.damage)
+            measured.append(analysis.tally.damage)
             signatures.append(analysis.signature)
-    damage = np.array([tally.damage for tally in tallies]) * weights[:, None, None]
+    damage = np.array([tally.damage for tally in tallies])
     joined = join_tallies(setup.plan, tallies)
-    return History(position, scada, damage, joined, np.array(measured), Signatures.read(signatures))
+    recorded = np.array(measured), Signatures.read(signatures)
+    return History(position, true, scada, damage, joined, *recorded)
