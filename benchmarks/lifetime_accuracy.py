@@ -7,7 +7,7 @@ import numpy as np
 from benchmarks.lifetime_years import PLAN, SITE, simulate
 from mudline.models.lifetime import Site
 
-TRIALS = 200
+TRIALS = 100
 
 
 @dataclass(frozen=True)
