@@ -1,18 +1,14 @@
-"""Faults that once changed /damage in silence."""
+"""Faults that must not change /damage in silence."""
 
 import json
 
 import numpy as np
-import pytest
 
-from benchmarks.campaign import MODEL_NAME, install, model_definition
-from benchmarks.campaign_faults import History, dead_channel, declared_old_zeros
-from benchmarks.faulty_campaign import run_history
 from tests.support.records import CHANNELS, as_parquet, record_columns
 from tests.support.shared_data import shared_file
 
 
-def test_cut_cables_leave_the_totals_once_scada_tells_of_wind(mudline):
+def test_cut_cables_leave_the_totals_once_scada_tells_of_wind(mudline, no_forecasts):
     mudline.define()
     mudline.send(0)
     columns, random = record_columns(), np.random.default_rng(0)
@@ -28,20 +24,10 @@ def test_cut_cables_leave_the_totals_once_scada_tells_of_wind(mudline):
     assert (after["records"], after["rejected"], after["monitored_s"]) == (1, 1, 600)
 
 
-def test_undeclared_gravity_free_sensors_are_named_in_the_totals(embedded):
+def test_undeclared_gravity_free_sensors_are_named_in_the_totals(embedded, no_forecasts):
     embedded.put("/turbines/A01", json.loads(shared_file("inputs/turbine.json").read_text()))
     file = shared_file("inputs/gravity_free_undeclared.csv.gz").read_bytes()
     embedded.post(file, 0, state="production", wind_speed=8)
     embedded.work()
     warnings = " ".join(embedded.get("/turbines/A01/damage")["warnings"])
     assert all(words in warnings for words in ("no tilt", "includes_gravity", "high_pass_hz"))
-
-
-def test_one_dead_channel_leaves_the_campaigns_damage_alone(embedded, tmp_path):
-    shared_file("campaign/install.py")
-    history = History.healthy(install(tmp_path, 1), "three_levels", [0])
-    history.records = {record: history.records[record] for record in (3, 7, 10, 13, 20)}
-    dead_channel(history, history.revisions[0]["sensors"][0], range(7, 8))
-    declared_old_zeros(history, {}, range(13, 14))
-    embedded.put(f"/models/{MODEL_NAME}", model_definition())
-    assert run_history(embedded, "A01", history).over_healthy == pytest.approx(1, abs=0.1)

@@ -6,13 +6,16 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from benchmarks.campaign import install
 from mudline.models.conditions import Conditions
 from mudline.models.expansion import Sensor, build_expander, sensor_directions
 from mudline.models.fatigue import FatigueSettings, Tally, build_plan, count_record, join_tallies
 from mudline.models.quality import screen_record
 from mudline.models.quality.expectation import expectation_of
 from mudline.models.structure import IEA_15MW
+from mudline.service.loads.pipeline import expand_signals
 from tests.models.quality.records import LAYOUTS, found, record
+from tests.support.shared_data import shared_file
 from tests.support.tilting import tilted
 
 PLAN = build_plan(FatigueSettings(points=8), IEA_15MW)
@@ -85,6 +88,24 @@ def test_unknown_zeros_keep_the_long_cycles():
 @pytest.mark.parametrize("records", [[3], [0], [7], [0, 1, 2], [2, 3, 4, 5]])
 def test_a_dead_channel_is_no_cycle(records):
     assert_true_damage(history({index: without(index, 0) for index in records}))
+
+
+def test_one_dead_channel_leaves_the_campaigns_damage_alone_at_every_height(tmp_path):
+    shared_file("campaign/install.py")
+    installation = install(tmp_path, 1)
+    setup = installation.setup("three_levels")
+
+    def counted(index, columns=None):
+        signals = installation.signals(setup, index, columns)
+        found = expand_signals(setup, signals, installation.conditions[index])
+        tally = count_record(setup.plan, found.expansion.moments, found.screening.readings)
+        return tally, found.screening.excluded
+
+    tallies = [counted(index)[0] for index in range(24)]
+    before = join_tallies(setup.plan, tallies).damage.max(1)
+    tallies[7], excluded = counted(7, installation.columns(7) | {"accx_20": np.zeros(12000)})
+    assert excluded == {"accx_20"}
+    np.testing.assert_allclose(join_tallies(setup.plan, tallies).damage.max(1), before, rtol=0.1)
 
 
 def test_channels_that_die_in_turn_share_enough():
