@@ -1,6 +1,6 @@
 """/damage of the simulated campaign under random faults, revisions and gaps, through the API.
 
-    python -m benchmarks.faulty_campaign [--seeds 3] [--trials 4] [--mishaps 3]
+    python -m benchmarks.faulty_campaign [--seeds 2] [--trials 3] [--mishaps 3]
 
 Each history is held against the same records with nothing wrong, and against the truth.
 """
@@ -8,12 +8,14 @@ Each history is held against the same records with nothing wrong, and against th
 import argparse
 import json
 import tempfile
-from collections import Counter
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cache
+from itertools import product
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
@@ -30,10 +32,11 @@ from benchmarks.campaign import (
 from benchmarks.campaign_faults import MISHAPS, REVISED_MODEL, History, befall
 from benchmarks.tables import markdown
 from mudline.models.arrays import FloatArray
-from mudline.models.fatigue import Tally, join_tallies
+from mudline.models.conditions import Conditions
+from mudline.models.fatigue import Tally, count_record, join_tallies
 from mudline.service.definitions.setup import Setup
 from mudline.service.definitions.turbine import Turbine
-from mudline.service.loads.pipeline import analyse_signals
+from mudline.service.loads.pipeline import expand_signals
 from mudline.service.runtime.settings import Settings
 from mudline.service.wiring import open_service
 from tests.support.harness import Harness
@@ -43,6 +46,11 @@ TOLERANCE = 0.1
 # The campaign's week is moved across the end of a month and of a year.
 _EARLIER = timedelta(days=3)
 _MODELS = {MODEL_NAME: 1.0, REVISED_MODEL: 2.0}
+_HEADINGS = [
+    *("Layout", "Healthy records flagged", "Records rejected"),
+    *("Within 10 % up to 40 m", "Within 10 % at 60 and 80 m"),
+    *("Over the truth at -20 m", "At 20 m", "At 80 m"),
+]
 
 
 @dataclass(frozen=True)
@@ -51,7 +59,7 @@ class Outcome:
 
     story: list[str]
     rejected: int
-    warned: bool
+    warnings: list[str]
     over_healthy: FloatArray
     over_truth: FloatArray
 
@@ -83,7 +91,7 @@ def run_history(mudline: Harness, turbine: str, history: History) -> Outcome:
     return Outcome(
         history.story,
         damage["rejected"],
-        bool(damage["warnings"]),
+        damage["warnings"],
         found / np.clip(found, np.min(healthy, axis=0), np.max(healthy, axis=0)),
         np.array(list(damage_ratios(damage["sections"], counted, joined=True).values())),
     )
@@ -91,18 +99,24 @@ def run_history(mudline: Harness, turbine: str, history: History) -> Outcome:
 
 def _healthy(installation: Installation, definition: str, records: list[int]) -> FloatArray:
     plan = _setup(definition).plan
-    tallies = (_healthy_tally(installation, definition, record) for record in records)
+    tallies = (_healthy_record(installation, definition, record)[0] for record in records)
     damage = join_tallies(plan, filter(None, tallies)).damage[: plan.node_count]
     return np.asarray(damage.max(axis=1)[np.isin(plan.z_m[: plan.node_count], HEIGHTS_M)])
 
 
 @cache
-def _healthy_tally(installation: Installation, definition: str, record: int) -> Tally | None:
+def _healthy_record(
+    installation: Installation, definition: str, record: int
+) -> tuple[Tally | None, bool]:
+    """Its tally, and whether it was flagged although nothing is wrong."""
     setup = _setup(definition)
     known = {"wind_speed_m_s", "yaw_deg", "tp_s", "state"}
-    weather = installation.conditions[record]
-    weather = type(weather)(**weather.model_dump(include=known))
-    return analyse_signals(setup, installation.signals(setup, record), weather).tally
+    weather = Conditions(**installation.conditions[record].model_dump(include=known))
+    found = expand_signals(setup, installation.signals(setup, record), weather)
+    if found.expansion is None:
+        return None, True
+    tally = count_record(setup.plan, found.expansion.moments, found.screening.readings)
+    return tally, bool(found.screening.flags)
 
 
 @cache
@@ -111,19 +125,19 @@ def _setup(definition: str) -> Setup:
     return Setup(turbine, drawn_model().with_soil_factor(_MODELS[turbine.model]), None)
 
 
-def _healthy_actions(installation: Installation, layout: str) -> Counter[str]:
-    setup = installation.setup(layout)
-    analyses = (
-        analyse_signals(setup, installation.signals(setup, record), weather)
-        for record, weather in enumerate(installation.conditions)
-    )
-    return Counter(flag.action for each in analyses for flag in each.findings.flags)
+def _false_alarms(installations: list[Installation], layout: str) -> str:
+    flagged = [
+        _healthy_record(each, json.dumps(each.definition(layout)), record)[1]
+        for each in installations
+        for record in range(len(each.starts))
+    ]
+    return f"{sum(flagged)} of {len(flagged)}"
 
 
-def _row(layout: str, outcomes: list[Outcome], healthy_flags: Counter[str]) -> list[str]:
+def _row(layout: str, outcomes: list[Outcome], false_alarms: str) -> list[str]:
     over_healthy = np.array([each.over_healthy for each in outcomes])
     over_truth = np.array([each.over_truth for each in outcomes])
-    cells = [f"`{layout}`", str(healthy_flags.total())]
+    cells = [f"`{layout}`", false_alarms, str(sum(each.rejected for each in outcomes))]
     for heights in (np.array(HEIGHTS_M) <= 40, np.array(HEIGHTS_M) > 40):
         ratios = over_healthy[:, heights]
         within = np.count_nonzero(np.abs(ratios - 1).max(axis=1) <= TOLERANCE)
@@ -134,39 +148,44 @@ def _row(layout: str, outcomes: list[Outcome], healthy_flags: Counter[str]) -> l
     return cells
 
 
+@contextmanager
+def _service(data: Path) -> Iterator[Harness]:
+    """With both models, and without the forecasts after every change, which no figure needs."""
+    with (
+        patch("mudline.service.assessment.turbine_status.life_outlook", return_value=None),
+        patch("mudline.service.wiring.warm_lifetime"),
+        closing(open_service(Settings(data=data))) as service,
+    ):
+        mudline = Harness(service)
+        mudline.put(f"/models/{MODEL_NAME}", model_definition())
+        stiffer = drawn_model().with_soil_factor(_MODELS[REVISED_MODEL])
+        mudline.put(f"/models/{REVISED_MODEL}", stiffer.model_dump(mode="json"))
+        yield mudline
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=3, help="installations")
-    parser.add_argument("--trials", type=int, default=4, help="histories of each")
+    parser.add_argument("--seeds", type=int, default=2, help="installations")
+    parser.add_argument("--trials", type=int, default=3, help="histories of each")
     parser.add_argument("--mishaps", type=int, default=3, help="in each history")
     options = parser.parse_args()
-    rows = []
-    with tempfile.TemporaryDirectory() as folder:
+    outcomes: dict[str, list[Outcome]] = {layout: [] for layout in LAYOUTS}
+    with tempfile.TemporaryDirectory() as folder, _service(Path(folder) / "data") as mudline:
         installations = [install(Path(folder), seed + 1) for seed in range(options.seeds)]
-        with closing(open_service(Settings(data=Path(folder) / "data"))) as service:
-            mudline = Harness(service)
-            mudline.put(f"/models/{MODEL_NAME}", model_definition())
-            stiffer = drawn_model().with_soil_factor(_MODELS[REVISED_MODEL])
-            mudline.put(f"/models/{REVISED_MODEL}", stiffer.model_dump(mode="json"))
-            for layout in LAYOUTS:
-                outcomes = []
-                for seed, trial in np.ndindex(options.seeds, options.trials):
-                    name = f"{layout}-{seed + 1}-{trial}"
-                    history = History.healthy(installations[seed], layout, list(name.encode()))
-                    chosen = history.random.choice(len(MISHAPS), options.mishaps)
-                    befall(history, [MISHAPS[each] for each in chosen])
-                    outcomes.append(outcome := run_history(mudline, name, history))
-                    if np.abs(outcome.over_healthy - 1).max() > TOLERANCE:
-                        warned = "warned" if outcome.warned else "NO WARNING"
-                        print(
-                            name, outcome.story, outcome.over_healthy.round(2), warned, flush=True
-                        )
-                flags = sum(
-                    (_healthy_actions(each, layout) for each in installations), Counter[str]()
-                )
-                rows.append(_row(layout, outcomes, flags))
-    headings = ["Layout", "Flags when healthy", "Within 10 % up to 40 m", "At 60 and 80 m"]
-    print("\n" + markdown([*headings, "Over the truth at -20 m", "At 20 m", "At 80 m"], rows))
+        for trial in range(options.trials):
+            for layout, seed in product(LAYOUTS, range(options.seeds)):
+                name = f"{layout}-{seed + 1}-{trial}"
+                history = History.healthy(installations[seed], layout, list(name.encode()))
+                chosen = history.random.choice(len(MISHAPS), options.mishaps)
+                befall(history, [MISHAPS[each] for each in chosen])
+                outcomes[layout].append(outcome := run_history(mudline, name, history))
+                if np.abs(outcome.over_healthy - 1).max() > TOLERANCE:
+                    missed = outcome.over_healthy.round(2)
+                    print(name, outcome.story, missed, outcome.warnings, flush=True)
+            rows = [
+                _row(k, found, _false_alarms(installations, k)) for k, found in outcomes.items()
+            ]
+            print(f"\nAfter trial {trial + 1}:\n\n{markdown(_HEADINGS, rows)}", flush=True)
 
 
 if __name__ == "__main__":

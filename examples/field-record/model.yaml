@@ -1,5 +1,5 @@
 # ASSUMED, not surveyed: a generic 3 MW turbine on a 5 m monopile in 24 m of water.
-# The record it is used with comes with no geometry. See docs/field-record.md.
+# The record it is used with comes with no geometry. See docs/validation/field-record.md.
 elements:
   - {z_bottom_m: -54, z_top_m: -49, outer_diameter_m: 5, wall_thickness_m: 0.065}
   - {z_bottom_m: -49, z_top_m: -44, outer_diameter_m: 5, wall_thickness_m: 0.065}

@@ -1,4 +1,4 @@
-# For owt_BB-C01_20200409_220000.tdms. See docs/field-record.md.
+# For owt_BB-C01_20200409_220000.tdms. See docs/validation/field-record.md.
 description: Field record on an ASSUMED model; its damage says nothing about the real turbine
 model: assumed-3mw
 # Heights are those in the channel names, less an assumed 2 m from LAT to mean sea level.
