@@ -165,9 +165,12 @@ def revised_soil(history: History, _: Definition, span: range) -> None:
     history.revise(span.start, lambda _: {"model": REVISED_MODEL})
 
 
-def added_weld(history: History, _: Definition, span: range) -> None:
-    welds = {"welds": [{"name": "door", "z_m": 13.0}]}
-    history.revise(span.start, lambda old: {"fatigue": old["fatigue"] | welds})
+def declared_noise(history: History, _: Definition, span: range) -> None:
+    """Every sensor's definition changes, and nothing else does."""
+    root_bandwidth = (RATE_HZ / 2) ** 0.5
+    history.revise_sensors(
+        span.start, lambda s: {"noise_per_sqrt_hz": _NOISE[s["unit"]] / root_bandwidth}
+    )
 
 
 def removed_channel(history: History, sensor: Definition, span: range) -> None:
@@ -185,7 +188,7 @@ def gap(history: History, _: Definition, span: range) -> None:
 
 # In the order in which they are applied: what moves a zero comes before what overwrites a reading.
 MISHAPS: tuple[Mishap, ...] = (
-    *(calibrated_sensors, revised_soil, added_weld, removed_channel, declared_old_zeros),
+    *(calibrated_sensors, revised_soil, declared_noise, removed_channel, declared_old_zeros),
     *(declared_new_zero, knocked_sensor, replaced_instrument, wrong_unit, swapped_axes),
     *(spikes_and_holes, cut_cable, all_cables_cut, dead_channel, dead_instrument, gap),
 )
