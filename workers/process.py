@@ -27,8 +27,10 @@ def work(settings: Settings, name: str, queues: Sequence[str], doorbell: Connect
     def should_stop() -> bool:
         return bool(stop_signals) or not (parent and parent.is_alive())
 
+    from mudline.service.loads.operator_file import keep_operators_on_disk
     from mudline.workers.loop import Worker
 
+    keep_operators_on_disk()
     service = connect(settings)
     worker = Worker(service, name, queues, should_stop)
     with ExitStack() as stack:

@@ -1,12 +1,9 @@
 """From a record's readings to the section forces at every node."""
 
-import pickle
 from dataclasses import dataclass, replace
-from threading import Lock
 
 import numpy as np
 import scipy.fft
-from cachetools import LRUCache, cached
 
 from mudline.models.arrays import ComplexArray, FloatArray
 from mudline.models.conditions import Conditions
@@ -33,10 +30,10 @@ from mudline.models.expansion.yawing import (
     turned,
 )
 from mudline.models.moments import SectionMoments
+from mudline.models.operator_cache import kept
 from mudline.models.structure import StructureModel, assemble
 
 _SAMPLES_PER_FIRST_PERIOD = 50
-_CACHE_BYTES = 512 * 2**20
 _NO_SLOW_THRUST = (
     "no sensor reads a steady load, so the slowest cycles of the thrust and those that span "
     "records are missing, and the damage is too low"
@@ -252,12 +249,15 @@ def build_expander(
     return _expander(model, sensors, estimator, bands, frozenset())
 
 
-def _cached_bytes(expander: Expander) -> int:
-    """Capped, so that even the largest are kept."""
-    return min(len(pickle.dumps(expander)), _CACHE_BYTES // 4)
-
-
-_expander = cached(LRUCache(_CACHE_BYTES, _cached_bytes), lock=Lock())(Expander)
+@kept
+def _expander(
+    model: StructureModel,
+    sensors: tuple[Sensor, ...],
+    estimator: EstimatorName,
+    bands: BandConfig | None,
+    ignored: frozenset[str],
+) -> Expander:
+    return Expander(model, sensors, estimator, bands, ignored)
 
 
 def _check_band_channels(bands: BandConfig, sensors: tuple[Sensor, ...]) -> None:

@@ -70,7 +70,7 @@ def _motion_rows(beam: Beam, z_m: float) -> FloatArray:
     """As `Beam.motion_rows`, and above the top node on the rigid nacelle."""
     above_top_m = max(z_m - beam.z_m[-1], 0.0)
     rows = beam.motion_rows(z_m - above_top_m)
-    for plane in PLANES:
+    for plane in PLANES if above_top_m else ():
         rows[plane.along] += above_top_m * plane.sign * rows[plane.about]
     return rows
 
@@ -129,7 +129,9 @@ def plane_readings(sensors: Sequence[Sensor], response: Response, plane: Plane) 
     """The readings if all sensors looked along one plane: (frequencies, sensors, loads)."""
     rows = sensor_rows(response.beam, sensors, plane)
     omega = 2 * np.pi * response.frequencies_hz[:, None, None]
-    readings = response.observe(rows.motion) - omega**2 * response.observe(rows.acceleration)
+    readings = response.observe(rows.motion)
+    if rows.acceleration.any():
+        readings -= omega**2 * response.observe(rows.acceleration)
     if rows.moment_weights.any():
         readings += rows.moment_weights @ response.section_forces(plane.about)
     return np.asarray(readings * coupling(sensors, response.frequencies_hz)[:, :, None])

@@ -63,5 +63,11 @@ def plane_moments(response: Response, plane: Plane) -> ComplexArray:
     return plane.sign * response.section_forces(plane.about)
 
 
+def readings_and_moments(
+    sensors: Sequence[Sensor], response: Response, plane: Plane
+) -> ComplexArray:
+    return np.hstack([plane_readings(sensors, response, plane), plane_moments(response, plane)])
+
+
 def plane_shears(response: Response, plane: Plane) -> ComplexArray:
     return response.section_forces(plane.along)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 import scipy.fft
@@ -19,6 +18,7 @@ from mudline.models.farm.position import (
 )
 from mudline.models.fatigue import Tally
 from mudline.models.moments import Combination, SectionMoments
+from mudline.models.operator_cache import kept
 from mudline.models.structure import StructureModel
 
 _BANDS = len(BAND_EDGES_HZ) - 1
@@ -146,8 +146,7 @@ def _band_sums(values: SingleArray, edges: IntArray) -> FloatArray:
     return sums
 
 
-# 30 kB each, so that a worker can keep those of a whole fleet.
-@lru_cache(maxsize=2048)
+@kept
 def _inverse(model: StructureModel) -> tuple[IntArray, FloatArray, SingleArray]:
     """From the stations' moments to the top loads, (loads, planes, stations, frequencies).
 

@@ -15,6 +15,7 @@ from mudline.models.fatigue.butt_welds import USUAL_TAPER, butt_weld_factors
 from mudline.models.fatigue.corrosion import resized, thinned
 from mudline.models.fatigue.curves import SnCurve, resolve_curve
 from mudline.models.fatigue.settings import Detail, FatigueSettings, Surface, Weld
+from mudline.models.operator_cache import KEPT_TURBINES
 from mudline.models.structure import Element, StructureModel, element_index
 
 _MPA_PER_PA = 1e-6
@@ -139,7 +140,7 @@ def build_plan(
     return _build_plan(settings, model, settings.losses_m(moment))
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=KEPT_TURBINES)
 def _build_plan(
     settings: FatigueSettings, model: StructureModel, losses_m: tuple[float, ...]
 ) -> FatiguePlan:

@@ -5,7 +5,6 @@ are predicted from the others, and the estimator's own steady operator is applie
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 
 from mudline.models.arrays import BoolArray, FloatArray
 from mudline.models.fatigue.datum import CHANNEL, SOUND, UNIQUE, SteadyReadings
+from mudline.models.operator_cache import kept
 
 # Steps of the load, as multiples of the usual one: from record to record, a stop, a reversal.
 _LOAD_SCALES = np.array([0.25, 1.0, 3.0])
@@ -105,7 +105,7 @@ class _Explanations:
         return changes[way], int(best)
 
 
-@lru_cache(maxsize=256)
+@kept
 def _explanations(table: bytes, known_rows: bytes, revised_rows: bytes) -> _Explanations:
     channels = np.frombuffer(table, CHANNEL)
     known, revised = (np.frombuffer(each, dtype=bool) for each in (known_rows, revised_rows))
@@ -114,7 +114,7 @@ def _explanations(table: bytes, known_rows: bytes, revised_rows: bytes) -> _Expl
     )
 
 
-@lru_cache(maxsize=256)
+@kept
 def _single_jumps(table: bytes) -> _Explanations:
     channels = np.frombuffer(table, CHANNEL).copy()
     channels["per_load"] *= _LOAD_WITHIN_A_RECORD

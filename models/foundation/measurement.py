@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 from mudline.models.expansion import Sensor
 from mudline.models.foundation.soil import CannotTellError, fit_soil
 from mudline.models.modal import IdentifiedMode
+from mudline.models.operator_cache import KEPT_TURBINES
 from mudline.models.quality.spectrum import Spectrum
 from mudline.models.structure import StructureModel
 
@@ -30,7 +31,7 @@ class FoundationReading(BaseModel):
     reason: str | None = Field(None, description="Why the soil factor is missing.")
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=KEPT_TURBINES)
 def soil_stiffness_n_per_m(model: StructureModel) -> float:
     return float(model.soil_springs_n_per_m.sum())
 

@@ -6,16 +6,15 @@ gives one equation: a vector across that span, which depends on the structure al
 """
 
 from dataclasses import dataclass
-from threading import Lock
 
 import numpy as np
-from cachetools import LRUCache, cached
 from scipy.interpolate import CubicSpline
 
 from mudline.models.arrays import ComplexArray, FloatArray, SingleArray
 from mudline.models.expansion import Sensor, sensor_readings
 from mudline.models.foundation.stations import stations_of
 from mudline.models.modal.sought import tide_mass_kg_per_m
+from mudline.models.operator_cache import kept
 from mudline.models.quality.expectation import beam_on_soil
 from mudline.models.structure import (
     RX,
@@ -38,8 +37,6 @@ EDGES_HZ = np.linspace(LOW_HZ, HIGH_HZ, GROUPS * BANDS_PER_GROUP + 1)
 _OCTAVES = np.arange(-4.0, 5.0)
 _WATER_LEVELS_M = np.array([-3.5, 0.0, 3.5])
 _TIDE_WEIGHTS = CubicSpline(_WATER_LEVELS_M, np.eye(len(_WATER_LEVELS_M)))
-# Enough for a thousand turbines with three levels and a model each.
-_CACHE_BYTES = 96 * 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +53,7 @@ class SpareEquations:
         return np.tensordot(_TIDE_WEIGHTS(water_level_m), self.vectors, axes=1)
 
 
-@cached(LRUCache(_CACHE_BYTES, lambda each: each.vectors.nbytes if each else 2**16), lock=Lock())
+@kept
 def spare_equations(model: StructureModel, sensors: tuple[Sensor, ...]) -> SpareEquations | None:
     """None if the model cannot stand on soil much different from its own."""
     stations = stations_of(sensors)

@@ -10,6 +10,7 @@ import numpy as np
 
 from mudline.models.arrays import FloatArray, IntArray
 from mudline.models.expansion import Sensor, sensor_directions
+from mudline.models.operator_cache import KEPT_TURBINES
 
 # The loads at the top take up four. Over twelve would cost time and tell little.
 FEWEST_COMPONENTS, MOST_COMPONENTS = 5, 12
@@ -48,7 +49,7 @@ class Stations:
         return matrix
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=KEPT_TURBINES)
 def stations_of(sensors: tuple[Sensor, ...]) -> Stations:
     """Reference sensors take no part. Nacelle sensors depend on the yaw being right, so they
     take part only where those on the tower are too few."""

@@ -5,6 +5,7 @@ direction in which the waves travel, from the sea bed to mean sea level.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from pydantic import Field
@@ -45,6 +46,11 @@ class WettedPile:
 
 
 def wetted_pile(model: StructureModel) -> WettedPile:
+    return _wetted_pile(model.model_copy(update={"soil": (), "rna": None}))
+
+
+@lru_cache(maxsize=4)
+def _wetted_pile(model: StructureModel) -> WettedPile:
     water, node_z_m = model.water, model.node_z_m
     if water is None or node_z_m[-1] < 0:
         raise InvalidInputError("wave loads need a model with water, which it stands out of")

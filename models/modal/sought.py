@@ -8,6 +8,7 @@ import numpy as np
 
 from mudline.models.arrays import ComplexArray, FloatArray
 from mudline.models.expansion import Sensor, reading_transfer
+from mudline.models.operator_cache import KEPT_TURBINES
 from mudline.models.structure import UX, UY, Beam, StructureModel, assemble, natural_modes
 
 ModeLabel = Literal["FA 1", "SS 1", "FA 2", "SS 2"]
@@ -26,7 +27,7 @@ class SoughtMode:
     per_metre_of_tide: float
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=KEPT_TURBINES)
 def sought_modes(model: StructureModel) -> tuple[SoughtMode, ...]:
     """In the order of `MODE_LABELS`. A model of very few elements may lack some."""
     beam = assemble(model)
@@ -54,7 +55,7 @@ def _per_metre_of_tide(beam: Beam, shape: FloatArray, dof: int) -> float:
     return -0.5 * mass_kg * float(beam.motion_rows(0.0)[dof] @ shape) ** 2 if mass_kg else 0.0
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=len(MODE_LABELS) * KEPT_TURBINES)
 def sensor_shapes(
     model: StructureModel, sensors: tuple[Sensor, ...], mode: SoughtMode
 ) -> tuple[ComplexArray, FloatArray]:

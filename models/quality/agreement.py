@@ -14,6 +14,7 @@ import numpy as np
 from mudline.models.arrays import BoolArray, FloatArray, IntArray
 from mudline.models.compiled import compiled
 from mudline.models.expansion import Sensor
+from mudline.models.operator_cache import KEPT_TURBINES
 from mudline.models.quality.channels import ChannelReport
 from mudline.models.quality.expectation import BandExpectation, Expectation
 from mudline.models.quality.noise import declared_noise
@@ -143,7 +144,7 @@ def _keep_worse(
             misfits[own], gains[own] = misfit, gain
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=4 * KEPT_TURBINES)
 def _predictor(expected: BandExpectation, rows: tuple[int, ...]) -> tuple[FloatArray, FloatArray]:
     """Each channel's best linear prediction from the others, and that prediction's error."""
     correlation = expected.correlation[np.ix_(rows, rows)]

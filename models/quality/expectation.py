@@ -1,14 +1,20 @@
 """How a turbine's sensors should move together, whatever the loads and within doubt of the soil."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from mudline.models.arrays import FloatArray
 from mudline.models.expansion import Sensor, reading_transfer, sensor_directions
 from mudline.models.expansion.priors import LoadPrior, first_frequency_hz
-from mudline.models.expansion.transfer import TOP_FORCE, TOP_MOMENT, load_transfer, plane_moments
+from mudline.models.expansion.transfer import (
+    TOP_FORCE,
+    TOP_MOMENT,
+    load_transfer,
+    readings_and_moments,
+)
+from mudline.models.operator_cache import KEPT_TURBINES
 from mudline.models.quality.spectrum import Spectrum
 from mudline.models.structure import Beam, StructureModel, assemble
 
@@ -53,7 +59,7 @@ class Expectation:
         return np.asarray((spectrum.variances(edges_hz) / per_mpa**2).sum(axis=0))
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=KEPT_TURBINES)
 def expectation_of(model: StructureModel, sensors: tuple[Sensor, ...]) -> Expectation:
     beam = assemble(model)
     beams = [beam]
@@ -66,8 +72,8 @@ def expectation_of(model: StructureModel, sensors: tuple[Sensor, ...]) -> Expect
         for index in range(3)
     )
     at_rest, top_loads = np.zeros(1), [TOP_FORCE, TOP_MOMENT]
-    readings = reading_transfer(beam, sensors, at_rest)[0, 0].real[:, top_loads]
-    moments = load_transfer(beam, at_rest, plane_moments)[0, 0].real[:, top_loads]
+    seen = load_transfer(beam, at_rest, partial(readings_and_moments, sensors))
+    readings, moments = np.split(seen[0, 0].real[:, top_loads], [len(sensors)])
     softest, stiffest = (
         reading_transfer(each, sensors, at_rest)[0, 0, :, TOP_FORCE].real
         for each in (beams[0], beams[-1])
@@ -100,10 +106,10 @@ def _band(
     in_one_plane = np.zeros((len(sensors), len(sensors)))
     for beam in beams:
         loads = np.sqrt(LoadPrior(beam, frequencies_hz).spectra())[:, :, None]
-        moments = load_transfer(beam, frequencies_hz, plane_moments) * loads
+        seen = load_transfer(beam, frequencies_hz, partial(readings_and_moments, sensors)) * loads
+        readings, moments = np.split(seen, [len(sensors)], axis=2)
         stress_mpa = (np.linalg.norm(moments, axis=-1) * mpa_per_nm).max(axis=-1)
         # Every frequency weighs the same: a record may have all its motion at any one of them.
-        readings = reading_transfer(beam, sensors, frequencies_hz) * loads
         readings /= stress_mpa[:, :, None, None]
         in_one_plane += np.einsum("pfil,pfjl->ij", readings, readings.conj()).real
     in_one_plane /= 2 * len(beams) * len(frequencies_hz)

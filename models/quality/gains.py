@@ -11,6 +11,7 @@ import numpy as np
 
 from mudline.models.arrays import FloatArray
 from mudline.models.expansion import Sensor
+from mudline.models.operator_cache import KEPT_TURBINES
 from mudline.models.quality.flags import Finding
 from mudline.models.quality.installation_errors import Rows, families
 from mudline.models.quality.shapes import (
@@ -75,7 +76,7 @@ def check_gains(
     return [Finding(None, "disagreement", detail, "keep")]
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=KEPT_TURBINES)
 def _suspects(sensors: tuple[Sensor, ...], rows: Rows) -> tuple[list[Rows], FloatArray, FloatArray]:
     """Those that may share a gain; a column for each marks its channels, and one their pairs."""
     suspects = families(sensors, rows)

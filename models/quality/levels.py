@@ -8,6 +8,7 @@ import numpy as np
 
 from mudline.models.arrays import FloatArray
 from mudline.models.expansion import Expander, Sensor, sensor_directions
+from mudline.models.operator_cache import KEPT_TURBINES
 from mudline.models.quality.expectation import Expectation
 from mudline.models.quality.flags import Finding, Remedy
 from mudline.models.quality.installation_errors import Rows
@@ -126,7 +127,7 @@ def _static_loads(
     return np.asarray(np.array([[cos, -sin], [sin, cos]]) @ loads.reshape(2, 2))
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=KEPT_TURBINES)
 def _static_shapes(
     sensors: tuple[Sensor, ...], expectation: Expectation, rows: Rows
 ) -> _StaticShapes | None:

@@ -7,17 +7,16 @@ channels than that, what lies outside the span tests the soil and the sensors.
 
 from dataclasses import dataclass
 from functools import cached_property
-from threading import Lock
 from typing import NamedTuple
 
 import numpy as np
-from cachetools import LRUCache, cached
 from scipy.interpolate import CubicSpline
 
 from mudline.models.arrays import ComplexArray, FloatArray, IntArray, SingleArray
 from mudline.models.compiled import vectorised
 from mudline.models.expansion import Sensor, sensor_readings
 from mudline.models.expansion.priors import noise_spectra
+from mudline.models.operator_cache import kept
 from mudline.models.quality.expectation import beam_on_soil
 from mudline.models.quality.spectrum import Spectrum
 from mudline.models.structure import RX, RY, UX, UY, StructureModel, frequency_response, top_load
@@ -27,7 +26,6 @@ STEPS_PER_OCTAVE = 20
 SLOWEST_RESOLVING_RATE_HZ = 4.5
 _BAND_WIDTH_HZ = 0.01
 _TRIED_OCTAVES = np.linspace(-4, 4, 17)
-_CACHE_BYTES = 64 * 2**20
 
 
 @dataclass(frozen=True)
@@ -91,7 +89,7 @@ def resolves_shapes(spectrum: Spectrum) -> bool:
     )
 
 
-@cached(LRUCache(_CACHE_BYTES, lambda each: each.outside.nbytes if each else 2**16), lock=Lock())
+@kept
 def projectors_of(
     model: StructureModel, sensors: tuple[Sensor, ...], window: Window
 ) -> Projectors | None:

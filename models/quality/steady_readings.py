@@ -4,7 +4,6 @@ import hashlib
 import math
 import zlib
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
 from itertools import compress
 from typing import NamedTuple
 
@@ -23,6 +22,7 @@ from mudline.models.expansion import (
     sensor_directions,
 )
 from mudline.models.fatigue.datum import CHANNEL, MEAN, SHAPES, UNIQUE, SteadyReadings, mean_weights
+from mudline.models.operator_cache import kept
 from mudline.models.quality.expectation import expectation_of
 from mudline.models.quality.installation_errors import Rows
 from mudline.models.structure import StructureModel
@@ -93,7 +93,7 @@ def steady_readings(whole: Expander, means: NDArray[np.void], as_defined: bool) 
     return SteadyReadings(key, operator.channels, means[operator.rows], operator.shapes_nm)
 
 
-@lru_cache(maxsize=256)
+@kept
 def _operator(
     model: StructureModel,
     sensors: tuple[Sensor, ...],

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from threading import Lock
 
 import numpy as np
@@ -14,6 +14,7 @@ from mudline.models.errors import InvalidInputError
 from mudline.models.structure.definition import Element, RotorNacelle, StructureModel, Water
 from mudline.models.structure.elements import (
     NODE_DOFS,
+    RY,
     RZ,
     UX,
     UY,
@@ -27,7 +28,7 @@ from mudline.models.structure.plausibility import check_plausibility
 from mudline.models.units import GRAVITY_M_S2
 
 _LOWEST_FREQUENCY_HZ = 0.005
-_CACHE_BYTES = 24 * 2**20
+_CACHE_BYTES = 32 * 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,10 +60,9 @@ class Beam:
     @cached_property
     def eigenpairs(self) -> tuple[FloatArray, FloatArray]:
         """Every mode's ω (rad/s, ascending) and mass-normalised shape (dofs, modes)."""
-        free = np.ix_(self.free_dofs, self.free_dofs)
         # Solving for 1/ω² keeps the low modes exact however stiff the soil or short an element.
         try:
-            flexibilities, vectors = scipy.linalg.eigh(self.mass[free], self.stiffness[free])
+            flexibilities, vectors = _eigenpairs(self.mass, self.stiffness, self.free_dofs)
         except np.linalg.LinAlgError:
             flexibilities = None
         if flexibilities is None or flexibilities[-1] > (2 * np.pi * _LOWEST_FREQUENCY_HZ) ** -2:
@@ -71,25 +71,53 @@ class Beam:
                 "check the soil, the sections and the masses, and their units"
             )
         flexibilities = np.maximum(flexibilities[::-1], 1e-16 * flexibilities[-1])
-        shapes = np.zeros((self.dof_count, len(flexibilities)))
-        shapes[self.free_dofs] = vectors[:, ::-1] / np.sqrt(flexibilities)
+        shapes = vectors[:, ::-1] / np.sqrt(flexibilities)
         return 1 / np.sqrt(flexibilities), shapes
 
     def motion_rows(self, z_m: float) -> FloatArray:
         """The six motions at any height as rows over the degrees of freedom: (6, dofs)."""
         index = element_index(self.z_m, z_m)
         rows = np.zeros((NODE_DOFS, self.dof_count))
-        rows[:, element_dofs(index)] = shape_functions(self.model.elements[index], np.array([z_m]))
+        rows[:, element_dofs(index)] = _motions_at(self.model.elements[index], z_m)
         return rows
 
     def node_weights(self, z_m: float) -> FloatArray:
         """Weights (nodes,) that interpolate a nodal quantity linearly to a height."""
-        return np.array([np.interp(z_m, self.z_m, unit) for unit in np.eye(len(self.z_m))])
+        nodes = np.arange(len(self.z_m))
+        return np.asarray(np.maximum(1 - np.abs(nodes - np.interp(z_m, self.z_m, nodes)), 0.0))
+
+
+def _eigenpairs(
+    mass: FloatArray, stiffness: FloatArray, free_dofs: IntArray
+) -> tuple[FloatArray, FloatArray]:
+    """Ascending, with vectors over all degrees of freedom.
+
+    Unless the rotor's mass is off the fore-aft plane, motion in that plane is apart from the rest,
+    and two halves are far quicker to solve than the whole.
+    """
+    in_plane = np.isin(free_dofs % NODE_DOFS, (UX, UZ, RY))
+    groups = [free_dofs[in_plane], free_dofs[~in_plane]]
+    if mass[groups[0]][:, groups[1]].any():
+        groups = [free_dofs]
+    values, vectors, first = np.empty(len(free_dofs)), np.zeros((len(mass), len(free_dofs))), 0
+    for dofs in groups:
+        modes = slice(first, first + len(dofs))
+        values[modes], vectors[dofs, modes] = scipy.linalg.eigh(
+            mass[dofs][:, dofs], stiffness[dofs][:, dofs]
+        )
+        first = modes.stop
+    order = values.argsort(kind="stable")
+    return values[order], vectors[:, order]
+
+
+@lru_cache(maxsize=256)
+def _motions_at(element: Element, z_m: float) -> FloatArray:
+    return shape_functions(element, np.array([z_m]))
 
 
 def element_index(node_z_m: FloatArray, z_m: float) -> int:
     """The element that holds a height; at a node, the one above it."""
-    return int(np.clip(np.searchsorted(node_z_m, z_m, side="right") - 1, 0, len(node_z_m) - 2))
+    return min(max(int(node_z_m.searchsorted(z_m, side="right")) - 1, 0), len(node_z_m) - 2)
 
 
 def element_dofs(index: int) -> slice:
@@ -109,14 +137,8 @@ def assemble(model: StructureModel, water_level_m: float = 0.0) -> Beam:
     """
     check_plausibility(model)
     z_m = model.node_z_m
-    stiffnesses = [
-        stiffness_matrix(element, _weight_above_n(model, index) * model.geometric_stiffness)
-        for index, element in enumerate(model.elements)
-    ]
-    steel_stiffness, section_stiffness = _gather(stiffnesses)
-    mass, section_mass = _gather(_element_masses(model, water_level_m))
-    if model.rna:
-        mass[-NODE_DOFS:, -NODE_DOFS:] += _rigid_body_mass(model.rna)
+    above_soil = _without_soil(model.model_copy(update={"soil": ()}), water_level_m)
+    steel_stiffness, section_stiffness, mass, section_mass = above_soil
     springs = np.zeros((len(z_m), NODE_DOFS))
     springs[:, UX] = springs[:, UY] = model.soil_springs_n_per_m
     held = list(range(NODE_DOFS)) if model.clamped_toe else [UZ, RZ]
@@ -135,6 +157,19 @@ def assemble(model: StructureModel, water_level_m: float = 0.0) -> Beam:
     return beam
 
 
+@lru_cache(maxsize=2)
+def _without_soil(model: StructureModel, water_level_m: float) -> tuple[FloatArray, ...]:
+    """The stiffness and the mass, each with its section forces. Beams on all soils share them."""
+    stiffnesses = [
+        stiffness_matrix(element, float(weight_n) * model.geometric_stiffness)
+        for element, weight_n in zip(model.elements, _weights_above_n(model), strict=True)
+    ]
+    mass, section_mass = _gather(_element_masses(model, water_level_m))
+    if model.rna:
+        mass[-NODE_DOFS:, -NODE_DOFS:] += _rigid_body_mass(model.rna)
+    return *_gather(stiffnesses), mass, section_mass
+
+
 def _gather(matrices: list[FloatArray]) -> tuple[FloatArray, FloatArray]:
     """The global matrix, and the rows that give each node's section forces."""
     nodes = len(matrices) + 1
@@ -148,13 +183,13 @@ def _gather(matrices: list[FloatArray]) -> tuple[FloatArray, FloatArray]:
     return total, sections
 
 
-def _weight_above_n(model: StructureModel, index: int) -> float:
-    """The compression half-way up an element."""
-    element = model.elements[index]
-    middle_m = (element.z_bottom_m + element.z_top_m) / 2
-    mass_kg = element.mass_kg_per_m * element.length_m / 2
-    mass_kg += sum(above.mass_kg_per_m * above.length_m for above in model.elements[index + 1 :])
-    mass_kg += sum(point.mass_kg for point in model.point_masses if point.z_m > middle_m)
+def _weights_above_n(model: StructureModel) -> FloatArray:
+    """The compression half-way up each element."""
+    own_kg = np.array([element.mass_kg_per_m * element.length_m for element in model.elements])
+    middles_m = np.array([(each.z_bottom_m + each.z_top_m) / 2 for each in model.elements])
+    mass_kg: FloatArray = np.cumsum(own_kg[::-1])[::-1] - own_kg / 2
+    for point in model.point_masses:
+        mass_kg += point.mass_kg * (point.z_m > middles_m)
     return GRAVITY_M_S2 * (mass_kg + (model.rna.mass_kg if model.rna else 0.0))
 
 

@@ -22,6 +22,7 @@ _PLANES = (
     (UX, RY, [UX, RY, UX + NODE_DOFS, RY + NODE_DOFS], 1.0),
     (UY, RX, [UY, RX, UY + NODE_DOFS, RX + NODE_DOFS], -1.0),
 )
+_DEGREES = np.arange(4)
 # One structure is assembled on many soils. Callers must not change the matrices in place.
 _kept = lru_cache(maxsize=1024)
 
@@ -37,6 +38,15 @@ def shape_functions(element: Element, z_m: FloatArray, *, slopes: bool = False) 
 
     The interdependent interpolation, which is exact for a Timoshenko beam loaded at its ends.
     """
+    powers = ((z_m - element.z_bottom_m) / element.length_m)[:, None] ** _DEGREES
+    if slopes:
+        powers = powers[:, _DEGREES - 1] * _DEGREES / element.length_m
+    return (powers @ _shape_polynomials(element)).reshape(len(z_m), NODE_DOFS, -1)
+
+
+@_kept
+def _shape_polynomials(element: Element) -> FloatArray:
+    """(degrees, 6 · 12)"""
     length = element.length_m
     shear = 12 * _bending_stiffness(element) / (_shear_stiffness(element) * length**2)
     # Coefficients of 1, s, s², s³, with s running from 0 at the bottom to 1 at the top.
@@ -63,10 +73,7 @@ def shape_functions(element: Element, z_m: FloatArray, *, slopes: bool = False) 
         coefficients[about, columns] = sign * signs * rotation
     for dof in (UZ, RZ):
         coefficients[dof, [dof, dof + NODE_DOFS], :2] = [[1, -1], [0, 1]]
-    powers = ((z_m - element.z_bottom_m) / length)[:, None] ** np.arange(4)
-    if slopes:
-        powers = np.roll(powers, 1, axis=1) * np.arange(4) / length
-    return np.asarray(np.einsum("hp,dcp->hdc", powers, coefficients))
+    return coefficients.reshape(-1, len(_DEGREES)).T
 
 
 @_kept
@@ -106,7 +113,8 @@ def lateral_mass_matrix(
 
 
 def _integrate(shapes: FloatArray, weights_m: FloatArray, densities: list[float]) -> FloatArray:
-    return np.asarray(np.einsum("h,d,hdi,hdj->ij", weights_m, densities, shapes, shapes))
+    rows = shapes.reshape(-1, shapes.shape[-1])
+    return np.asarray(rows.T * (weights_m[:, None] * densities).ravel() @ rows)
 
 
 def _bending_stiffness(element: Element) -> float:

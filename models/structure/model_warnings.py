@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from mudline.models.errors import InvalidInputError
+from mudline.models.operator_cache import KEPT_TURBINES
 from mudline.models.structure.beam import assemble
 from mudline.models.structure.definition import MOST_ELEMENTS, StructureModel
 from mudline.models.structure.division import divided
@@ -15,7 +16,7 @@ _FREQUENCY_ERROR_WORTH_A_WARNING = 0.02
 _BENDING_MODES_COMPARED = 2
 
 
-@lru_cache(maxsize=2048)
+@lru_cache(maxsize=KEPT_TURBINES)
 def model_warnings(model: StructureModel) -> tuple[str, ...]:
     """Each names the remedy. The model must be one that can be assembled."""
     return tuple(filter(None, (_soil_ends_early(model), _too_coarse(model))))

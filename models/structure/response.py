@@ -64,7 +64,9 @@ def frequency_response(
     receptance = 1 / (natural[:, None] ** 2 - omega**2 + 2j * structural * np.outer(natural, omega))
     modal = np.empty((*receptance.shape, len(loads)), dtype=np.complex128)
     for column, load in enumerate(loads):
-        modal[:, :, column] = receptance * (np.atleast_2d(load.nodal) @ shapes).T
+        nodal = np.atleast_2d(load.nodal)
+        loaded = nodal.any(axis=0)
+        modal[:, :, column] = receptance * (shapes[loaded].T @ nodal[:, loaded].T)
     dashpots: list[tuple[FloatArray, ComplexArray]] = []
     for dof, ratio in ((UX, damping.fore_aft), (UY, damping.side_side)):
         if ratio:

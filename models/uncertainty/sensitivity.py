@@ -8,7 +8,8 @@ This is worked out once for typical loads, so a record pays next to nothing for 
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
+from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -20,13 +21,13 @@ from mudline.models.calibration.parameters import (
     deviate_model,
     deviate_sensor,
 )
-from mudline.models.expansion import Expander, Sensor, plane_readings, sensor_directions
+from mudline.models.expansion import Expander, Sensor, sensor_directions
 from mudline.models.expansion.intervals import DelIntervals, fatigue_weights
 from mudline.models.expansion.load_model import with_free_rotor
 from mudline.models.expansion.priors import LoadPrior, first_frequency_hz
-from mudline.models.expansion.readings import Plane
-from mudline.models.expansion.transfer import load_transfer, plane_moments
-from mudline.models.structure import Response, StructureModel, assemble
+from mudline.models.expansion.transfer import load_transfer, readings_and_moments
+from mudline.models.operator_cache import OPERATORS
+from mudline.models.structure import StructureModel, assemble
 
 STANDARD_DEVIATIONS_OF_90_PERCENT = 1.645
 _STEP = 1e-3
@@ -67,16 +68,12 @@ class Sensitivity:
         return DelIntervals(dels_nm, log_ratios)
 
 
-_known: WeakKeyDictionary[Expander, dict[object, Sensitivity]] = WeakKeyDictionary()
-
-
 def sensitivity_of(expander: Expander, uncertainty: Uncertainty, exponent: float) -> Sensitivity:
-    """For DELs of this Wöhler exponent. Kept for as long as the expander is."""
-    known = _known.setdefault(expander, {})
-    key = uncertainty.names, hashlib.sha256(uncertainty.covariance.tobytes()).digest(), exponent
-    if key not in known:
-        known[key] = _sensitivity(expander, uncertainty, exponent)
-    return known[key]
+    """For DELs of this Wöhler exponent. Cached."""
+    setup = expander.model, expander.sensors, expander.estimator, expander.bands, expander.ignored
+    unknowns = uncertainty.names, hashlib.sha256(uncertainty.covariance.tobytes()).digest()
+    build = partial(_sensitivity, expander, uncertainty, exponent)
+    return cast(Sensitivity, OPERATORS.get((_sensitivity, setup, unknowns, exponent), build))
 
 
 def _sensitivity(expander: Expander, uncertainty: Uncertainty, exponent: float) -> Sensitivity:
@@ -117,11 +114,10 @@ def _changes(
     """
     amplitudes = np.sqrt(LoadPrior(assemble(model), grid_hz).spectra())[:, :, None]
 
-    def observe(response: Response, plane: Plane) -> ComplexArray:
-        return np.hstack([plane_readings(sensors, response, plane), plane_moments(response, plane)])
-
     def respond(variant: StructureModel) -> ComplexArray:
-        return amplitudes * load_transfer(assemble(variant), grid_hz, observe)
+        return amplitudes * load_transfer(
+            assemble(variant), grid_hz, partial(readings_and_moments, sensors)
+        )
 
     drawn = respond(model)
 

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 from mudline.models.definition import Definition
 from mudline.models.errors import InvalidInputError
 from mudline.models.expansion import BandConfig
+from mudline.models.operator_cache import KEPT_TURBINES
 from mudline.models.structure import StructureModel
 from mudline.service.definitions.turbine import Turbine
 from mudline.service.formats import parse_document
@@ -69,6 +70,6 @@ def describe_problems(errors: Iterable[Mapping[str, Any]]) -> str:
     return "; ".join(problems[:_PROBLEMS_SHOWN]) + (f"; and {hidden} more" if hidden > 0 else "")
 
 
-@lru_cache(maxsize=2048)
+@lru_cache(maxsize=2 * KEPT_TURBINES)
 def _load(schema: type[Definition], body: str) -> Definition:
     return schema.model_validate_json(body)

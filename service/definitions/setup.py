@@ -19,6 +19,7 @@ from mudline.models.calibration.parameters import (
 from mudline.models.expansion import BandConfig, Expander, build_expander
 from mudline.models.fatigue import FatiguePlan, build_plan
 from mudline.models.fatigue.settings import DESIGN_FIELDS
+from mudline.models.operator_cache import KEPT_TURBINES
 from mudline.models.structure import StructureModel
 from mudline.service.definitions.kinds import dump
 from mudline.service.definitions.turbine import Turbine
@@ -110,18 +111,18 @@ class Setup:
         return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:16]
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=KEPT_TURBINES)
 def _corrections(turbine: Turbine, model: StructureModel) -> Deviation:
     return turbine.calibration.deviation(model, turbine.sensors) if turbine.calibration else {}
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=KEPT_TURBINES)
 def _as_calibrated(turbine: Turbine, model: StructureModel) -> tuple[Turbine, StructureModel]:
     as_built, sensors = deviate(model, turbine.sensors, _corrections(turbine, model))
     return turbine.model_copy(update={"sensors": sensors}), as_built
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=KEPT_TURBINES)
 def _uncertainty(turbine: Turbine, model: StructureModel) -> Uncertainty:
     if turbine.calibration:
         return turbine.calibration.uncertainty(model, turbine.sensors)
