@@ -3,9 +3,9 @@
 import { post } from "./client.js";
 import { html } from "./dom.js";
 import * as format from "./format.js";
-import { action, badge, card, note, pageLink, slot, table } from "./parts.js";
+import { action, badge, card, longTable, note, pageLink, slot } from "./parts.js";
 
-const SHOWN_AT_FIRST = 10;
+const ROWS_AT_ONCE = 10;
 const OF_THE_STRUCTURE = ["damage", "life", "foundation"];
 
 // In a long list, silent loggers must not push an alarm about the steel out of sight.
@@ -53,14 +53,8 @@ export function alarmsCard(view, alarms, { span, ofFleet = false }) {
     { title: "Seen", cell: (alarm) => html("div", { class: "seen" }, acknowledgement(view, alarm)) },
   ];
   const ranked = alarms.toSorted((first, second) => rank(first) - rank(second));
-  const content = slot();
-  const showRows = async (count) => {
-    view.alarmRows = count;
-    content.show(
-      alarms.length ? table(columns, ranked.slice(0, count)) : note("None."),
-      count < alarms.length && action(`Show all ${alarms.length}`, () => showRows(Infinity)),
-    );
-  };
-  showRows(view.alarmRows ?? SHOWN_AT_FIRST);
-  return card({ title: "Alarms", span }, content);
+  return card(
+    { title: "Alarms", span },
+    alarms.length ? longTable(view, "alarmRows", columns, ranked, ROWS_AT_ONCE) : note("None."),
+  );
 }

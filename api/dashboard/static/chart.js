@@ -28,7 +28,7 @@ const PAINTERS = {
   band: (layer, x, y) => {
     const outline = [
       ...pairs(layer.x, layer.y, x, y),
-      ...pairs(layer.x, layer.low, x, y).reverse(),
+      ...pairs(layer.left ?? layer.x, layer.low ?? layer.y, x, y).reverse(),
     ];
     return clipped(x, y, svg("polygon", { points: outline.join(" ") }));
   },
@@ -158,7 +158,7 @@ function draw(spec, width, readout) {
   const x = makeScale(
     spec.x,
     values("x", "ends"),
-    [left + aside, width - MARGIN.right],
+    [left + aside, width - (spec.aside?.margin ?? MARGIN.right)],
     spec.x.type === "time" ? TICK_SPACING.time : TICK_SPACING.x,
   );
   const picture = svg(

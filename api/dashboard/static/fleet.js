@@ -4,20 +4,18 @@ import { alarmsCard } from "./alarms.js";
 import { get } from "./client.js";
 import { html } from "./dom.js";
 import * as format from "./format.js";
-import { isUpdating, lifeRange, lifeTone, place, simulatedBadge } from "./labels.js";
+import { inferredBadge, isUpdating, lifeCell, lifeRange, simulatedBadge } from "./labels.js";
 import { mapCard } from "./map.js";
 import {
-  action,
   badge,
   choiceCard,
   figures,
   grid,
   heading,
+  longTable,
   meter,
   note,
   pageLink,
-  slot,
-  table,
 } from "./parts.js";
 import { reportsCard } from "./reports.js";
 import { welcome } from "./welcome.js";
@@ -29,13 +27,6 @@ const damageOf = (turbine) => turbine.critical?.damage ?? 0;
 const isQuiet = (turbine) =>
   turbine.last_record && Date.now() - new Date(turbine.last_record) > QUIET_AFTER_MS;
 const turbineLink = (turbine) => pageLink(["turbines", turbine.id], turbine.id);
-
-function remainingLife(turbine) {
-  const life = turbine.remaining_life_years;
-  if (!life) return format.MISSING;
-  const tone = lifeTone(life, turbine.design_years_left);
-  return [html("strong", { class: tone }, format.years(life.p50)), note(lifeRange(life))];
-}
 
 function usedDamage({ allowed_damage_used: used }) {
   if (used == null) return format.MISSING;
@@ -56,17 +47,19 @@ function columns(allSimulated) {
   const name = (turbine) => [
     turbineLink(turbine),
     " ",
-    turbine.source === "inferred" && badge("inferred", "first"),
+    inferredBadge(turbine),
     turbine.simulated && !allSimulated && badge("simulated"),
-    html("div", { class: "minor" }, note(turbine.description)),
+    html("div", { class: "minor brief" }, note(turbine.description)),
   ];
-  const damage = ({ critical }) =>
+  const damage = ({ critical, damage_interval: interval }) =>
     critical
       ? [
           format.number(critical.damage),
-          html("div", { class: "minor" }, note(`at ${place(critical)}`)),
+          interval && note(format.range(interval)),
         ]
       : format.MISSING;
+  const life = ({ remaining_life_years: years, design_years_left: designYears }) =>
+    years ? lifeCell(years, designYears) : format.MISSING;
   const data = ({ last_record: time, monitored_s: seconds, source }) =>
     time
       ? [
@@ -78,8 +71,8 @@ function columns(allSimulated) {
     { title: "Turbine", cell: name },
     { title: "Status", cell: status },
     { title: "Allowed damage used", numeric: true, minor: true, cell: usedDamage },
-    { title: "Years left (p5\u00a0to\u00a0p95)", numeric: true, cell: remainingLife },
-    { title: "Counted damage", numeric: true, cell: damage },
+    { title: "Years left (p5\u00a0to\u00a0p95)", numeric: true, cell: life },
+    { title: "Counted damage (90\u00a0%\u00a0interval)", numeric: true, minor: true, cell: damage },
     { title: "Last data", numeric: true, minor: true, cell: data },
   ];
 }
@@ -91,17 +84,8 @@ function ranking(view, turbines, order) {
     name: () => 0,
   }[order];
   const ranked = [...turbines].sort((first, second) => key(first) - key(second));
-  const content = slot();
-  const showRows = async (count) => {
-    view.rows = count;
-    content.show(
-      table(columns(turbines.every((turbine) => turbine.simulated)), ranked.slice(0, count)),
-      count < ranked.length &&
-        action(`Show more of ${ranked.length}`, () => showRows(count + ROWS_AT_ONCE)),
-    );
-  };
-  showRows(view.rows ?? ROWS_AT_ONCE);
-  return content;
+  const allSimulated = turbines.every((turbine) => turbine.simulated);
+  return longTable(view, "rows", columns(allSimulated), ranked, ROWS_AT_ONCE);
 }
 
 function summary(turbines) {
@@ -146,7 +130,7 @@ export async function fleetPage(view) {
     view,
     {
       title: "Ranking",
-      span: map ? "two-thirds" : "full",
+      span: map ? "two-thirds deep" : "two-thirds",
       caption:
         "Counted damage is the Miner sum of the records alone or, where it is inferred, of the time that SCADA describes. The allowed damage used and the years left also count the other time and the design fatigue factor. Years in red fall short of the design life, and those in amber may.",
       label: "By",
@@ -168,8 +152,8 @@ export async function fleetPage(view) {
     await grid(
       rankingCard,
       map,
-      alarmsCard(view, alarms, { span: "two-thirds", ofFleet: true }),
       reports,
+      alarmsCard(view, alarms, { span: "full", ofFleet: true }),
     ),
   ];
 }

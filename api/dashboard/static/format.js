@@ -27,6 +27,8 @@ export function number(value, digits = 3) {
 export const quantity = (value, unit, digits) =>
   value == null ? MISSING : `${number(value, digits)}\u00a0${unit}`;
 
+export const range = ([low, high]) => `${number(low, 2)} to ${number(high, 2)}`;
+
 export function percent(share) {
   if (share == null) return MISSING;
   if (share > 0 && share < 1e-4) return "<\u00a00.01\u00a0%";
@@ -40,8 +42,11 @@ export const count = (value, noun) =>
 
 export function years(value) {
   if (value >= LONGEST_LIFE_YEARS) return `>\u00a0${number(LONGEST_LIFE_YEARS)}`;
-  return number(value, value < 100 ? 2 : 3);
+  return number(value, Math.abs(value) < 100 ? 2 : 3);
 }
+
+export const signedYears = (value) =>
+  (value > 0 && value < LONGEST_LIFE_YEARS ? "+" : "") + years(value);
 
 export const day = (time) => new Date(time).toISOString().slice(0, 10);
 

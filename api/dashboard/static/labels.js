@@ -1,11 +1,14 @@
 // What several pages say in the same words.
 
+import { html } from "./dom.js";
 import * as format from "./format.js";
-import { badge } from "./parts.js";
+import { badge, note } from "./parts.js";
 
 const STATUS_TONES = { done: "good", queued: "neutral", rejected: "alarm", failed: "alarm" };
 
 export const simulatedBadge = (turbine) => turbine.simulated && badge("Simulated data", "warning");
+
+export const inferredBadge = ({ source }) => source === "inferred" && badge("inferred", "first");
 
 export const statusBadge = (status) => badge(status, STATUS_TONES[status]);
 
@@ -21,8 +24,11 @@ export const isUpdating = (entry) => entry.pending > 0 || entry.reprocessing || 
 
 export const place = (spot) => format.height(spot.z_m) + (spot.name ? `, ${spot.name}` : "");
 
-export const bearings = (spot) =>
-  `${format.number(spot.azimuth_deg % 180)}° and ${format.number((spot.azimuth_deg % 180) + 180)}°`;
+// Opposite points of a section see the same ranges, but a local detail is at one of them.
+export const bearings = ({ azimuth_deg: degrees }, isLocal) =>
+  (isLocal ? [degrees] : [degrees % 180, (degrees % 180) + 180])
+    .map((each) => `${format.number(each)}°`)
+    .join(" and ");
 
 export const lifeRange = ({ p5, p95 }) =>
   format.years(p5) === format.years(p95)
@@ -34,5 +40,13 @@ export function lifeTone({ p5, p50 }, designYearsLeft) {
   if (p50 <= Math.max(designYearsLeft, 0)) return "alarm";
   return p5 <= designYearsLeft ? "warning" : null;
 }
+
+export const lifeCell = (life, designYearsLeft) => [
+  html("strong", { class: lifeTone(life, designYearsLeft) }, format.years(life.p50)),
+  note(lifeRange(life)),
+];
+
+export const designYearsLeft = ({ design_life_end: end, as_of: now }) =>
+  (new Date(end) - new Date(now)) / format.YEAR_MS;
 
 export const sourceTitle = ({ source }) => (source === "inferred" ? "Inferred" : "Measured");

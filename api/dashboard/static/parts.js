@@ -121,6 +121,25 @@ export function action(label, work) {
   return html("span", {}, html("button", { onclick }, label), refusal);
 }
 
+// A table that shows its first rows, and more on request. `view` remembers how many under `key`.
+export function longTable(view, key, columns, rows, atOnce) {
+  const content = slot();
+  const showRows = async (count) => {
+    view[key] = count;
+    content.show(
+      table(columns, rows.slice(0, count)),
+      count < rows.length &&
+        html(
+          "div",
+          { class: "actions" },
+          action(`Show more of ${rows.length}`, () => showRows(count + atOnce)),
+        ),
+    );
+  };
+  showRows(view[key] ?? atOnce);
+  return content;
+}
+
 // A card whose content follows a choice, which `view` remembers under the card's title.
 // It resolves once filled, so that a refresh never shows it empty.
 export async function choiceCard(view, { label, options, initial, ...heading }, contentFor) {

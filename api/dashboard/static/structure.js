@@ -19,7 +19,7 @@ function outline(model, sensors) {
     const half = (element) => (0.13 * (right - left) * element.outer_radius_m) / widest;
     const layer = (name, top, bottom) =>
       svg("rect", { class: name, x: left, width: x.end - left, y: top, height: bottom - top });
-    const label = (text, z) => svg("text", { x: x.start + 6, y: y(z) - 4 }, text);
+    const label = (text, z) => svg("text", { x: x.end + 4, y: y(z) + 4 }, text);
     const side = (sign) =>
       elements.flatMap((element) =>
         [element.z_bottom_m, element.z_top_m].map(
@@ -50,7 +50,9 @@ function outline(model, sensors) {
   return {
     draw,
     width: (whole) => Math.min(0.22 * whole, 100),
-    legend: [{ kind: "diamond", tone: "second", label: "Sensors" }],
+    // Room for the levels' names, where no point can cover them.
+    margin: 56,
+    legend: sensors.length ? [{ kind: "diamond", tone: "second", label: "Sensors" }] : [],
   };
 }
 
@@ -62,6 +64,12 @@ export const profile = (spots, valueOf, label, tone = "first", kind = "line") =>
   x: spots.map(valueOf),
   y: spots.map((spot) => spot.z_m),
 });
+
+export const intervalBand = (sections) =>
+  sections.every((section) => section.damage_interval) && {
+    ...profile(sections, (section) => section.damage_interval[1], "90 % interval", "first", "band"),
+    left: sections.map((section) => section.damage_interval[0]),
+  };
 
 export function heightChart({ model, sensors, description, x, layers, height }) {
   const [toe, top] = [model.elements[0].z_bottom_m, model.elements.at(-1).z_top_m];
@@ -86,7 +94,7 @@ export function equivalentLoads(sections, exponent) {
 }
 
 // The service counts half the circle, since opposite points see the same ranges.
-export function rose(azimuths, damages) {
+export function rose(azimuths, damages, markedDegrees) {
   const most = Math.max(...damages);
   const at = (degrees, share) => {
     const angle = (degrees * Math.PI) / 180;
@@ -104,14 +112,16 @@ export function rose(azimuths, damages) {
   const dot = (point) =>
     svg(
       "circle",
-      {
-        class: `mark ${point.damage === most ? "alarm" : "first"}`,
-        cx: placeOf(point)[0],
-        cy: placeOf(point)[1],
-        r: point.damage === most ? 4.5 : 2.5,
-      },
+      { class: "mark first", cx: placeOf(point)[0], cy: placeOf(point)[1], r: 2.5 },
       svg("title", {}, `${format.number(point.degrees)}°: ${format.number(point.damage)}`),
     );
+  const marker = (degrees) => {
+    const step = (degrees * points.length) / 360;
+    const [before, after] = [0, 1].map((next) => points[(Math.floor(step) + next) % points.length]);
+    const damage = before.damage + (step % 1) * (after.damage - before.damage);
+    const [cx, cy] = placeOf({ degrees, damage });
+    return svg("circle", { class: "mark alarm", cx, cy, r: 4.5 });
+  };
   const picture = svg(
     "svg",
     {
@@ -129,6 +139,7 @@ export function rose(azimuths, damages) {
     ),
     svg("polygon", { points: points.map(placeOf).join(" ") }),
     points.map(dot),
+    markedDegrees.map(marker),
   );
   return html("figure", {}, picture);
 }

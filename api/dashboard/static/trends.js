@@ -8,7 +8,7 @@ import { card, choiceCard, note } from "./parts.js";
 const time = (text) => new Date(text).getTime();
 const DAYS = { type: "time", format: format.day };
 
-export function forecastCard({ critical, coverage, projection }) {
+export function forecastCard({ critical, coverage, projection, source }) {
   const [start, asOf, designEnd] = [coverage.start, coverage.as_of, coverage.design_life_end].map(
     time,
   );
@@ -27,7 +27,7 @@ export function forecastCard({ critical, coverage, projection }) {
     {
       title: "Cumulative damage and forecast",
       span: "wide",
-      caption: `At ${place(critical)}, where the life is shortest. Unmonitored time is filled in.`,
+      caption: `At ${place(critical)}, where the life is shortest. ${source === "inferred" ? "The loads are inferred" : "Time without records is filled in"}.`,
     },
     chart({
       description: "Cumulative damage and its forecast",
@@ -66,7 +66,7 @@ export function forecastCard({ critical, coverage, projection }) {
   );
 }
 
-export function measuredCard(history, coverage) {
+export function measuredCard(history, damage, coverage) {
   const [first, last] = [coverage.first_record_start, coverage.last_record_end].map(time);
   const steps = history.series.filter((step) => step.records);
   const x = steps.flatMap((step) => [
@@ -74,11 +74,17 @@ export function measuredCard(history, coverage) {
     Math.min(time(step.end), last),
   ]);
   const y = steps.flatMap((step) => [step.cumulative_damage - step.damage, step.cumulative_damage]);
+  const { z_m: z, name } = history.point;
+  const interval = [...damage.sections, ...damage.welds].find(
+    (spot) => spot.z_m === z && spot.name === name,
+  )?.damage_interval;
+  const origin = history.source === "inferred" ? "with the leaders' loads" : "from the records alone";
+  const total = interval ? ` The total's 90 % interval is ${format.range(interval)}.` : "";
   return card(
     {
       title: `${sourceTitle(history)} damage`,
       span: "third",
-      caption: `At ${place(history.point)}, ${history.source === "inferred" ? "with the leaders' loads" : "from the records alone"}.`,
+      caption: `At ${place(history.point)}, ${origin}.${total}`,
     },
     chart({
       description: `Cumulative ${history.source} damage`,
@@ -93,6 +99,7 @@ export function measuredCard(history, coverage) {
 export function availabilityCard({ series, interval, availability }) {
   const [x, ends] = ["start", "end"].map((field) => series.map((step) => time(step[field])));
   const percent = (seconds, index) => Math.min((100e3 * seconds) / (ends[index] - x[index]), 100);
+  const receivedS = (step) => step.monitored_s + step.rejected_s + step.failed_s;
   const bars = (tone, label, secondsOf) => ({
     kind: "bars",
     tone,
@@ -101,15 +108,16 @@ export function availabilityCard({ series, interval, availability }) {
     ends,
     y: series.map((step, index) => percent(secondsOf(step), index)),
   });
+  const isMostlyFull = series.some((step, index) => percent(receivedS(step), index) > 50);
   const caption = `${format.percent(availability)} of the time from the first record to the last is counted.`;
   return card(
     { title: "Data availability", span: "half", caption },
     chart({
       description: "Data availability",
       x: DAYS,
-      y: { label: `Share of each ${interval} (%)`, min: 0 },
+      y: { label: `Share of each ${interval} (%)`, min: 0, max: isMostlyFull ? 100 : undefined },
       layers: [
-        bars("warning", "Received", (step) => step.monitored_s + step.rejected_s + step.failed_s),
+        bars("warning", "Received", receivedS),
         bars("first", "Counted", (step) => step.monitored_s),
       ],
     }),

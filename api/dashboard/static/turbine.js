@@ -7,6 +7,8 @@ import { html } from "./dom.js";
 import * as format from "./format.js";
 import {
   bearings,
+  designYearsLeft,
+  inferredBadge,
   isUpdating,
   lifeRange,
   lifeTone,
@@ -32,41 +34,54 @@ import {
   table,
 } from "./parts.js";
 import { reportsCard } from "./reports.js";
-import { equivalentLoads, heightChart, profile, rose } from "./structure.js";
+import { scadaCard } from "./scada.js";
+import { equivalentLoads, heightChart, intervalBand, profile, rose } from "./structure.js";
 import { availabilityCard, forecastCard, foundationCard, measuredCard } from "./trends.js";
+import { weldsCard } from "./welds.js";
 import { awaitingRecords } from "./welcome.js";
 
 const SENSOR_TONES = { ok: "good", flagged: "warning", faulty: "alarm" };
 const RECORDS_AT_ONCE = 8;
 const LONGEST_DAILY_SERIES_MS = 180 * format.DAY_MS;
 
-function summary(lifetime) {
-  const { critical, coverage } = lifetime;
-  const life = critical.remaining_life_years;
-  const designYearsLeft =
-    (new Date(coverage.design_life_end) - new Date(coverage.as_of)) / format.YEAR_MS;
+// A weld with a bearing of its own, such as a stub's.
+const isLocal = (spot, welds) => welds.get(spot.name)?.bearing_deg != null;
+
+function inferredPart({ source, critical }) {
+  const share = critical.inferred_damage / critical.damage;
+  if (source === "inferred") return ", inferred";
+  return share > 0 ? `; ${format.percent(share)} of it is inferred` : "";
+}
+
+function summary(lifetime, welds) {
+  const { critical, coverage, extension, projection } = lifetime;
+  const [life, beyond] = [critical.remaining_life_years, extension.extension_years];
+  const tone = lifeTone(life, designYearsLeft(coverage));
+  const used = (name) => format.percent(projection[0].damage[name] / critical.allowed_damage);
+  const label = lifetime.source === "inferred" ? ", inferred" : "";
   return figures(
     {
       label: "Remaining life",
       value: `${format.years(life.p50)} years`,
-      detail: `${lifeRange(life)} years (p5 to p95)`,
-      tone: lifeTone(life, designYearsLeft),
+      detail: `${lifeRange(life)} (p5 to p95)${label}`,
+      tone,
     },
     {
-      label: "Critical location",
-      value: format.height(critical.z_m),
-      detail: `${critical.name ?? "Bearings"}: ${bearings(critical)}`,
+      label: "Life extension",
+      value: `${format.signedYears(beyond.p50)} years`,
+      detail: `${lifeRange(beyond)}, from ${format.day(coverage.design_life_end)}${label}`,
+      tone,
     },
     {
       label: "Allowed damage used",
       value: format.percent(critical.allowed_damage_used),
-      detail: `${format.percent(critical.annual_damage / critical.allowed_damage)} more each year`,
+      detail: `${used("p5")} to ${used("p95")}${inferredPart(lifetime)}`,
       tone: critical.allowed_damage_used >= 1 ? "alarm" : null,
     },
     {
-      label: lifetime.source === "inferred" ? "Time inferred" : "Time monitored",
-      value: format.percent(coverage.monitored_share),
-      detail: `${format.duration(coverage.monitored_s)} since ${format.day(coverage.start)}`,
+      label: "Critical location",
+      value: format.height(critical.z_m),
+      detail: `${critical.name ?? "The section"}, at ${bearings(critical, isLocal(critical, welds))}`,
     },
   );
 }
@@ -76,6 +91,7 @@ function heightCard(view, model, sensors, damage, lifetime) {
     description: `${label} over height`,
     x: { label, min: 0 },
     layers: [
+      field === "damage" && intervalBand(sections),
       profile(sections, (spot) => spot[field], "Sections"),
       welds.length > 0 && profile(welds, (spot) => spot[field], "Welds", "good", "points"),
       profile(
@@ -94,6 +110,7 @@ function heightCard(view, model, sensors, damage, lifetime) {
     used: overHeight(lifetime, "allowed_damage_used", "Share of the allowed damage used"),
     loads: equivalentLoads(damage.sections, damage.wohler_exponent),
   };
+  const caption = damage.source === "inferred" && "Inferred from the leaders' loads.";
   const options = [
     ["measured", counted],
     ["annual", "Per year"],
@@ -102,12 +119,12 @@ function heightCard(view, model, sensors, damage, lifetime) {
   ];
   return choiceCard(
     view,
-    { title: "Damage over height", span: "tall", label: "Show", options },
+    { title: "Damage over height", span: "tall", label: "Show", options, caption },
     (shown) => heightChart({ model, sensors, height: 660, ...charts[shown] }),
   );
 }
 
-function aroundCard(view, damage, critical) {
+function aroundCard(view, damage, lifetime, welds) {
   const spots = [...damage.sections, ...damage.welds].sort((lower, upper) => upper.z_m - lower.z_m);
   // Not by label: two close heights can round to the same one.
   const keyOf = (spot) => `${spot.z_m} ${spot.name ?? ""}`;
@@ -119,16 +136,30 @@ function aroundCard(view, damage, critical) {
       span: "quarter",
       label: "At",
       options,
-      initial: keyOf(critical),
+      initial: keyOf(lifetime.critical),
     },
     (chosen) => {
-      const spot = spots.find((candidate) => keyOf(candidate) === chosen);
+      const [spot, limiting] = [spots, [...lifetime.sections, ...lifetime.welds]].map((all) =>
+        all.find((candidate) => keyOf(candidate) === chosen),
+      );
+      const local = isLocal(spot, welds);
+      const distance = (section) => Math.abs(section.z_m - spot.z_m);
+      // A local detail is counted at one point, so the nearest section shows the shape.
+      const shape = local
+        ? damage.sections.reduce((best, each) => (distance(each) < distance(best) ? each : best))
+        : spot;
+      const marked = local ? [0] : [0, 180];
+      const interval = spot.damage_interval && ` (90 % interval ${format.range(spot.damage_interval)})`;
       return [
-        rose(damage.azimuths_deg, spot.damage_around),
+        rose(
+          damage.azimuths_deg,
+          shape.damage_around,
+          marked.map((turn) => limiting.azimuth_deg + turn),
+        ),
         note(
-          `${sourceTitle(damage)} damage, at most ${format.number(spot.damage)} on ${bearings(spot)}.`,
-          spot.damage_interval &&
-            ` Its 90 % interval is ${spot.damage_interval.map((end) => format.number(end, 2)).join(" to ")}.`,
+          `${sourceTitle(damage)} damage, ${local ? "here" : "at most"} ${format.number(spot.damage)}`,
+          interval,
+          `. Red marks where the life is shortest: ${bearings(limiting, local)}.`,
         ),
       ];
     },
@@ -230,15 +261,17 @@ function cautions(view, warnings) {
   );
 }
 
-async function resultCards(view, id, turbine, damage, lifetime) {
+async function resultCards(view, id, turbine, damage, lifetime, welds) {
   const { coverage, critical } = lifetime;
   const recordsSpanMs = new Date(damage.last_record) - new Date(damage.first_record);
   const interval = recordsSpanMs > LONGEST_DAILY_SERIES_MS ? "month" : "day";
   const place = critical.name ? { weld: critical.name } : { z_m: critical.z_m };
+  // Years of SCADA may lie before a few days of records.
+  const days = interval === "day" && { from: damage.first_record, to: coverage.last_record_end };
   const hasSensors = turbine.sensors.length > 0;
   const [model, history, availability, foundation, modes] = await Promise.all([
     get(`models/${turbine.model}`),
-    get(`turbines/${id}/damage/series`, { ...place, interval }),
+    get(`turbines/${id}/damage/series`, { ...place, ...days, interval }),
     hasSensors && get(`turbines/${id}/availability`, { interval }),
     hasSensors && get(`turbines/${id}/foundation`),
     hasSensors && get(`turbines/${id}/modes`),
@@ -246,8 +279,10 @@ async function resultCards(view, id, turbine, damage, lifetime) {
   return [
     heightCard(view, model, turbine.sensors, damage, lifetime),
     forecastCard(lifetime),
-    aroundCard(view, damage, critical),
-    measuredCard(history, coverage),
+    aroundCard(view, damage, lifetime, welds),
+    measuredCard(history, damage, coverage),
+    weldsCard(view, lifetime, welds),
+    scadaCard(view, id, lifetime, hasSensors, hasSensors ? "half" : "full"),
     hasSensors && [availabilityCard(availability), foundationCard(view, foundation)],
     hasSensors && modeCards(view, modes),
     damage.inference && leadersCard(damage.inference, hasSensors ? "full" : "two-thirds"),
@@ -257,12 +292,14 @@ async function resultCards(view, id, turbine, damage, lifetime) {
 export async function turbinePage(view, id) {
   const path = `turbines/${id}`;
   const turbine = await get(path);
-  const [fleet, damage, lifetime, reports] = await Promise.all([
+  const [fleet, damage, lifetime, weldTable, reports] = await Promise.all([
     get("turbines"),
     get(`${path}/damage`),
     get(`${path}/lifetime`),
+    get(`${path}/welds`),
     reportsCard(`${path}/reports`),
   ]);
+  const welds = new Map(weldTable.welds.map((weld) => [weld.name, weld]));
   const counted = Boolean(damage.critical && lifetime.critical);
   const entry = fleet.turbines.find((candidate) => candidate.id === id);
   view.changing = isUpdating(entry) || !counted;
@@ -276,7 +313,7 @@ export async function turbinePage(view, id) {
       title: id,
       badges: [
         simulatedBadge(turbine),
-        damage.source === "inferred" && badge("inferred", "first"),
+        inferredBadge(damage),
         isUpdating(entry) && badge("updating"),
       ],
       subtitle: turbine.description,
@@ -290,9 +327,9 @@ export async function turbinePage(view, id) {
         ),
     }),
     entry.alarms.length > 0 && alarmsCard(view, entry.alarms, { span: "full" }),
-    counted && [summary(lifetime), cautions(view, lifetime.warnings)],
+    counted && [summary(lifetime, welds), cautions(view, lifetime.warnings)],
     await grid(
-      counted ? await resultCards(view, id, turbine, damage, lifetime) : awaiting(),
+      counted ? await resultCards(view, id, turbine, damage, lifetime, welds) : awaiting(),
       counted && hasSensors && calibrationCard(view, `${path}/calibrations`),
       hasSensors && recordsCard(view, id),
       hasSensors && sensorsCard(id),

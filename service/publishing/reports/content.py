@@ -5,7 +5,7 @@ from datetime import datetime
 from pydantic import BaseModel, Field
 
 from mudline.models.lifetime import SectionLife
-from mudline.models.lifetime.results import Coverage, LifeExtension
+from mudline.models.lifetime.results import Coverage, LifeExtension, Percentiles
 from mudline.service.assessment.alarms.alarm_store import Alarm, active_alarms
 from mudline.service.assessment.calibration.calibration_store import (
     ADOPTED,
@@ -17,6 +17,13 @@ from mudline.service.assessment.calibration.calibration_store import (
 from mudline.service.assessment.damage.series import DamageSeries, series_in
 from mudline.service.assessment.damage.totals import Damage, damage_in
 from mudline.service.assessment.farm_extension import FarmExtension, farm_extension
+from mudline.service.assessment.farm_overview import (
+    Advice,
+    Candidate,
+    MapPoint,
+    map_points,
+    next_to_instrument,
+)
 from mudline.service.assessment.foundation.measured import (
     Foundation,
     FoundationInterval,
@@ -36,6 +43,7 @@ from mudline.service.assessment.lifetime.remaining_life import (
     lifetime_in,
 )
 from mudline.service.definitions.kinds import TURBINE
+from mudline.service.definitions.position import Position
 from mudline.service.definitions.revisions import Validity, list_names
 from mudline.service.definitions.setup import Revisions
 from mudline.service.definitions.turbine import Turbine
@@ -59,6 +67,9 @@ class TurbineVerdict(BaseModel):
     description: str
     simulated: bool
     source: Source
+    position: Position | None
+    allowed_damage_used: float | None = Field(description="Where that is highest")
+    damage_to_date: Percentiles | None = Field(description="At the critical point")
     extension: LifeExtension | None
     critical: SectionLife | None
     coverage: Coverage | None
@@ -87,10 +98,18 @@ class TurbineReport(TurbineVerdict, _Stamped):
     histogram: Histogram
     worst_records: WorstRecords
 
+    @property
+    def is_critical_local(self) -> bool:
+        """Whether the critical point is a weld with a bearing of its own, such as a stub's."""
+        name = self.critical and self.critical.name
+        return any(each.name == name and each.bearing_deg is not None for each in self.details)
+
 
 class FleetReport(_Stamped):
     extension: FarmExtension
     turbines: list[TurbineVerdict] = Field(description="The shortest remaining life first")
+    map: list[MapPoint]
+    next_to_instrument: Advice | None
     assumptions: list[str]
 
 
@@ -133,7 +152,19 @@ def gather_fleet(database: Database, report_id: str) -> FleetReport:
             assumptions += [each for each in lifetime.assumptions if each not in assumptions]
     verdicts.sort(key=_urgency)
     farm = farm_extension((each.turbine, each.source, each.extension) for each in verdicts)
-    return FleetReport(id=report_id, extension=farm, turbines=verdicts, assumptions=assumptions)
+    followers = {
+        each.turbine: Candidate(each.critical.remaining_life_years, each.allowed_damage_used or 0)
+        for each in verdicts
+        if each.source == "inferred" and each.critical
+    }
+    return FleetReport(
+        id=report_id,
+        extension=farm,
+        turbines=verdicts,
+        map=map_points({each.turbine: each.position for each in verdicts if each.position}),
+        next_to_instrument=next_to_instrument(followers),
+        assumptions=assumptions,
+    )
 
 
 def _trend_interval(coverage: Coverage | None) -> FoundationInterval:
@@ -163,6 +194,12 @@ def _verdict(snapshot: Snapshot, lifetime: Lifetime) -> TurbineVerdict:
         description=turbine.description,
         simulated=turbine.simulated,
         source=lifetime.source,
+        position=turbine.position,
+        allowed_damage_used=max(
+            (each.allowed_damage_used for each in (*lifetime.sections, *lifetime.welds)),
+            default=None,
+        ),
+        damage_to_date=lifetime.projection[0].damage if lifetime.projection else None,
         extension=lifetime.extension,
         critical=lifetime.critical,
         coverage=lifetime.coverage,

@@ -13,14 +13,15 @@ def extension_blocks(
 ) -> list[Block]:
     critical = extension.limiting
     life = critical.remaining_life_years
+    bearings = say.bearings(critical.azimuth_deg, report.is_critical_local)
     tiles = (
         say.extension_tile("Life extension (p50)", extension.extension_years),
         ("Remaining life (p50)", f"{say.years(life.p50)} years", say.interval(life)),
-        say.consumption_tile(critical),
+        say.consumption_tile(critical, report.lifetime.projection[0].damage),
         (
             "Limiting detail",
             f"z = {say.height(critical.z_m)} m",
-            f"{_kind(report, critical)}, {say.bearings(critical.azimuth_deg)} from north",
+            f"{_kind(report, critical)}, {bearings} from north",
         ),
     )
     alarms = [alarm_sentence(alarm) for alarm in report.alarms]

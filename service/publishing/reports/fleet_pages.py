@@ -19,6 +19,7 @@ from mudline.service.publishing.reports.document import (
     warning_blocks,
 )
 from mudline.service.publishing.reports.fleet_figure import PLOTTED_TURBINES, ranking
+from mudline.service.publishing.reports.fleet_map import map_blocks
 from mudline.service.publishing.reports.method_page import method_blocks
 
 _LISTED_ALARMS = 6
@@ -30,6 +31,7 @@ def fleet_document(report: FleetReport) -> Document:
     if verdicts:
         blocks = [
             *_verdict(verdicts, report.extension),
+            *map_blocks(report),
             Heading("Ranking"),
             _ranking(verdicts),
             *_all_warnings(verdicts),
@@ -49,10 +51,10 @@ def fleet_document(report: FleetReport) -> Document:
 def _verdict(verdicts: list[TurbineVerdict], farm: FarmExtension) -> list[Block]:
     tallies = {
         "with no forecast": len(farm.without_forecast),
-        "whose loads are inferred, not measured": sum(v.source == "inferred" for v in verdicts),
         "whose life rests on default fatigue settings": sum(bool(v.defaults) for v in verdicts),
         "with warnings, listed after the ranking": sum(bool(v.warnings) for v in verdicts),
-        "with simulated data": sum(verdict.simulated for verdict in verdicts),
+        # If all are simulated, the title says so.
+        "with simulated data": sum(verdict.simulated for verdict in verdicts) % len(verdicts),
     }
     warned = warning_blocks(
         [
@@ -61,7 +63,8 @@ def _verdict(verdicts: list[TurbineVerdict], farm: FarmExtension) -> list[Block]
             if count
         ]
     )
-    if farm.extension_years is None or farm.median_extension_years is None:
+    to_date = next((v.damage_to_date for v in verdicts if v.turbine == farm.limiting_turbine), None)
+    if farm.extension_years is None or farm.median_extension_years is None or to_date is None:
         return [*_alarms(verdicts), *warned]
     first, assessed = farm.turbines[0], len(farm.turbines)
     tiles = (
@@ -71,7 +74,7 @@ def _verdict(verdicts: list[TurbineVerdict], farm: FarmExtension) -> list[Block]
             f"{say.signed_years(farm.median_extension_years)} years",
             f"{len(farm.short_of_design_life)} of {assessed} fall short of the design life",
         ),
-        say.consumption_tile(first.limiting),
+        say.consumption_tile(first.limiting, to_date),
         (
             "Limiting detail",
             f"z = {say.height(first.limiting.z_m)} m",
@@ -93,7 +96,7 @@ def _verdict(verdicts: list[TurbineVerdict], farm: FarmExtension) -> list[Block]
         f"detail, for {which}."
     )
     return [
-        Summary(_conclusion(first)),
+        Summary(_conclusion(first) + _inference(farm)),
         Tiles(tiles),
         *_alarms(verdicts),
         *warned,
@@ -111,8 +114,19 @@ def _conclusion(first: TurbineExtension) -> str:
             f"damage {say.years(-years)} years before it ends."
         )
     return (
-        f"Fatigue allows every turbine with a forecast an extension of at least {say.years(years)} "
-        f"years beyond its design life, limited by {where}."
+        f"Fatigue allows every turbine with a forecast an extension of {say.years(years)} years or "
+        f"more beyond its design life, at the median. The limit is {where}."
+    )
+
+
+def _inference(farm: FarmExtension) -> str:
+    inferred = [each for each in farm.turbines if each.source == "inferred"]
+    if not inferred:
+        return ""
+    among = ", that one included," if inferred[0] is farm.turbines[0] else ""
+    return (
+        f" For {len(inferred)} of {len(farm.turbines)} turbines{among} the loads are inferred from "
+        "other turbines, not measured."
     )
 
 
@@ -126,10 +140,12 @@ def _alarms(verdicts: list[TurbineVerdict]) -> list[Block]:
 
 
 def _ranking(verdicts: list[TurbineVerdict]) -> Table:
+    is_mixed = not all(verdict.simulated for verdict in verdicts)
+
     def row(verdict: TurbineVerdict) -> list[str]:
-        extension, coverage = verdict.extension, verdict.coverage
-        name = verdict.turbine + (" (simulated)" if verdict.simulated else "")
-        if not (extension and coverage):
+        extension, to_date = verdict.extension, verdict.damage_to_date
+        name = verdict.turbine + (" (simulated)" if verdict.simulated and is_mixed else "")
+        if not (extension and to_date):
             return [name, *[say.NONE] * 9]
         critical = extension.limiting
         of_design = critical.actual_over_design
@@ -138,17 +154,17 @@ def _ranking(verdicts: list[TurbineVerdict]) -> Table:
             verdict.source,
             say.place(critical.z_m, critical.name),
             say.percent(critical.allowed_damage_used),
+            say.share_interval(to_date, critical.allowed_damage),
             say.NONE if of_design is None else say.percent(of_design),
             say.years(critical.remaining_life_years.p50),
             *(say.years(value) for _, value in extension.extension_years),
-            say.percent(coverage.monitored_share),
         ]
 
     return Table(
-        "Each turbine's limiting detail. Used is the share of the allowed damage, and Ratio the "
-        "actual over the design damage to date. Life is the median of the years that remain; p5 to "
-        "p95 are years of extension.",
-        ("Turbine", "Loads", "z (m)", "Used", "Ratio", "Life", "p5", "p50", "p95", "Coverage"),
+        "Each turbine's limiting detail. Used is the share of the allowed damage, with its 90 % "
+        "interval, and Ratio the actual over the design damage to date. Life is the median of the "
+        "years that remain; p5 to p95 are years of extension.",
+        ("Turbine", "Loads", "z (m)", "Used", "Interval", "Ratio", "Life", "p5", "p50", "p95"),
         "lllrrrrrrr",
         [row(verdict) for verdict in verdicts],
     )

@@ -13,6 +13,7 @@ NONE = "\N{EN DASH}"
 PERIOD_CAPTION = "The revisions behind these results. Times are UTC."
 PERIOD_HEADER = ("Valid from", "Valid to", "Turbine revision", "Model", "Bands", "Fingerprint")
 _SHORT_TEXT = 300
+_LABEL_LENGTH = 24
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -61,17 +62,20 @@ def interval(life: Percentiles) -> str:
     return f"{years(life.p5)} (p5) to {years(life.p95)} (p95)"
 
 
-def extension_tile(label: str, extension: Percentiles) -> tuple[str, str, str]:
-    return label, f"{signed_years(extension.p50)} years", interval(extension)
+def extension_tile(title: str, extension: Percentiles) -> tuple[str, str, str]:
+    return title, f"{signed_years(extension.p50)} years", interval(extension)
 
 
-def consumption_tile(critical: SectionLife) -> tuple[str, str, str]:
+def share_interval(damage: Percentiles, whole: float) -> str:
+    return f"{percent(damage.p5 / whole)} to {percent(damage.p95 / whole)}"
+
+
+def consumption_tile(critical: SectionLife, damage: Percentiles) -> tuple[str, str, str]:
     """Against the design where that is stated, else against the allowed damage."""
-    if critical.actual_over_design is None or critical.design_damage_to_date is None:
-        of_allowed = f"{number(critical.damage)} of {critical.allowed_damage:.3g}"
-        return "Allowed damage used", percent(critical.allowed_damage_used), of_allowed
-    to_date = f"{number(critical.damage)} against {number(critical.design_damage_to_date)} to date"
-    return "Actual over design", percent(critical.actual_over_design), to_date
+    title, whole = "Actual over design", critical.design_damage_to_date
+    if not whole:
+        title, whole = "Allowed damage used", critical.allowed_damage
+    return title, percent(critical.damage / whole), f"{share_interval(damage, whole)} (p5 to p95)"
 
 
 def detail(section: SectionLife) -> str:
@@ -94,8 +98,9 @@ def place(z_m: float, name: str | None) -> str:
     return f"{height(z_m)} ({name})" if name else height(z_m)
 
 
-def bearings(azimuth_deg: float) -> str:
-    return f"{azimuth_deg:.4g}° and {(azimuth_deg + 180) % 360:.4g}°"
+def bearings(azimuth_deg: float, is_local: bool = False) -> str:
+    """Opposite points of a section see the same ranges, but a local detail is at one of them."""
+    return f"{azimuth_deg:.4g}°" + ("" if is_local else f" and {(azimuth_deg + 180) % 360:.4g}°")
 
 
 def day(moment: datetime) -> str:
@@ -114,6 +119,11 @@ def stamp(report: TurbineReport | FleetReport) -> str:
 def one_line(text: str) -> str:
     line = " ".join(text.split())
     return line if len(line) <= _SHORT_TEXT else line[: _SHORT_TEXT - 1] + "…"
+
+
+def label(name: str) -> str:
+    """A turbine's name, short enough for a figure."""
+    return name if len(name) <= _LABEL_LENGTH else f"{name[:11]}…{name[-12:]}"
 
 
 def period_row(period: DefinitionPeriod) -> list[str]:

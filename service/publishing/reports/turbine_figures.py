@@ -157,7 +157,7 @@ def monthly(series: DamageSeries) -> str:
     return as_svg(figure)
 
 
-def at_section(damage: Damage, histogram: Histogram) -> str:
+def at_section(damage: Damage, histogram: Histogram, is_local: bool) -> str:
     figure = new_figure(WIDTH_IN, 2.6)
     grid = figure.add_gridspec(1, 2, width_ratios=(2, 3))
     around, ranges = figure.add_subplot(grid[0], projection="polar"), figure.add_subplot(grid[1])
@@ -167,7 +167,7 @@ def at_section(damage: Damage, histogram: Histogram) -> str:
     angles = np.linspace(0, 2 * np.pi, len(shares))
     around.fill(angles, shares, color=BLUE, alpha=0.2)
     around.plot(angles, shares, color=BLUE)
-    marked = np.radians([histogram.azimuth_deg, histogram.azimuth_deg + 180])
+    marked = np.radians(histogram.azimuth_deg + np.array([0] if is_local else [0, 180]))
     around.plot(marked, np.interp(marked, angles, shares, period=2 * np.pi), "o", color=RED, ms=5)
     around.set(theta_zero_location="N", theta_direction=-1, ylim=(0, 1.05))
     around.set_yticks((0.5, 1), ("", ""))

@@ -47,6 +47,7 @@ def turbine_document(report: TurbineReport) -> Document:
 def _results(report: TurbineReport) -> list[Block]:
     point, counted = report.monthly.point, report.lifetime.source.capitalize()
     weld = f" (weld {point.name})" if point.name else ""
+    bearings = say.bearings(point.azimuth_deg, report.is_critical_local)
     welds: list[Block] = [*tables.welds(report)]
     return [
         *([Heading("Welds against the design")] if welds else []),
@@ -66,15 +67,15 @@ def _results(report: TurbineReport) -> list[Block]:
         *tables.changes(report),
         Plot(
             f"{counted} damage per month at z = {say.height(point.z_m)} m{weld}, "
-            f"{say.bearings(point.azimuth_deg)}, and the share of each month that was monitored.",
+            f"{bearings}, and the share of each month that was monitored.",
             plots.monthly(report.monthly),
         ),
         Plot(
             f"{counted} damage around the section, with rings at half and all of its largest "
-            "value, and the limiting point's stress ranges as they enter the S-N curve. The dots "
-            f"mark that point, {say.bearings(point.azimuth_deg)}. Filled and forecast damage count "
+            "value, and the limiting point's stress ranges as they enter the S-N curve. Red "
+            f"marks that point, {bearings}. Filled and forecast damage count "
             "towards it too, so it need not be the most damaged one here.",
-            plots.at_section(report.damage, report.histogram),
+            plots.at_section(report.damage, report.histogram, report.is_critical_local),
         ),
     ]
 
