@@ -7,7 +7,6 @@ import subprocess
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
 
 import psycopg
@@ -75,33 +74,42 @@ class Redis(Process):
         super().__init__(command, folder / "redis.log", cwd=folder)
 
 
-@dataclass
 class Cluster:
-    postgres: Postgres
-    redis: Redis
-    nodes: list[Server]
-    workers: list[Process]
+    """Whatever it starts is killed when `stack` closes."""
+
+    def __init__(self, folder: Path, stack: ExitStack) -> None:
+        self.folder, self.store, self._stack = folder, folder / "store", stack
+        self.postgres = Postgres(folder)
+        stack.callback(self.postgres.crash)
+        self.redis = Redis(folder)
+        stack.callback(self.redis.kill)
+        self.nodes: list[Server] = []
+        self.workers: list[Process] = []
+        self.settings = {
+            "MUDLINE_DATABASE_URL": self.postgres.url,
+            "MUDLINE_REDIS_URL": self.redis.url,
+            "MUDLINE_STORE_URL": self.store.as_uri(),
+        }
+
+    def add_node(self) -> Server:
+        self.nodes.append(Server(self.folder, env=self.settings))
+        self._stack.callback(self.nodes[-1].kill)
+        return self.nodes[-1]
+
+    def add_worker(self) -> None:
+        log = self.folder / f"worker-{len(self.workers)}.log"
+        self.workers.append(Process([*COMMAND, "worker", "--processes", 1], log, self.settings))
+        self._stack.callback(self.workers[-1].kill)
 
 
 @contextmanager
 def local_cluster(nodes: int, workers: int) -> Iterator[Cluster]:
-    with ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="mudline-cluster-")))
-        cluster = Cluster(Postgres(folder), Redis(folder), [], [])
-        stack.callback(cluster.postgres.crash)
-        stack.callback(cluster.redis.kill)
-        settings = {
-            "MUDLINE_DATABASE_URL": cluster.postgres.url,
-            "MUDLINE_REDIS_URL": cluster.redis.url,
-            "MUDLINE_STORE_URL": (folder / "store").as_uri(),
-        }
+    with tempfile.TemporaryDirectory(prefix="mudline-cluster-") as folder, ExitStack() as stack:
+        cluster = Cluster(Path(folder), stack)
         for _ in range(nodes):
-            cluster.nodes.append(Server(folder, env=settings))
-            stack.callback(cluster.nodes[-1].kill)
-        for number in range(workers):
-            command = [*COMMAND, "worker", "--processes", 1]
-            cluster.workers.append(Process(command, folder / f"worker-{number}.log", settings))
-            stack.callback(cluster.workers[-1].kill)
+            cluster.add_node()
+        for _ in range(workers):
+            cluster.add_worker()
         for node in cluster.nodes:
             node.wait_ready()
         yield cluster

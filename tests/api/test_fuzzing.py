@@ -34,16 +34,17 @@ DATABASE = "postgresql" if os.environ.get("MUDLINE_TEST_DATABASE_URL") else "sql
 
 
 @pytest.mark.parametrize("settings", [DATABASE], indirect=True)
-def test_no_request_gives_a_server_error(settings, tmp_path):
+def test_no_request_gives_a_server_error(mudline, settings, tmp_path):
+    for request in example_requests(mudline.get("/openapi.json")):
+        # With no mail server named, no recipient can be stored.
+        if request["method"] == "put" and not request["url"].startswith("/recipients"):
+            mudline.client.request(**request).raise_for_status()
+    mudline.work()
     # With no host allowed, a made-up webhook address is never called.
     env = {"MUDLINE_DATABASE_URL": settings.database_url or "", "MUDLINE_WEBHOOK_HOSTS": ","}
     (tmp_path / "schemathesis.toml").write_text(CONFIG)
-    with serving(tmp_path, "--workers", 1, env=env) as server:
-        for request in example_requests(server.client.get("/openapi.json").json()):
-            # With no mail server named either, no recipient can be stored.
-            if request["method"] == "put" and not request["url"].startswith("/recipients"):
-                server.client.request(**request).raise_for_status()
-        server.settled_damage()
+    # Workers would spend most of the time on the reports and calibrations that are asked for.
+    with serving(tmp_path, "--workers", 0, env=env) as server:
         command = [
             Path(sys.executable).with_name("schemathesis"),
             *("run", f"{server.address}/openapi.json", "--checks", "not_a_server_error"),
@@ -52,5 +53,6 @@ def test_no_request_gives_a_server_error(settings, tmp_path):
             *("--suppress-health-check", "all", "--request-timeout", "60", "--no-color"),
         ]
         run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    print(run.stdout)
     errors = [line for line in server.log.read_text().splitlines() if "unexpected error" in line]
-    assert (run.returncode, errors) == (0, []), run.stdout[-6000:]
+    assert (run.returncode, errors) == (0, [])
