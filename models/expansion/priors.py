@@ -10,9 +10,9 @@ import numpy as np
 from mudline.models.arrays import FloatArray
 from mudline.models.expansion.sensors import Sensor, SensorKind
 from mudline.models.expansion.transfer import TOP_FORCE, TOP_MOMENT, WAVE
-from mudline.models.metocean.morison import Hydrodynamics, inertia_load, wetted_pile
 from mudline.models.spectral import jonswap
 from mudline.models.structure import NODE_DOFS, UX, Beam
+from mudline.models.structure.morison import Hydrodynamics, inertia_load, wetted_pile
 from mudline.models.units import GRAVITY_M_S2, SEA_WATER_DENSITY_KG_M3
 
 _TYPICAL_DRIFT = 1e-3  # of the top, over the free height

@@ -6,7 +6,6 @@ from functools import lru_cache
 import numpy as np
 
 from mudline.models.arrays import ComplexArray, FloatArray, IntArray
-from mudline.models.metocean.morison import Hydrodynamics, inertia_load, wetted_pile
 from mudline.models.structure import (
     NODE_DOFS,
     RX,
@@ -23,6 +22,7 @@ from mudline.models.structure import (
     wave_load,
     wave_number,
 )
+from mudline.models.structure.morison import Hydrodynamics, inertia_load, wetted_pile
 from mudline.models.units import GRAVITY_M_S2
 
 FORCE, MOMENT, WAVE = range(3)

@@ -8,7 +8,6 @@ from mudline.models.arrays import FloatArray
 from mudline.models.conditions import Conditions
 from mudline.models.lifetime.bins import WIND_CENTRE_M_S
 from mudline.models.lifetime.wave_damage import PERIODS_S, ModelResponse
-from mudline.models.metocean.morison import Hydrodynamics, inertia_load, wetted_pile
 from mudline.models.simulation.record import rotor_radius_m
 from mudline.models.simulation.rotor import parked_force_density
 from mudline.models.simulation.weather import Weather
@@ -25,6 +24,7 @@ from mudline.models.structure import (
     wave_load,
     wave_number,
 )
+from mudline.models.structure.morison import Hydrodynamics, inertia_load, wetted_pile
 
 # What a parked and a running rotor add to the first mode's damping, as is usual for such turbines.
 _ROTOR_DAMPING = (0.005, 0.05)

@@ -9,14 +9,6 @@ from scipy.interpolate import RectBivariateSpline
 
 from mudline.models.arrays import ComplexArray, FloatArray
 from mudline.models.errors import InvalidInputError
-from mudline.models.metocean.morison import (
-    Hydrodynamics,
-    WettedPile,
-    drag_per_velocity,
-    inertia_load,
-    water_velocity,
-    wetted_pile,
-)
 from mudline.models.spectral import Spectrum, equivalent_range, jonswap
 from mudline.models.spectral.jonswap import NORTH_SEA_PEAK_ENHANCEMENT
 from mudline.models.structure import (
@@ -28,6 +20,14 @@ from mudline.models.structure import (
     assemble,
     line_load,
     responses_in_chunks,
+)
+from mudline.models.structure.morison import (
+    Hydrodynamics,
+    WettedPile,
+    drag_per_velocity,
+    inertia_load,
+    water_velocity,
+    wetted_pile,
 )
 
 _WAVE_BAND_HZ = (0.015, 1.0)

@@ -5,18 +5,18 @@ from functools import lru_cache
 import numpy as np
 
 from mudline.models.arrays import ComplexArray
-from mudline.models.metocean.morison import (
+from mudline.models.simulation.harmonics import Harmonics
+from mudline.models.simulation.unit_responses import HIGHEST_WAVE_HZ
+from mudline.models.simulation.weather import Weather
+from mudline.models.spectral import jonswap
+from mudline.models.structure import StructureModel
+from mudline.models.structure.morison import (
     Hydrodynamics,
     WettedPile,
     inertia_load,
     nodal_wave_forces,
     wetted_pile,
 )
-from mudline.models.simulation.harmonics import Harmonics
-from mudline.models.simulation.unit_responses import HIGHEST_WAVE_HZ
-from mudline.models.simulation.weather import Weather
-from mudline.models.spectral import jonswap
-from mudline.models.structure import StructureModel
 
 # Spreading puts this share of the variance across the mean direction of the waves.
 _CROSS_SHARE = 0.1

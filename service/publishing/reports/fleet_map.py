@@ -1,5 +1,6 @@
 """The farm from above, coloured by the life that each turbine has used."""
 
+import numpy as np
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.lines import Line2D
@@ -46,15 +47,22 @@ def _map(report: FleetReport) -> str:
     figure = new_figure(WIDTH_IN, 3.6)
     axes = figure.subplots()
     for name, place_km in places_km.items():
-        shade = colours.cmap(colours.norm(used.get(name, float("nan"))))
+        shade = colours.to_rgba(np.array([used.get(name, np.nan)]))[0]
         axes.plot(
             *place_km, _MARKERS[verdicts[name].source], ms=size, mfc=shade, mec="black", mew=0.5
         )
         if name == advised:
             axes.plot(*place_km, "o", ms=1.7 * size, mfc="none", mec="black")
         if len(places_km) <= _MOST_NAMED or name == advised:
-            below = {"xytext": (0, -size), "textcoords": "offset points", "va": "top"}
-            axes.annotate(say.label(name), place_km, ha="center", size=7, **below)
+            axes.annotate(
+                say.label(name),
+                place_km,
+                (0, -size),
+                textcoords="offset points",
+                ha="center",
+                va="top",
+                size=7,
+            )
     axes.margins(0.16)
     axes.set_aspect("equal", adjustable="datalim")
     axes.set(xlabel="East (km)", ylabel="North (km)")

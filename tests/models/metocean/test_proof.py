@@ -10,7 +10,6 @@ from mudline.models.metocean import (
     Sea,
     study_hindcast,
 )
-from mudline.models.metocean.morison import nodal_wave_forces
 from mudline.models.metocean.wave_fatigue import del_table, wave_response
 from mudline.models.spectral import Spectrum, equivalent_range, jonswap
 from mudline.models.structure import (
@@ -25,6 +24,7 @@ from mudline.models.structure import (
     frequency_response,
     wave_number,
 )
+from mudline.models.structure.morison import nodal_wave_forces
 from tests.models.metocean.seas import windy_hindcast
 
 SETTINGS = ProofSettings()

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from scipy import constants, special
 
-from mudline.models.metocean.morison import (
+from mudline.models.structure import StructureModel, wave_number
+from mudline.models.structure.morison import (
     Hydrodynamics,
     drag_per_velocity,
     nodal_wave_forces,
     wetted_pile,
 )
-from mudline.models.structure import StructureModel, wave_number
 
 DEPTH, RADIUS, DENSITY = 28.0, 5.0, 1025.0
 NODES = np.array([-60.0, -30.0, -17.0, -4.0, 6.0, 100.0])

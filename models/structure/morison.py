@@ -14,8 +14,8 @@ from scipy import special
 from mudline.models.arrays import ComplexArray, FloatArray
 from mudline.models.definition import Definition
 from mudline.models.errors import InvalidInputError
-from mudline.models.structure import StructureModel, wave_number, wave_profile
-from mudline.models.structure.definition import Water
+from mudline.models.structure.definition import StructureModel, Water
+from mudline.models.structure.waves import wave_number, wave_profile
 
 _STRIP_LENGTH_M = 2.5
 _GAUSS_POINTS = 4
