@@ -147,6 +147,7 @@ def _likeness(weather: Exposure) -> FloatArray:
 
 def _kept(path: Path, simulate: Callable[[], History]) -> History:
     if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(pickle.dumps(simulate()))
     return pickle.loads(path.read_bytes())
 

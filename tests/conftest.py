@@ -1,5 +1,6 @@
 """Fixtures that run the whole service in the test's own process."""
 
+import gc
 import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -12,6 +13,12 @@ from mudline.service.runtime.settings import Settings
 from mudline.service.wiring import open_service
 from tests.support.harness import Harness
 from tests.support.servers import scratch_database
+
+
+def pytest_collection_finish():
+    """Otherwise the garbage collector goes through all loaded modules again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True)

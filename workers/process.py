@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from multiprocessing.connection import Connection, wait
 
-from mudline.service.runtime.allocator import keep_freed_memory
+from mudline.service.runtime.allocator import keep_freed_memory, loading_for_good
 from mudline.service.runtime.context import connect
 from mudline.service.runtime.logs import configure_logs
 from mudline.service.runtime.settings import Settings
@@ -27,8 +27,9 @@ def work(settings: Settings, name: str, queues: Sequence[str], doorbell: Connect
     def should_stop() -> bool:
         return bool(stop_signals) or not (parent and parent.is_alive())
 
-    from mudline.service.loads.operator_file import keep_operators_on_disk
-    from mudline.workers.loop import Worker
+    with loading_for_good():
+        from mudline.service.loads.operator_file import keep_operators_on_disk
+        from mudline.workers.loop import Worker
 
     keep_operators_on_disk()
     service = connect(settings)

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from mudline.cli.options import DataFolder, Port
+from mudline.service.runtime.allocator import loading_for_good
 
 
 def register(app: typer.Typer) -> None:
@@ -31,8 +32,9 @@ def serve(
     ] = "",
 ) -> None:
     """Run the service."""
-    from mudline.cli import server
-    from mudline.service.runtime.settings import load_settings
+    with loading_for_good():
+        from mudline.cli import server
+        from mudline.service.runtime.settings import load_settings
 
     def announce(address: str) -> None:
         typer.echo(f"Mudline is at {address} (API pages at {address}/docs)")

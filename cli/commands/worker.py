@@ -10,6 +10,7 @@ import typer
 
 from mudline.cli.options import DataFolder
 from mudline.models.errors import InvalidInputError
+from mudline.service.runtime.allocator import loading_for_good
 from mudline.service.runtime.job_kinds import QUEUES
 
 
@@ -30,10 +31,11 @@ def worker(
     ] = None,
 ) -> None:
     """Run a cluster worker, set up by the MUDLINE_*_URL settings."""
-    from mudline.service.runtime.logs import configure_logs
-    from mudline.service.runtime.settings import load_settings
-    from mudline.service.wiring import open_service
-    from mudline.workers.pool import WorkerPool, default_size
+    with loading_for_good():
+        from mudline.service.runtime.logs import configure_logs
+        from mudline.service.runtime.settings import load_settings
+        from mudline.service.wiring import open_service
+        from mudline.workers.pool import WorkerPool, default_size
 
     if unknown := set(queue or ()) - set(QUEUES):
         raise InvalidInputError(f"--queue {unknown.pop()} is not one of {', '.join(QUEUES)}")

@@ -1,11 +1,25 @@
 """Keeping a record's working memory for the next record, but not a huge file's."""
 
 import ctypes
+import gc
 import platform
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 _M_TRIM_THRESHOLD = -1
 _M_MMAP_THRESHOLD = -3
+
+
+@contextmanager
+def loading_for_good() -> Iterator[None]:
+    """Spare the garbage collector what is made in this block, such as imported modules."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def keep_freed_memory() -> None:

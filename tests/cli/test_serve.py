@@ -98,7 +98,7 @@ def test_keys_take_effect_on_a_running_service(tmp_path):
 
 def test_help_loads_no_numerics():
     probe = (
-        "import sys; from cli.main import build_app; build_app(); "
+        "import sys; from mudline.cli.main import build_app; build_app(); "
         "print(*(sys.modules.keys() & {'numpy', 'scipy', 'numba', 'sqlalchemy', 'pydantic'}))"
     )
     assert subprocess.check_output([sys.executable, "-c", probe], cwd=ROOT, text=True).split() == []
