@@ -36,6 +36,8 @@ _TURBULENCE_EXPONENT, _EXPONENT_STD, _RECORD_LOG_SCATTER = 2.0, 0.4, 0.35
 _CLOSURE_PRIOR_RECORDS = 2.0
 # Until a leader has been seen parked: its rotor loads' variance over those in production.
 _UNSEEN_PARKED_SHARE = 0.02
+# Parked records speak for loads of up to about this many times their own variance.
+_PARKED_REACH = 4.0
 
 
 def learn_loads(
@@ -64,9 +66,16 @@ def learn_loads(
         exponents[regime] = _turbulence_exponent(wind_m_s, turbulence[chosen], spectra[chosen])
         scales = usual.load_scale(regime, wind_m_s) * turbulence[chosen] ** exponents[regime]
         # A ratio of means, since in a calm the loads found are mostly the sensors' noise.
-        shapes = mean_by_wind(wind_m_s, spectra[chosen])
-        shapes /= mean_by_wind(wind_m_s, scales)[:, None, None, None]
-        rotor[regime] = shapes * usual.load_scale(regime, WIND_NODES_M_S)[:, None, None, None]
+        found = mean_by_wind(wind_m_s, spectra[chosen])
+        seen = mean_by_wind(wind_m_s, scales)[:, None, None, None]
+        wanted = usual.load_scale(regime, WIND_NODES_M_S)[:, None, None, None]
+        if regime == PARKED:
+            # That noise must not grow with a storm's pressure, so far above the records the
+            # share of the running rotor's loads takes over.
+            unseen = np.maximum(wanted - seen, 0) / _PARKED_REACH
+            found = found + unseen / wanted * _UNSEEN_PARKED_SHARE * rotor[RUNNING]
+            seen = seen + unseen
+        rotor[regime] = found / seen * wanted
     loads = SharedLoads(
         usual=usual,
         rotor=rotor,

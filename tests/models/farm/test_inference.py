@@ -120,6 +120,8 @@ def test_noise_in_a_calm_is_not_scaled_up_to_a_storm():
         return loads.rotor[PARKED, 30, 0, 0].sum()
 
     assert in_a_storm([2] * 20 + [15]) < 3 * in_a_storm([15])
+    # In proportion to the wind's pressure, it would be 500 times as much.
+    assert in_a_storm([2] * 20) < 10 * in_a_storm([15])
 
 
 def test_each_stop_and_restart_is_one_cycle_of_the_thrust():
