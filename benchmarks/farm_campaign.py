@@ -5,8 +5,10 @@ Run `python -m benchmarks.farm_campaign [--seeds N]`. Everything goes through th
 
 import argparse
 import tempfile
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
+from itertools import permutations, product
 from pathlib import Path
 from typing import Any
 
@@ -70,13 +72,18 @@ def fit_out(
 
 
 def follow(
-    installed: Installation, layout: str, leading: list[int], following: list[int]
+    installed: Installation, layout: str, leading: list[int], following: list[int], calibrates: bool
 ) -> dict[str, dict[str, Any]]:
     """Each kind of follower's /damage."""
     base = installed.definition(layout)
     with installation() as mudline:
         mudline.put(f"/models/{MODEL_NAME}", campaign.model_definition())
         fit_out(mudline, "leader", base, installed, leading)
+        if calibrates:
+            mudline.work()
+            mudline.client.post("/turbines/leader/calibrations").raise_for_status()
+            mudline.work()
+            mudline.client.post("/turbines/leader/calibrations/latest/adopt").raise_for_status()
         for number, kind in enumerate(_FOLLOWERS):
             definition = base | {"sensors": _sensors(kind), "leaders": ["leader"]}
             fit_out(mudline, f"F{number}", definition, installed, following)
@@ -103,24 +110,25 @@ def _judge(damage: dict[str, Any], records: list[int]) -> list[list[float]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--layout", default="three_levels", choices=campaign.LAYOUTS)
     parser.add_argument("--folder", type=Path, help="Keeps the installed records for the next run")
     options = parser.parse_args()
-    found: dict[str, list[Any]] = {kind: [] for kind in _FOLLOWERS}
+    found = defaultdict(list)
     with tempfile.TemporaryDirectory() as scratch:
-        for seed in range(1, options.seeds + 1):
+        for calibrates, seed in product((False, True), range(1, options.seeds + 1)):
             installed = campaign.install(options.folder or Path(scratch), seed)
-            one, other = halves(installed)
-            for leading, following in ((one, other), (other, one)):
-                for kind, damage in follow(installed, options.layout, leading, following).items():
-                    found[kind].append(_judge(damage, following))
+            for leading, following in permutations(halves(installed)):
+                damages = follow(installed, options.layout, leading, following, calibrates)
+                for kind, damage in damages.items():
+                    leader = "Calibrated" if calibrates else "As drawn"
+                    found[leader, kind].append(_judge(damage, following))
     rows = []
-    for kind, runs in found.items():
+    for case, runs in found.items():
         short, joined, is_within, width = np.moveaxis(np.array(runs), 1, 0)
         ranges = (f"{each.min():+.1%} to {each.max():+.1%}" for each in (short, joined))
-        rows.append([kind, *ranges, f"{is_within.mean():.0%}", f"±{np.median(width):.0%}"])
-    header = ["Follower", "Error", "With long cycles", "Truth in interval", "Interval"]
+        rows.append([*case, *ranges, f"{is_within.mean():.0%}", f"±{np.median(width):.0%}"])
+    header = ["Leader", "Follower", "Error", "With long cycles", "Truth in interval", "Interval"]
     print(markdown(header, rows))
 
 

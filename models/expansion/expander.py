@@ -146,12 +146,6 @@ class Expander:
             caveats.append(_NO_MEAN_THRUST)
         return caveats
 
-    def recovered_share(self, frequencies_hz: FloatArray) -> FloatArray:
-        """The share of the thrust's variance that the estimate keeps, under typical loads."""
-        if not isinstance(self._method, InterfaceLoadEstimator):
-            return np.ones_like(frequencies_hz)
-        return np.interp(frequencies_hz, self._method.grid_hz, self._method.recovered_share)
-
     def without(self, channels: frozenset[str]) -> "Expander":
         """The same sensors and row order, with these channels ignored."""
         return _expander(

@@ -60,7 +60,7 @@ class InterfaceLoadEstimator:
             np.abs(self.loads.stations.at_mean_level[0, :, TOP_FORCE]) ** 2 * prior[0, :, TOP_FORCE]
         )
         over_noise = np.sum(thrust / self._errors.noise, axis=0)
-        self.recovered_share: FloatArray = (over_noise / (1 + over_noise)) ** 2
+        self._recovered_share: FloatArray = (over_noise / (1 + over_noise)) ** 2
         self._fixed_static_gain = self._static_gain(0.0) if self.layout.paired else None
 
     def estimate(
@@ -159,7 +159,7 @@ class InterfaceLoadEstimator:
 
         They do damage too. Side-side, the prior says too little of them to count on.
         """
-        weights = fatigue_weights(self.grid_hz, USUAL_WOHLER_EXPONENT) * self.recovered_share
+        weights = fatigue_weights(self.grid_hz, USUAL_WOHLER_EXPONENT) * self._recovered_share
         ratios = error_ratios(posterior, self._errors.noise, coordinates, self.loads.basis, weights)
         return np.asarray(np.hypot(1, np.minimum(ratios.unseen[0], 1)))
 

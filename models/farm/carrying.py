@@ -66,22 +66,12 @@ class Carrier:
 
     @classmethod
     def build(
-        cls,
-        loads: SharedLoads,
-        position: Position,
-        z_m: FloatArray,
-        exponents: FloatArray,
-        passed: FloatArray | None = None,
+        cls, loads: SharedLoads, position: Position, z_m: FloatArray, exponents: FloatArray
     ) -> "Carrier":
-        """At these heights, each with its Wöhler exponent.
-
-        `passed` weights the position's frequencies, to carry only a part of the loads.
-        """
+        """At these heights, each with its Wöhler exponent."""
         node_z_m = position.model.node_z_m
         to_heights = interpolation(z_m, node_z_m)
         weights = position.frequencies_hz[:, None] ** (2 / exponents)
-        if passed is not None:
-            weights = weights * passed[:, None]
         rotor = np.zeros((*loads.rotor.shape[:2], 3, len(z_m)))
         waves = np.zeros((len(rotor), len(PERIOD_NODES_S), 3, len(z_m)))
         sea, shares = loads.wave_gain * sea_variances(position), band_shares(position)

@@ -1,38 +1,75 @@
-"""What sensors that miss the slow or the mean thrust leave out of their records."""
+"""What sensors that miss the thrust, or the moment at the top, leave out of their records."""
 
 from dataclasses import replace
+from functools import lru_cache, partial
 
 import numpy as np
 
-from mudline.models.arrays import FloatArray
-from mudline.models.farm.carrying import CROSSED, interpolation
+from mudline.models.expansion import (
+    PLANES,
+    Expander,
+    plane_readings,
+    reading_transfer,
+    sensor_directions,
+)
+from mudline.models.expansion.priors import LoadPrior
+from mudline.models.farm.carrying import CROSSED, Carrier, interpolation
 from mudline.models.farm.counting import Counted, Counter, Loading
 from mudline.models.farm.exposure import Exposure
-from mudline.models.farm.position import position_of
+from mudline.models.farm.position import Position, position_of, respond
 from mudline.models.farm.rayleigh import del_per_root_moment
 from mudline.models.farm.shared_loads import SharedLoads
 from mudline.models.farm.signature import Signatures
 from mudline.models.fatigue import FatiguePlan, Tally
 from mudline.models.fatigue.tally import CLOSED, EQUIVALENTS, SHORT_TERM, WITH_RESIDUE
-from mudline.models.structure import StructureModel
+from mudline.models.structure import assemble
+
+
+@lru_cache(maxsize=16)
+def as_estimated(expander: Expander) -> Position:
+    """The position with the moments that these sensors would give for each load, in place of the
+    true ones. One level, for example, cannot tell a moment at the top from a force.
+    """
+    model, sensors, grid_hz = expander.model, expander.used_sensors, expander.grid_hz
+    position, beam, directions = (
+        position_of(model),
+        assemble(model),
+        sensor_directions(sensors, 0.0),
+    )
+    typical = reading_transfer(beam, sensors, grid_hz)
+    typical *= np.sqrt(LoadPrior(beam, grid_hz).spectra())[:, :, None]
+    typical *= directions.T[:, None, :, None]
+    operator = expander.operator(np.einsum("pfil,pfjl->fij", typical, typical.conj()), slice(None))
+    operator = np.tensordot(interpolation(position.frequencies_hz, grid_hz), operator, 1)
+    readings = respond(beam, position.frequencies_hz, partial(plane_readings, sensors))
+    moments = [
+        plane.sign * rows @ (shares[:, None] * read)
+        for plane, rows, shares, read in zip(
+            PLANES, np.split(operator, 2, axis=1), directions.T, readings, strict=True
+        )
+    ]
+    return replace(position, moments=np.array(moments))
 
 
 def count_missing_thrust(
     loads: SharedLoads,
-    model: StructureModel,
+    estimated: Position,
     plan: FatiguePlan,
-    unseen_share: FloatArray,
     exposure: Exposure,
     signatures: Signatures,
 ) -> Counted:
     """The damage to add to the records' short-term damage, with all the long cycles.
 
-    Each record keeps the loads that it measured, and gains the leaders' at the frequencies where
-    its sensors miss `unseen_share` of the variance.
+    Each record keeps the loads that it measured. It gains what its sensors would miss of the
+    leaders' rotor loads, which is the true response to them less the `estimated` one.
     """
-    counter = Counter.build(loads, model, plan, 1 - unseen_share)
-    seen = counter.loading(exposure)
-    unseen = Counter.build(loads, model, plan, unseen_share).loading(exposure)
+    model = estimated.model
+    counter, partial_view = (Counter.build(loads, model, plan, each) for each in (None, estimated))
+    seen = partial_view.loading(exposure)
+    unseen = Loading(
+        _unseen(counter.for_damage, partial_view.for_damage).moments(exposure),
+        _unseen(counter.for_dels, partial_view.for_dels).moments(exposure),
+    )
     nodes = position_of(model).station_nodes
     counted = (signatures.del_nm / del_per_root_moment(plan.wohler_exponent)) ** 2
     ratios = (counted + 1) / (seen.for_dels[:, :CROSSED, nodes] + 1)
@@ -48,6 +85,11 @@ def count_missing_thrust(
     by_point = after.tally.by_point - before.tally.damage_short_term
     tally = replace(after.tally, by_location=by_location, by_point=by_point)
     return Counted(tally, after.damage - before.damage, powers, after.weights)
+
+
+def _unseen(true: Carrier, seen: Carrier) -> Carrier:
+    """The rotor's part alone, since a record's own estimate allows for unseen waves."""
+    return replace(true, rotor=(true.rotor - seen.rotor).clip(0), waves=np.zeros_like(true.waves))
 
 
 def completed(plan: FatiguePlan, measured: Tally, missing: Tally) -> Tally:

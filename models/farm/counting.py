@@ -17,7 +17,7 @@ from mudline.models.arrays import FloatArray, IntArray, SingleArray
 from mudline.models.compiled import compiled, compiled_step
 from mudline.models.farm.carrying import CROSSED, Carrier, interpolation
 from mudline.models.farm.exposure import INTERVAL_S, WIND_NODES_M_S, Exposure
-from mudline.models.farm.position import position_of
+from mudline.models.farm.position import Position, position_of
 from mudline.models.farm.rayleigh import (
     RANGE2_PER_VARIANCE,
     del_per_root_moment,
@@ -84,15 +84,15 @@ class Counter:
         loads: SharedLoads,
         model: StructureModel,
         plan: FatiguePlan,
-        passed: FloatArray | None = None,
+        position: Position | None = None,
     ) -> "Counter":
-        """`passed` is as for `Carrier.build`."""
-        position = position_of(model)
+        """`position` stands in for the model's own responses."""
+        position = position or position_of(model)
         slopes = np.array([location.curve.steepest_slope for location in plan.locations])
         exponents = np.full(len(slopes), plan.wohler_exponent)
-        for_damage = for_dels = Carrier.build(loads, position, plan.z_m, slopes, passed)
+        for_damage = for_dels = Carrier.build(loads, position, plan.z_m, slopes)
         if (slopes != exponents).any():
-            for_dels = Carrier.build(loads, position, plan.z_m, exponents, passed)
+            for_dels = Carrier.build(loads, position, plan.z_m, exponents)
         station_z_m = model.node_z_m[position.station_nodes]
         cycles = np.exp(np.log(loads.cycles) @ interpolation(plan.z_m, station_z_m).T)
         per_s = cycles / INTERVAL_S

@@ -1,20 +1,20 @@
 """What one position's beam makes of the loads that the whole farm shares."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from mudline.models.arrays import ComplexArray, FloatArray, IntArray
+from mudline.models.expansion.readings import PLANES, Plane
 from mudline.models.structure import (
     NODE_DOFS,
-    RX,
-    RY,
     UX,
-    UY,
     Beam,
     Damping,
     Load,
+    Response,
     StructureModel,
     assemble,
     frequency_response,
@@ -93,30 +93,43 @@ def position_of(model: StructureModel) -> Position:
     resonant_hz = first_hz * np.linspace(0.88, 1.12, 81)
     is_apart = (coarse_hz < resonant_hz[0]) | (coarse_hz > resonant_hz[-1])
     frequencies_hz = np.union1d(coarse_hz[is_apart], resonant_hz)
-    is_high = frequencies_hz > _HIGHER_MODES_FROM * first_hz
-    parts = [
-        _respond(beam, frequencies_hz[chosen], Damping(structural))
-        for chosen, structural in ((~is_high, None), (is_high, _HIGHER_MODE_DAMPING))
-        if chosen.any()
-    ]
-    moments, deflections = (np.concatenate(each, axis=1) for each in zip(*parts, strict=True))
+    top = beam.motion_rows(float(beam.z_m[-1]))
+    moments, deflections = np.split(
+        respond(
+            beam,
+            frequencies_hz,
+            lambda response, plane: np.hstack(
+                [response.section_forces(plane.about), response.observe(top[[plane.along]])]
+            ),
+        ),
+        [-1],
+        axis=2,
+    )
+    deflections = deflections[:, :, 0]
     # The first pair of modes may be any mix of the two directions, so take both.
     critical = 2 * omegas[0] / np.sum(shapes[UX - NODE_DOFS, :2] ** 2)
     stations = _station_nodes(model)
     return Position(model, frequencies_hz, moments, deflections, first_hz, critical, stations)
 
 
-def _respond(
-    beam: Beam, frequencies_hz: FloatArray, damping: Damping
-) -> tuple[ComplexArray, ComplexArray]:
-    top = beam.motion_rows(float(beam.z_m[-1]))
-    moments, deflections = [], []
-    for along, about in ((UX, RY), (UY, RX)):
-        loads = [top_load(beam, along), top_load(beam, about), _waves(beam, along, frequencies_hz)]
-        response = frequency_response(beam, loads, frequencies_hz, damping)
-        moments.append(response.section_forces(about))
-        deflections.append(response.observe(top[[along]])[:, 0])
-    return np.array(moments), np.array(deflections)
+def respond(
+    beam: Beam, frequencies_hz: FloatArray, observe: Callable[[Response, Plane], ComplexArray]
+) -> ComplexArray:
+    """What `observe` sees of a position's unit loads: (planes, frequencies, observed, loads)."""
+    is_high = 2 * np.pi * frequencies_hz > _HIGHER_MODES_FROM * beam.eigenpairs[0][0]
+    ranges = (frequencies_hz[~is_high], None), (frequencies_hz[is_high], _HIGHER_MODE_DAMPING)
+
+    def seen(plane: Plane, part_hz: FloatArray, damping: float | None) -> ComplexArray:
+        loads = [top_load(beam, plane.along), top_load(beam, plane.about)]
+        loads.append(_waves(beam, plane.along, part_hz))
+        return observe(frequency_response(beam, loads, part_hz, Damping(damping)), plane)
+
+    return np.array(
+        [
+            np.concatenate([seen(plane, *part) for part in ranges if len(part[0])])
+            for plane in PLANES
+        ]
+    )
 
 
 def _waves(beam: Beam, along: int, frequencies_hz: FloatArray) -> Load:

@@ -11,12 +11,11 @@ import numpy as np
 from pydantic import BaseModel
 
 from mudline.models.arrays import IntArray
-from mudline.models.farm.completion import count_missing_thrust
+from mudline.models.farm.completion import as_estimated, count_missing_thrust
 from mudline.models.farm.counting import Counted, Counter
 from mudline.models.farm.evidence import Evidence
 from mudline.models.farm.exposure import Exposure
 from mudline.models.farm.lesson import Lesson
-from mudline.models.farm.position import position_of
 from mudline.models.farm.summarising import lifetime_groups, summarise_inferred
 from mudline.models.fatigue import FatiguePlan, Tally
 from mudline.models.fatigue.dated import join_dated
@@ -125,9 +124,9 @@ def _of_thrust(inference: Inference, span: Span) -> Iterator[Inferred]:
     yield _left_out(snapshot, exposure)
     for lesson, setup, rows in _by_period(inference, exposure):
         if lacks_thrust(setup):
-            unseen = 1 - setup.expander.recovered_share(position_of(setup.model).frequencies_hz)
+            estimated = as_estimated(setup.expander)
             counted = count_missing_thrust(
-                lesson.loads, setup.model, setup.plan, unseen, exposure[rows], signatures[rows]
+                lesson.loads, estimated, setup.plan, exposure[rows], signatures[rows]
             )
             yield _inferred(lesson, exposure[rows], counted)
 

@@ -149,14 +149,6 @@ def test_a_nacelle_that_is_not_level_makes_no_load_as_it_yaws():
     assert largest_change(level[:1, :-4], moments(NACELLE, values)[:1, :-4]) < 0.05
 
 
-def test_an_ac_coupling_loses_only_the_slow_thrust():
-    frequencies_hz = np.array([0.003, 0.15])
-    coupled = build_expander(IEA_15MW, changed(NACELLE, high_pass_hz=0.05))
-    assert coupled.recovered_share(frequencies_hz) == pytest.approx([0, 1], abs=0.1)
-    direct = build_expander(IEA_15MW, ACCELEROMETERS)
-    assert direct.recovered_share(frequencies_hz) == pytest.approx([1, 1], abs=0.02)
-
-
 def test_one_level_takes_the_wave_force_from_the_stated_sea():
     ring = gauges_at([15])
     record, mudline = simulated(ring), list(IEA_15MW.node_z_m).index(-30)

@@ -10,7 +10,8 @@ from scipy import integrate
 
 from mudline.api.examples import MODEL
 from mudline.models.conditions import Conditions
-from mudline.models.farm.completion import completed, count_missing_thrust
+from mudline.models.expansion import Sensor, build_expander
+from mudline.models.farm.completion import as_estimated, completed, count_missing_thrust
 from mudline.models.farm.counting import Counter
 from mudline.models.farm.evidence import Evidence
 from mudline.models.farm.exposure import PARKED, RUNNING, Exposure
@@ -153,15 +154,37 @@ def test_the_slow_thrust_that_sensors_miss_is_restored():
         for each in histories(FOLLOWER)
     ]
     (measured, signatures), truth = counted(FOLLOWER, moments), recorded(FOLLOWER)[0]
-    plan, unseen = build_plan(SETTINGS, FOLLOWER), position_of(FOLLOWER).frequencies_hz < 0.05
+    plan, position = build_plan(SETTINGS, FOLLOWER), position_of(FOLLOWER)
+    passed = position.moments * (position.frequencies_hz >= 0.05)[:, None, None]
     missing = count_missing_thrust(
-        lesson().loads, FOLLOWER, plan, 1.0 * unseen, exposure_of(WEATHER), signatures
+        lesson().loads, replace(position, moments=passed), plan, exposure_of(WEATHER), signatures
     )
     whole = completed(plan, measured, missing.tally)
     assert stress_ratios(measured.damage, truth.damage).min() < 0.8
     assert stress_ratios(whole.damage, truth.damage) == pytest.approx(1, abs=0.07)
     short_term = stress_ratios(whole.damage_short_term, truth.damage_short_term)
     assert short_term == pytest.approx(1, abs=0.05)
+
+
+@pytest.mark.parametrize("high_pass_hz", [None, 0.05])
+def test_the_top_moment_that_a_nacelle_sensor_misses_is_restored(high_pass_hz):
+    common = {"kind": "acceleration", "z_m": 102, "unit": "m/s2", "frame": "nacelle"}
+    sensors = tuple(Sensor(channel=a, axis=a, high_pass_hz=high_pass_hz, **common) for a in "xy")
+    expander, plan = build_expander(FOLLOWER, sensors), build_plan(SETTINGS, FOLLOWER)
+    moments = []
+    for seed, each in enumerate(WEATHER):
+        values = simulate_record(FOLLOWER, sensors, each, seed, 600, RATE_HZ).values
+        moments.append(expander.expand(values, RATE_HZ, each.yaw_deg).moments)
+    measured, signatures = counted(FOLLOWER, moments)
+    missing = count_missing_thrust(
+        lesson().loads, as_estimated(expander), plan, exposure_of(WEATHER), signatures
+    )
+    before, after = (
+        each.del_fa_nm / recorded(FOLLOWER)[0].del_fa_nm
+        for each in (measured, completed(plan, measured, missing.tally))
+    )
+    assert before[-1] < 0.75
+    assert after[4:] == pytest.approx(1, abs=0.1)
 
 
 def judged(taught, model, weather):
