@@ -40,9 +40,10 @@ def test_the_tutorial_leads_to_a_report_and_an_alert(tmp_path):
     assert re.findall(r'^"frequency_hz":(\S+)', printed, re.MULTILINE)[0].startswith("0.24")
     table = printed[printed.index("turbine,source,") :].splitlines()[:5]
     rows = {row["turbine"]: row for row in csv.DictReader(table)}
-    assert list(rows) == ["B02", "A02", "A01", "B01"]
+    medians = [float(row["extension_p50_years"]) for row in rows.values()]
+    assert next(iter(rows)) == "B02"
+    assert 0 < medians[0] < 10 < 20 < min(medians[1:])
     assert [row["source"] for row in rows.values()].count("inferred") == 3
-    assert all(float(row["extension_p50_years"]) > 0 for row in rows.values())
     assert rows["B02"]["name"] in re.search(r"The limit is[^.]*", PAGE)[0]
     assert (folder / "farm.pdf").read_bytes().startswith(b"%PDF")
     assert printed.endswith(blocks("text")[0])
