@@ -102,7 +102,8 @@ async function findings(view, path, refresh) {
   const failure = calibrations[0]?.reason;
   const failed = failure && notices([`The newest calibration failed: ${failure}`]);
   const found = calibrations.find((calibration) => calibration.status === "done");
-  if (!found) return [failed, note("None yet. One runs by itself once there are enough records.")];
+  const unasked = "Unless that is turned off, one runs by itself once there are enough records.";
+  if (!found) return [failed, note(`None yet. ${unasked}`)];
   const adopt = () => post(`.${found.path}/adopt`).then(refresh);
   const since = found.valid_from ? ` It holds from ${format.minute(found.valid_from)}.` : "";
   return html(

@@ -4,7 +4,7 @@ import { chart } from "./chart.js";
 import * as format from "./format.js";
 import { card, choiceCard, note, table } from "./parts.js";
 
-const STATE_TONES = { production: "first", idling: "second", locked: "warning" };
+const STATE_TONES = { production: "first", idling: "second", locked: "good" };
 // Wide enough that mere scatter does not look like a trend.
 const FREQUENCY_MARGIN = 0.02;
 
@@ -73,7 +73,7 @@ export function modeCards(view, measured) {
   const options = Object.keys(choices).map((name) => [name, name]);
   // The rotor damps the side-side mode least, so its peak is the sharpest.
   const initial = options.find(([name]) => name === "First side-side frequency")?.[0];
-  const heading = { title: "Modes over time", span: "half", label: "Show", options, initial };
+  const heading = { title: "Modes over time", label: "Show", options, initial };
   return (
     options.length > 0 && [
       presentCard(measured),

@@ -134,7 +134,7 @@ def _of_the_damage(
             f"{say.day(coverage.last_record_end)}; {damage.rejected:,} rejected, "
             f"{damage.failed:,} failed",
         ),
-        ("Soil stiffness", _soil(report.foundation)),
+        ("Soil stiffness", _soil(report.foundation) if report.definition.sensors else "as drawn"),
     ]
 
 

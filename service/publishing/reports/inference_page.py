@@ -19,8 +19,8 @@ def inference_blocks(damage: Damage) -> list[Block]:
         Paragraph(
             "The loads of the rotor and the waves are learnt from the leaders below, and carried "
             "through this turbine's own model in the conditions of its own SCADA. They give "
-            f"{say.percent(damage.inference.inferred_share)} of the damage at "
-            f"{say.place(worst.z_m, worst.name)}, which is {say.number(worst.damage)} with a 90 % "
+            f"{say.percent(damage.inference.inferred_share)} of the damage at z = "
+            f"{say.height(worst.z_m)} m, which is {say.number(worst.damage)} with a 90 % "
             f"interval of {low} to {high}. The method has been validated on simulations only."
         ),
         Table(

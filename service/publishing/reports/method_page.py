@@ -16,6 +16,11 @@ _STEPS = {
         "than a record count too. Damage is the Palmgren-Miner sum on the point's S-N curve, after "
         "the stress concentration and thickness factors."
     ),
+    "Inferred damage.": (
+        "The loads of the rotor and the waves are learnt from turbines with sensors, by state, "
+        "wind, turbulence and sea. They are carried through a turbine's own model in the "
+        "conditions of its own SCADA, whose 10-minute means also give the long cycles."
+    ),
     "Filled damage.": (
         "The records are binned by operating state and wind speed (2 m/s), which gives each bin a "
         "damage rate. Unmonitored time with SCADA is inferred from the recorded loads in like "

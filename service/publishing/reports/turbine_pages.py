@@ -113,7 +113,7 @@ def _causes(report: TurbineReport, mix: LongTermMix) -> list[Block]:
             plots.by_state(report.by_state, report.mudline_z_m),
         ),
         tables.states(report),
-        tables.worst_records(report),
+        *([tables.worst_records(report)] if report.worst_records.records else []),
     ]
 
 
@@ -121,7 +121,7 @@ def _definitions(report: TurbineReport) -> list[Block]:
     turbine = report.definition
     facts = [
         ("Commissioned", say.day(turbine.commissioned) if turbine.commissioned else "not given"),
-        ("Estimator", turbine.chosen_estimator),
+        ("Estimator", turbine.chosen_estimator if turbine.sensors else "none; it has no sensors"),
         ("Points around each section", str(turbine.fatigue.points)),
     ]
     if say.one_line(turbine.description) != " ".join(turbine.description.split()):
