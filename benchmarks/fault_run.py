@@ -55,7 +55,7 @@ class Sender:
         self._addresses, self._client = addresses, httpx.Client(timeout=90, trust_env=False)
         self.answers: list[tuple[int | None, float]] = []
 
-    def send_all(self, requests: Iterable[Request], clients: int = CLIENTS) -> None:
+    def send_all(self, requests: Iterable[Request]) -> None:
         """One that is refused goes to the back, so that it holds up no other turbine's."""
         waiting, deadline = deque(requests), time.monotonic() + _GIVE_UP_S
 
@@ -68,8 +68,12 @@ class Sender:
                 if self._attempt(request, deadline) is None:
                     waiting.append(request)
 
-        with ThreadPool(clients) as threads:
-            threads.map(work, range(clients), chunksize=1)
+        with ThreadPool(CLIENTS) as threads:
+            threads.map(work, range(CLIENTS), chunksize=1)
+
+    def send_in_order(self, requests: Iterable[Request]) -> None:
+        for request in requests:
+            self.ask(request)
 
     def ask(self, request: Request) -> Any:
         deadline = time.monotonic() + _GIVE_UP_S
@@ -142,7 +146,7 @@ def _fill_by_the_release(cluster: Cluster, farm: Farm) -> None:
             return process
 
         start("serve", "--port", port)
-        sender.send_all(farm.released_definitions(), clients=1)
+        sender.send_in_order(farm.released_definitions())
         sender.send_all(farm.records(RELEASED[:-2]))
         worker = start("worker", "--processes", 1)
         _wait_for_none(cluster, _WAITING)
@@ -229,8 +233,8 @@ def _calm_run(farm: Farm) -> Outcome:
         sender = Sender([cluster.nodes[0].address])
         everything = farm.records(range(RECORDS_PER_TURBINE))
         for requests in (farm.released_definitions(), farm.later_definitions(), farm.scada()):
-            sender.send_all(requests, clients=1)
-        sender.send_all(everything, clients=1)
+            sender.send_in_order(requests)
+        sender.send_in_order(everything)
         cluster.add_worker()
         _calibrate_on_request(sender, farm)
         return _settled(cluster, sender, farm)
@@ -252,7 +256,7 @@ def _stormy_run(farm: Farm, seed: int) -> tuple[Outcome, list[dict[str, Any]], b
         hook = Request("PUT", "/recipients/desk", json={"webhook_url": receiver.url})
         secret = sender.ask(hook)["webhook_secret"]
         receiver.answers = list(_RECEIVERS_FIRST_ANSWERS)
-        sender.send_all(farm.later_definitions(), clients=1)
+        sender.send_in_order(farm.later_definitions())
         cluster.add_worker()
         cluster.add_worker()
         columns = "Old results | `/readyz` | Taken | 503 | No answer | Longest wait | Counted after"
