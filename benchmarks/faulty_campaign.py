@@ -1,6 +1,6 @@
 """/damage of the simulated campaign under random faults, revisions and gaps, through the API.
 
-    python -m benchmarks.faulty_campaign [--seeds 2] [--trials 3] [--mishaps 3]
+    python -m benchmarks.faulty_campaign [--seeds 3] [--trials 3] [--mishaps 3]
 
 Each history is held against the same records with nothing wrong, and against the truth.
 """
@@ -165,7 +165,7 @@ def _service(data: Path) -> Iterator[Harness]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=2, help="installations")
+    parser.add_argument("--seeds", type=int, default=3, help="installations")
     parser.add_argument("--trials", type=int, default=3, help="histories of each")
     parser.add_argument("--mishaps", type=int, default=3, help="in each history")
     options = parser.parse_args()
@@ -182,10 +182,8 @@ def main() -> None:
                 if np.abs(outcome.over_healthy - 1).max() > TOLERANCE:
                     missed = outcome.over_healthy.round(2)
                     print(name, outcome.story, missed, outcome.warnings, flush=True)
-            rows = [
-                _row(k, found, _false_alarms(installations, k)) for k, found in outcomes.items()
-            ]
-            print(f"\nAfter trial {trial + 1}:\n\n{markdown(_HEADINGS, rows)}", flush=True)
+        rows = [_row(k, found, _false_alarms(installations, k)) for k, found in outcomes.items()]
+    print(markdown(_HEADINGS, rows))
 
 
 if __name__ == "__main__":

@@ -48,7 +48,6 @@ class ChannelReport:
     starts_at_rest: bool
     findings: list[Finding] = field(default_factory=list)
     flat_rows: list[int] = field(default_factory=list)
-    shifted_rows: list[int] = field(default_factory=list)
     clipped: dict[int, BoolArray] = field(default_factory=dict)
 
     def correct(self, correction: FloatArray) -> None:
@@ -112,7 +111,6 @@ def _check_channel(
     if jumps:
         report.findings.append(Finding(row, "jump", _describe_jumps(jumps, rate_hz), remedy))
         remove_jumps(signal, jumps)
-        report.shifted_rows.append(row)
     if faults["dropout"].any():
         # The scan could not measure it, so it must not vouch for the channel.
         report.usual_roughness[row] = sensor.largest_reading_si

@@ -200,9 +200,13 @@ class _Screen:
 
     def _steady_readings(self) -> SteadyReadings:
         means = channel_means(self._sensors, self._report.values, self._tilts, self._conditions)
-        means["state"][self._report.shifted_rows] = UNSETTLED
-        # Cables that may be cut say nothing of the load.
-        means["state"][slice(None) if self._lifeless else list(self.verdict.excluded)] = MISSING
+        means["state"][list(self.verdict.excluded)] = MISSING
+        # Also if it was left out for that, its later means must not be set against earlier ones.
+        jumped = [each.row for each in self.verdict.findings if each.kind == "jump"]
+        means["state"][[row for row in jumped if row is not None]] = UNSETTLED
+        if self._lifeless:
+            # Cables that may be cut say nothing of the load.
+            means["state"] = MISSING
         sound = not means["state"][[each.estimates for each in self._sensors]].any()
         return steady_readings(self._whole, means, as_defined=sound and not self._tilts)
 

@@ -120,6 +120,15 @@ def test_a_replaced_sensor_is_no_cycle(declared):
     assert_true_damage(history(later), zero_jumps=int(not declared))
 
 
+def test_a_small_jump_that_was_seen_within_a_record_is_no_step_to_the_next():
+    """Between records alone it would pass for a change of load."""
+    jump = np.array([[0.02], [0], [0], [0], [0], [0]])
+    knocked = zeroed(3)
+    knocked[:, 600:] += jump
+    later = {index: tally_of(zeroed(index) + jump) for index in range(4, len(WINDS))}
+    assert_true_damage(history({3: tally_of(knocked)} | later))
+
+
 def test_declaring_a_zero_that_was_always_there_is_no_cycle():
     sensors = revised(4, offset=ZEROS[4])
     assert_true_damage(history({index: tally_of(zeroed(index), sensors) for index in range(3, 8)}))
