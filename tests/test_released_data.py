@@ -31,20 +31,26 @@ def assert_still_holds(answer, released, place):
         assert answer == released, place
 
 
-@pytest.mark.parametrize("release", ["1.0.0"])
-def test_a_releases_data_folder_opens_whole_and_goes_on_working(tmp_path, release):
+@pytest.mark.parametrize(("release", "method_version"), [("1.0.0", 1), ("1.1.0", 2)])
+def test_a_releases_data_folder_opens_whole_and_goes_on_working(tmp_path, release, method_version):
     folder = shutil.copytree(RELEASES / f"release-{release}", tmp_path / "data")
     expected = json.loads((folder / "expected.json").read_text())
     with closing(open_service(Settings(data=folder))) as service:
         mudline = Harness(service)
         mudline.client.headers["X-API-Key"] = expected["test_key"]
         waiting = mudline.get("/turbines/A01/damage")
-        assert (waiting["method_versions"], waiting["pending"]) == ([1], 3)
-        assert "a method older than" in " ".join(waiting["warnings"])
+        is_old = method_version < METHOD_VERSION
+        assert (waiting["method_versions"], waiting["pending"]) == (
+            [method_version],
+            1 + 2 * is_old,
+        )
+        assert ("a method older than" in " ".join(waiting["warnings"])) == is_old
         for path, released in expected["answers"].items():
             assert_still_holds(mudline.get(path), released, path)
         assert mudline.client.get("/turbines/A01/reports/latest/pdf").content.startswith(b"%PDF")
         assert mudline.get("/turbines/A01/records/20260101T000000Z/moments")["sections"]
+        for recipient in expected["answers"].get("/recipients", {}).get("recipients", ()):
+            mudline.client.delete(f"/recipients/{recipient['name']}").raise_for_status()
         mudline.work()
         damage = mudline.get("/turbines/A01/damage")
         assert (damage["records"], damage["pending"], damage["failed"]) == (3, 0, 0)
