@@ -218,7 +218,12 @@ def _settled(cluster: Cluster, sender: Sender, farm: Farm) -> Outcome:
         },
         sender.get("/turbines")["turbines"],
         alarms,
-        {name for name in farm.measured if sender.get(f"/turbines/{name}").get("calibration")},
+        {
+            name
+            for name in farm.measured
+            for each in sender.get(f"/turbines/{name}/calibrations")["calibrations"]
+            if each["adopted"]
+        },
         Counter(
             f"{each['message']} {each.get('exception', '')}"
             for each in logged
