@@ -4,8 +4,9 @@ from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import BaseModel, Field
-from sqlalchemy import Connection, Row, delete, insert, select
+from sqlalchemy import Connection, Row, delete, select
 
 from mudline.models.conditions import STATES, State
 from mudline.service.definitions.turbine_history import load_history
@@ -22,6 +23,7 @@ from mudline.service.intake.scada.quantities import FIELDS
 from mudline.service.intake.scada.scada_file import ScadaUpload, read_scada
 from mudline.service.intake.scada.timeline import ScadaTimeline
 from mudline.service.runtime.audit import log_change
+from mudline.service.runtime.bulk_insert import insert_columns
 from mudline.service.runtime.context import Service
 from mudline.service.runtime.database import IN_FLEET, Database, lock_turbine
 from mudline.service.runtime.job_kinds import ANALYSIS_QUEUE
@@ -136,8 +138,7 @@ def _lay_over_stored(
     if merged.same_as(old):
         return 0, 0
     connection.execute(delete(scada).where(starting_in(scada, turbine_id, _span(merged))))
-    rows = _to_rows(turbine_id, merged)
-    connection.execute(insert(scada), rows)
+    insert_columns(connection, scada, _to_columns(turbine_id, merged))
     days = np.unique(merged.start_ms // _DAY_MS)
     touch(connection, turbine_id, map(_moment, days * _DAY_MS))
     return refresh_conditions(connection, turbine_id, span)
@@ -163,20 +164,20 @@ def _from_rows(rows: list[Row[Any]]) -> ScadaTimeline:
     )
 
 
-def _to_rows(turbine_id: str, timeline: ScadaTimeline) -> list[dict[str, Any]]:
+def _to_columns(turbine_id: str, timeline: ScadaTimeline) -> dict[str, NDArray[Any]]:
     """Without the quantities that no row has, since each value takes time to send."""
-    columns: dict[str, list[Any]] = {
-        "turbine_id": [turbine_id] * len(timeline),
-        "start": [EPOCH + each for each in timeline.start_ms.astype("timedelta64[ms]").tolist()],
-        "duration_s": ((timeline.end_ms - timeline.start_ms) / 1000).tolist(),
+    columns: dict[str, NDArray[Any]] = {
+        "turbine_id": np.full(len(timeline), turbine_id, object),
+        "start": timeline.start_ms.astype("datetime64[ms]"),
+        "duration_s": (timeline.end_ms - timeline.start_ms) / 1000,
     }
     for field, values in zip(FIELDS, timeline.values.T, strict=True):
-        if not (is_unknown := np.isnan(values)).all():
-            known = (
-                np.take(STATES, np.nan_to_num(values).astype(int)) if field == "state" else values
-            )
-            columns[field] = np.where(is_unknown, np.array(None), known).tolist()
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        if not np.isnan(values).all():
+            columns[field] = values
+    if "state" in columns:
+        rows = np.nan_to_num(columns["state"], nan=len(STATES)).astype(int)
+        columns["state"] = np.array([*STATES, None])[rows]
+    return columns
 
 
 class ScadaInterval(BaseModel):
