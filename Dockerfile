@@ -2,6 +2,7 @@ FROM python:3.11-slim
 
 ENV PYTHONUNBUFFERED=1 \
     NUMBA_CACHE_DIR=/home/mudline/numba \
+    MPLCONFIGDIR=/tmp/matplotlib \
     MUDLINE_DATA=/var/lib/mudline
 
 COPY . /src

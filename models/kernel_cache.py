@@ -11,11 +11,17 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from numbers import Number
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 import numpy as np
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.caching import (
+    CompileResultCacheImpl,
+    FunctionCache,
+    IndexDataCacheFile,
+    UserProvidedCacheLocator,
+)
 from numba.core.dispatcher import Dispatcher
 from numba.core.extending import _Intrinsic
 
@@ -27,7 +33,21 @@ def keep_on_disk(kernel: Any, function: Callable[..., object]) -> None:
         kernel._cache = _KernelCache(function)
 
 
+class _NamedFolder(UserProvidedCacheLocator):  # type: ignore[misc]
+    """NUMBA_CACHE_DIR, also if it can only be read, as in a read-only image."""
+
+    def ensure_cache_path(self) -> None:
+        if not Path(self.get_cache_path()).is_dir():
+            super().ensure_cache_path()
+
+
+class _KernelFiles(CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (_NamedFolder, *CompileResultCacheImpl._locator_classes)
+
+
 class _KernelCache(FunctionCache):  # type: ignore[misc]
+    _impl_class = _KernelFiles
+
     def load_overload(self, signature: object, context: object) -> object:
         # Stamped at the first call, when the kernel's module has defined all its names.
         stamp = _digest(sys.modules[self._py_func.__module__])

@@ -33,9 +33,9 @@ def package(tmp_path):
     return tmp_path / "sample"
 
 
-def result_and_cache_hits(package, **settings):
+def result_and_cache_hits(package, first="", **settings):
     env = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
-    command = [sys.executable, "-B", "-c", CALL]
+    command = [sys.executable, "-B", "-c", first + CALL]
     printed = subprocess.check_output(command, cwd=package.parent, env=env | settings)
     return tuple(map(int, printed.split()))
 
@@ -54,3 +54,11 @@ def test_a_kernel_runs_where_no_cache_can_be_written(package):
     blocked = package / "__pycache__"
     blocked.touch()
     assert result_and_cache_hits(package, HOME=str(blocked), XDG_CACHE_HOME=str(blocked)) == (20, 0)
+
+
+def test_kernels_are_loaded_from_a_folder_that_can_only_be_read(package):
+    folder = str(package.parent / "kernels")
+    assert result_and_cache_hits(package, NUMBA_CACHE_DIR=folder) == (20, 0)
+    # Root can write anywhere, so this fails the trial file by which Numba tells.
+    read_only = "import os, tempfile; tempfile.TemporaryFile = lambda **_: os.rmdir(''); "
+    assert result_and_cache_hits(package, read_only, NUMBA_CACHE_DIR=folder) == (20, 1)
