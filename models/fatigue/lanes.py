@@ -19,6 +19,8 @@ _INDEX = ir.IntType(32)
 _INTEGER = ir.IntType(64)
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _FLAGS = ir.VectorType(ir.IntType(1), LANES)
+_HALF = LANES // 2
+_WORDS = ir.VectorType(_INDEX, 2 * _HALF)
 
 
 class _Lanes(types.Type):  # type: ignore[misc]
@@ -111,6 +113,21 @@ def at_most(context: Any, builder: Any, left: Any, right: Any) -> Any:
     return _compare(builder, "<=", left, right)
 
 
+def _packed_half(builder: Any, values: Any, first: int, bits: Any) -> Any:
+    """AVX2 cannot compress, but it can permute four lanes' words by an order from a table."""
+    orders = []
+    for pattern in range(1 << _HALF):
+        lanes = sorted(range(_HALF), key=lambda lane: not pattern >> lane & 1)  # noqa: B023
+        orders.append(_WORDS([2 * lane + word for lane in lanes for word in (0, 1)]))
+    table = builder.module.globals.get("packing_orders") or cgutils.global_constant(
+        builder.module, "packing_orders", ir.ArrayType(_WORDS, len(orders))(orders)
+    )
+    chosen = ir.VectorType(_INDEX, _HALF)(list(range(first, first + _HALF)))
+    half = builder.bitcast(builder.shuffle_vector(values, values, chosen), _WORDS)
+    order = builder.load(builder.gep(table, [_INTEGER(0), bits]))
+    return _call(builder, "llvm.x86.avx2.permd", half, order)
+
+
 @_operation(types.int64(_ROW, types.int64, _LANES, types.int64))
 def append(context: Any, builder: Any, row: Any, length: Any, values: Any, bits: Any) -> Any:
     """Write the lanes whose bit is set at `row[length:]`, without a branch; the new length."""
@@ -122,6 +139,13 @@ def append(context: Any, builder: Any, row: Any, length: Any, values: Any, bits:
         address = builder.bitcast(_address(context, builder, row, length), _VECTOR.as_pointer())
         builder.store(packed, address, align=8)
         return builder.add(length, builder.ctpop(builder.zext(byte, _INTEGER)))
+    if "+avx2" in features.split(","):
+        for first in (0, _HALF):
+            some = builder.and_(builder.lshr(bits, _INTEGER(first)), _INTEGER((1 << _HALF) - 1))
+            address = builder.bitcast(_address(context, builder, row, length), _WORDS.as_pointer())
+            builder.store(_packed_half(builder, values, first, some), address, align=8)
+            length = builder.add(length, builder.ctpop(some))
+        return length
     for lane in range(LANES):
         value = builder.extract_element(values, _INDEX(lane))
         builder.store(value, _address(context, builder, row, length))

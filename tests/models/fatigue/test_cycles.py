@@ -65,7 +65,7 @@ def test_a_processor_without_wide_vectors_gives_the_same_bits(tmp_path):
     if platform.machine() != "x86_64":
         pytest.skip("this processor already takes the portable path")
     script = (
-        "import numpy as np; from models.fatigue import count_cycles; "
+        "import numpy as np; from mudline.models.fatigue import count_cycles; "
         "print(count_cycles(np.random.default_rng(1).normal(size=999)).ranges.tolist())"
     )
     generic = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
