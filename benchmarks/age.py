@@ -34,7 +34,12 @@ AGES_DAYS = {"month": 31, "decade": MOST_DAYS}
 REPEATS = 15
 FLEET_SIZES = (10, 1000)
 
-_READS = {"`/damage`": "damage", "`/lifetime`": "lifetime", "`/lifetime` again": "lifetime"}
+_READS = {
+    "`/damage`": "/turbines/A01/damage",
+    "`/lifetime`": "/turbines/A01/lifetime",
+    "`/lifetime` again": "/turbines/A01/lifetime",
+    "`/alarms`": "/alarms?turbine=A01",
+}
 
 
 def _gaps(age_days: int) -> dict[str, datetime]:
@@ -86,7 +91,7 @@ def _compare(database: str, installations: dict[str, Harness]) -> None:
                 start = _gaps(AGES_DAYS[age])[change] + repeat * SLOT
                 times_ms[change, "", age].append(_timed_ms(_add, mudline, content, start))
                 for read, route in _READS.items():
-                    read_ms = _timed_ms(mudline.get, f"/turbines/A01/{route}")
+                    read_ms = _timed_ms(mudline.get, route)
                     times_ms[change, read, age].append(read_ms)
         for read in ("", *_READS):
             month, decade = (statistics.median(times_ms[change, read, age]) for age in AGES_DAYS)
