@@ -52,9 +52,9 @@ def _gaps(age_days: int) -> dict[str, datetime]:
 
 
 def _fill(mudline: Harness, age_days: int) -> None:
-    """The days that receive records have real results throughout."""
+    """The days that receive records have real results, but no files to calibrate from."""
     for turbine_id in ("A01", "sample"):
-        mudline.define(turbine_id, site=SITE.model_dump(mode="json"))
+        mudline.define(turbine_id, site=SITE.model_dump(mode="json"), automatic_calibration="off")
     sample = mudline.send(0, turbine_id="sample")
     mudline.work()
     findings = Findings.model_validate(mudline.get(sample)).model_dump_json()
