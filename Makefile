@@ -2,6 +2,7 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 # uv is many times quicker, but only pip knows a package index that is set in pip.conf.
 install = $(BIN)/uv pip install --quiet --python $(BIN)/python -c constraints.txt -e $(1) \
 	|| $(PIP) -c constraints.txt -e $(1)
@@ -9,13 +10,16 @@ install = $(BIN)/uv pip install --quiet --python $(BIN)/python -c constraints.tx
 # The tests start many processes, and each would compile every module anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint install benchmarks fault-run lock
+.PHONY: demo test drills lint install benchmarks fault-run lock
 
 demo: install
 	$(BIN)/mudline demo --port $(PORT)
 
 test: .venv/.with-test
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(PYTEST) -m "not drill"
+
+drills: .venv/.with-test
+	$(PYTEST) -m drill
 
 lint: .venv/.with-test .venv/.with-lint
 	$(BIN)/ruff check .

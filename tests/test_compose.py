@@ -5,6 +5,7 @@ import sys
 from contextlib import ExitStack
 
 import httpx
+import pytest
 import yaml
 
 from mudline.api.examples import TURBINE
@@ -25,6 +26,7 @@ def test_every_lasting_service_has_a_health_check_and_its_references_exist():
         )
 
 
+@pytest.mark.drill
 def test_the_commands_and_health_checks_make_a_working_cluster(tmp_path):
     port = free_port()
     local = {"0.0.0.0": "127.0.0.1", "8000": str(port), "/tmp/heartbeat": str(tmp_path / "beat")}

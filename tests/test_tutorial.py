@@ -20,6 +20,7 @@ def blocks(language):
 
 
 @pytest.mark.skipif(not shutil.which("curl"), reason="the tutorial needs curl")
+@pytest.mark.drill
 def test_the_tutorial_leads_to_a_report_and_an_alert(tmp_path):
     folder = shutil.copytree(ROOT / "examples" / "tutorial", tmp_path / "tutorial")
     start, *steps = blocks("sh")

@@ -117,7 +117,7 @@ def _packed_half(builder: Any, values: Any, first: int, bits: Any) -> Any:
     """AVX2 cannot compress, but it can permute four lanes' words by an order from a table."""
     orders = []
     for pattern in range(1 << _HALF):
-        lanes = sorted(range(_HALF), key=lambda lane: not pattern >> lane & 1)  # noqa: B023
+        lanes = sorted(range(_HALF), key=lambda lane: not pattern >> lane & 1)
         orders.append(_WORDS([2 * lane + word for lane in lanes for word in (0, 1)]))
     table = builder.module.globals.get("packing_orders") or cgutils.global_constant(
         builder.module, "packing_orders", ir.ArrayType(_WORDS, len(orders))(orders)

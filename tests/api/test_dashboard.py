@@ -312,6 +312,7 @@ def test_a_key_is_asked_for_used_for_downloads_and_forgotten(visit, embedded):
         assert page.evaluate("sessionStorage.length + localStorage.length") == 0
 
 
+@pytest.mark.drill
 def test_the_api_page_runs_its_examples_with_no_internet(browser, app, address, embedded):
     app.state.service = embedded.service
     with closing(browser.new_page()) as page:

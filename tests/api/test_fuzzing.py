@@ -34,6 +34,7 @@ DATABASE = "postgresql" if os.environ.get("MUDLINE_TEST_DATABASE_URL") else "sql
 
 
 @pytest.mark.parametrize("settings", [DATABASE], indirect=True)
+@pytest.mark.drill
 def test_no_request_gives_a_server_error(mudline, settings, tmp_path):
     for request in example_requests(mudline.get("/openapi.json")):
         # With no mail server named, no recipient can be stored.

@@ -50,6 +50,7 @@ def test_the_demo_tells_its_stories(client, monkeypatch, capsys):
     assert faulty[-1]["excluded_channels"] == ["rx_90"]
 
 
+@pytest.mark.drill
 def test_the_demo_keeps_to_its_scratch_folder_and_removes_it(tmp_path):
     scratch, elsewhere = tmp_path / "scratch", tmp_path / "real.db"
     scratch.mkdir()

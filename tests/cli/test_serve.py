@@ -16,6 +16,7 @@ from tests.support.running import ROOT, run_command, serving, wait_until
 RECORDS = "/turbines/A01/records"
 
 
+@pytest.mark.drill
 def test_kill_9_loses_no_acknowledged_record_and_counts_none_twice(tmp_path, embedded):
     files = [record_file(step % 4) for step in range(400)]
     acknowledged, chance = [], random.Random(1)
@@ -63,6 +64,7 @@ def test_kill_9_loses_no_acknowledged_record_and_counts_none_twice(tmp_path, emb
 
 
 @pytest.mark.parametrize("stop_signal", [signal.SIGTERM, signal.SIGINT])
+@pytest.mark.drill
 def test_a_signal_stops_it_cleanly_and_the_log_is_json(tmp_path, stop_signal):
     with serving(tmp_path, "--workers", 1) as server:
         server.client.put("/turbines/A01", json=TURBINE)
@@ -82,6 +84,7 @@ def test_it_refuses_to_bind_beyond_loopback_without_a_key(tmp_path):
     assert "mudline keys create" in refused.stderr
 
 
+@pytest.mark.drill
 def test_keys_take_effect_on_a_running_service(tmp_path):
     data = ("--data", tmp_path / "data")
     with serving(tmp_path, "--workers", 0) as server:

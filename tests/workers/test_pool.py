@@ -3,6 +3,7 @@ import signal
 import time
 from dataclasses import replace
 
+import pytest
 import redis
 
 from mudline.service.runtime.job_kinds import ANALYSE, ANALYSIS_QUEUE
@@ -47,6 +48,7 @@ def finished(mudline, address):
     )
 
 
+@pytest.mark.drill
 def test_a_record_that_kills_its_worker_fails_and_blocks_no_other(embedded):
     embedded.define()
     deadly, harmless = embedded.send(0), embedded.send(1)
@@ -57,6 +59,7 @@ def test_a_record_that_kills_its_worker_fails_and_blocks_no_other(embedded):
     assert "died with exit code -9" in result["reason"]
 
 
+@pytest.mark.drill
 def test_a_slow_job_keeps_its_lease(embedded):
     embedded.service.settings = embedded.service.settings.model_copy(update={"lease_s": 1.0})
     embedded.define()
