@@ -48,7 +48,7 @@ _LASTING_STATES: dict[State, float] = {
 }
 _SLOTS_PER_STATE = 18
 _SCADA_ONLY_SHARE = 0.03
-_SPOT_SCATTER = 0.2
+_SECTION_SCATTER = 0.2
 
 
 def slots_of(day: datetime) -> list[datetime]:
@@ -170,7 +170,7 @@ def _complete_day(snapshot: Snapshot, day: Span) -> LifetimeSummary:
     damage = np.array([tally.damage_short_term for tally in tallies])
     equivalents = np.array([[getattr(one, name) for name in EQUIVALENTS] for one in tallies])
     scale = random.lognormal(0, RECORD_SCATTER, (len(kept), 1)) * random.lognormal(
-        0, _SPOT_SCATTER, damage.shape[:2]
+        0, _SECTION_SCATTER, damage.shape[:2]
     )
     counted = CountedRecords(
         ids=[str(slot) for slot in kept],

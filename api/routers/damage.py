@@ -18,7 +18,7 @@ def get_total(
     damage = get_damage(service.database, turbine_id, span)
     if not as_csv:
         return damage
-    rows = (_flat(spot, damage) for spot in damage.sections + damage.welds)
+    rows = (_flat(location, damage) for location in damage.sections + damage.welds)
     return csv_download(rows, f"{turbine_id}-damage")
 
 
@@ -40,12 +40,12 @@ def get_damage_series(
     return csv_download(series.series, f"{turbine_id}-{interval}", DamageStep.model_fields)
 
 
-def _flat(spot: SpotDamage, damage: Damage) -> dict[str, object]:
-    low, high = spot.damage_interval or (None, None)
+def _flat(location: SpotDamage, damage: Damage) -> dict[str, object]:
+    low, high = location.damage_interval or (None, None)
     return {
-        **spot.model_dump(exclude={"damage_around", "damage_interval", "stress_log_std"}),
+        **location.model_dump(exclude={"damage_around", "damage_interval", "stress_log_std"}),
         "damage_interval_low": low,
         "damage_interval_high": high,
-        "stress_log_std": spot.stress_log_std,
+        "stress_log_std": location.stress_log_std,
         "wohler_exponent": damage.wohler_exponent,
     }

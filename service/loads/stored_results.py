@@ -80,10 +80,10 @@ def unpack_tally(data: bytes) -> Tally:
 
 def pack_sections(locations: RecordLocations) -> bytes:
     """What the tally does not hold."""
-    spots = [*locations.sections, *locations.welds]
-    labels = {name: [getattr(spot, name) for spot in spots] for name in _LABELS}
+    loads = [*locations.sections, *locations.welds]
+    labels = {name: [getattr(each, name) for each in loads] for name in _LABELS}
     text = json.dumps({"nodes": len(locations.sections), **labels}).encode()
-    bounds = [[getattr(spot, name) or (np.nan, np.nan) for spot in spots] for name in _INTERVALS]
+    bounds = [[getattr(each, name) or (np.nan, np.nan) for each in loads] for name in _INTERVALS]
     return _SECTIONS_FORMAT + pack_arrays([np.frombuffer(text, np.uint8), np.array(bounds)])
 
 
@@ -95,5 +95,5 @@ def unpack_sections(data: bytes, tally: Tally) -> RecordLocations:
     nodes = columns.pop("nodes")
     for name, pairs in zip(_INTERVALS, bounds.reshape(len(_INTERVALS), -1, 2), strict=True):
         columns[name] = [None if np.isnan(pair[0]) else pair.tolist() for pair in pairs]
-    spots = worst_loads(tally, **columns)
-    return RecordLocations.model_validate({"sections": spots[:nodes], "welds": spots[nodes:]})
+    loads = worst_loads(tally, **columns)
+    return RecordLocations.model_validate({"sections": loads[:nodes], "welds": loads[nodes:]})

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 from mudline.cli.main import build_app
 from mudline.service.assessment.calibration import automatic
-from mudline.service.assessment.calibration.scope import spread_starts
+from mudline.service.assessment.calibration.window import spread_starts
 from mudline.service.definitions.turbine_history import get_history
 from mudline.service.runtime.tables import records
 from mudline.service.runtime.times import ALL_TIME

@@ -22,7 +22,7 @@ export const recordBadges = (record) => [
 // Of an entry in the fleet's list: its figures are about to change.
 export const isUpdating = (entry) => entry.pending > 0 || entry.reprocessing || !entry.up_to_date;
 
-export const place = (spot) => format.height(spot.z_m) + (spot.name ? `, ${spot.name}` : "");
+export const place = (location) => format.height(location.z_m) + (location.name ? `, ${location.name}` : "");
 
 // Opposite points of a section see the same ranges, but a local detail is at one of them.
 export const bearings = ({ azimuth_deg: degrees }, isLocal) =>

@@ -56,13 +56,13 @@ function outline(model, sensors) {
   };
 }
 
-export const profile = (spots, valueOf, label, tone = "first", kind = "line") => ({
+export const profile = (locations, valueOf, label, tone = "first", kind = "line") => ({
   kind,
   tone,
   label,
   radius: 4,
-  x: spots.map(valueOf),
-  y: spots.map((spot) => spot.z_m),
+  x: locations.map(valueOf),
+  y: locations.map((location) => location.z_m),
 });
 
 export const intervalBand = (sections) =>

@@ -76,7 +76,7 @@ export function measuredCard(history, damage, coverage) {
   const y = steps.flatMap((step) => [step.cumulative_damage - step.damage, step.cumulative_damage]);
   const { z_m: z, name } = history.point;
   const interval = [...damage.sections, ...damage.welds].find(
-    (spot) => spot.z_m === z && spot.name === name,
+    (location) => location.z_m === z && location.name === name,
   )?.damage_interval;
   const origin = history.source === "inferred" ? "with the leaders' loads" : "from the records alone";
   const total = interval ? ` The total's 90 % interval is ${format.range(interval)}.` : "";

@@ -45,7 +45,7 @@ const RECORDS_AT_ONCE = 8;
 const LONGEST_DAILY_SERIES_MS = 180 * format.DAY_MS;
 
 // A weld with a bearing of its own, such as a stub's.
-const isLocal = (spot, welds) => welds.get(spot.name)?.bearing_deg != null;
+const isLocal = (location, welds) => welds.get(location.name)?.bearing_deg != null;
 
 function inferredPart({ source, critical }) {
   const share = critical.inferred_damage / critical.damage;
@@ -92,11 +92,11 @@ function heightCard(view, model, sensors, damage, lifetime) {
     x: { label, min: 0 },
     layers: [
       field === "damage" && intervalBand(sections),
-      profile(sections, (spot) => spot[field], "Sections"),
-      welds.length > 0 && profile(welds, (spot) => spot[field], "Welds", "good", "points"),
+      profile(sections, (location) => location[field], "Sections"),
+      welds.length > 0 && profile(welds, (location) => location[field], "Welds", "good", "points"),
       profile(
         [critical],
-        (spot) => spot[field],
+        (location) => location[field],
         field === "damage" ? "Most damaged" : "Shortest life",
         "alarm",
         "points",
@@ -125,10 +125,10 @@ function heightCard(view, model, sensors, damage, lifetime) {
 }
 
 function aroundCard(view, damage, lifetime, welds) {
-  const spots = [...damage.sections, ...damage.welds].sort((lower, upper) => upper.z_m - lower.z_m);
+  const locations = [...damage.sections, ...damage.welds].sort((lower, upper) => upper.z_m - lower.z_m);
   // Not by label: two close heights can round to the same one.
-  const keyOf = (spot) => `${spot.z_m} ${spot.name ?? ""}`;
-  const options = spots.map((spot) => [keyOf(spot), place(spot)]);
+  const keyOf = (location) => `${location.z_m} ${location.name ?? ""}`;
+  const options = locations.map((location) => [keyOf(location), place(location)]);
   return choiceCard(
     view,
     {
@@ -139,17 +139,17 @@ function aroundCard(view, damage, lifetime, welds) {
       initial: keyOf(lifetime.critical),
     },
     (chosen) => {
-      const [spot, limiting] = [spots, [...lifetime.sections, ...lifetime.welds]].map((all) =>
+      const [location, limiting] = [locations, [...lifetime.sections, ...lifetime.welds]].map((all) =>
         all.find((candidate) => keyOf(candidate) === chosen),
       );
-      const local = isLocal(spot, welds);
-      const distance = (section) => Math.abs(section.z_m - spot.z_m);
+      const local = isLocal(location, welds);
+      const distance = (section) => Math.abs(section.z_m - location.z_m);
       // A local detail is counted at one point, so the nearest section shows the shape.
       const shape = local
         ? damage.sections.reduce((best, each) => (distance(each) < distance(best) ? each : best))
-        : spot;
+        : location;
       const marked = local ? [0] : [0, 180];
-      const interval = spot.damage_interval && ` (90 % interval ${format.range(spot.damage_interval)})`;
+      const interval = location.damage_interval && ` (90 % interval ${format.range(location.damage_interval)})`;
       return [
         rose(
           damage.azimuths_deg,
@@ -157,7 +157,7 @@ function aroundCard(view, damage, lifetime, welds) {
           marked.map((turn) => limiting.azimuth_deg + turn),
         ),
         note(
-          `${sourceTitle(damage)} damage, ${local ? "here" : "at most"} ${format.number(spot.damage)}`,
+          `${sourceTitle(damage)} damage, ${local ? "here" : "at most"} ${format.number(location.damage)}`,
           interval,
           `. Red marks where the life is shortest: ${bearings(limiting, local)}.`,
         ),

@@ -11,7 +11,7 @@ from mudline.service.assessment.calibration.calibration_store import (
     existing_row,
     view_of,
 )
-from mudline.service.assessment.calibration.scope import installation_digest
+from mudline.service.assessment.calibration.window import installation_digest
 from mudline.service.definitions.kinds import TURBINE
 from mudline.service.definitions.revisions import spans_of
 from mudline.service.definitions.turbine import Turbine

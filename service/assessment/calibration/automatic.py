@@ -13,10 +13,10 @@ from pydantic import BaseModel
 from sqlalchemy import select
 
 from mudline.service.assessment.calibration.calibration_store import adopted_ids
-from mudline.service.assessment.calibration.scope import (
-    Scope,
+from mudline.service.assessment.calibration.window import (
+    CalibrationWindow,
     edge_record,
-    find_scope,
+    find_window,
     installation_digest,
 )
 from mudline.service.intake.records.channels import SHORTEST_RECORD_S
@@ -53,7 +53,7 @@ class Inputs(BaseModel):
 class Occasion:
     """`basis` changes with anything that would change an automatic calibration."""
 
-    scope: Scope
+    window: CalibrationWindow
     basis: str
 
 
@@ -62,19 +62,19 @@ def find_occasion(snapshot: Snapshot) -> Occasion | None:
     mode = snapshot.history.latest.setup.turbine.automatic_calibration
     if mode == "off" or not snapshot.total(CALIBRATION_INPUTS).are_enough:
         return None
-    scope = find_scope(snapshot)
-    reads = _up_to_cut_off(snapshot, scope.reads.within(Span(end=latest_believable())))
+    window = find_window(snapshot)
+    reads = _up_to_cut_off(snapshot, window.reads.within(Span(end=latest_believable())))
     if reads is None:
         return None
     inputs = snapshot.total(CALIBRATION_INPUTS, reads)
-    basis = f"{mode} {installation_digest(scope.period.setup)} {inputs.digest}"
-    return Occasion(replace(scope, reads=reads), basis)
+    basis = f"{mode} {installation_digest(window.period.setup)} {inputs.digest}"
+    return Occasion(replace(window, reads=reads), basis)
 
 
 def is_due(snapshot: Snapshot, occasion: Occasion) -> bool:
     """Unless one on this basis is adopted, or has been compared with the present results."""
     history, column = snapshot.history, calibrations.c
-    compared = column.compared_with == occasion.scope.period.fingerprint
+    compared = column.compared_with == occasion.window.period.fingerprint
     if history.latest.setup.turbine.automatic_calibration == "adopt":
         compared &= column.automatic
     query = select(column.id).where(column.turbine_id == history.id, column.basis == occasion.basis)
@@ -91,7 +91,7 @@ def queue_if_due(service: Service, snapshot: Snapshot) -> None:
     queued = select(jobs.c.key).where(jobs.c.kind == AUTO_CALIBRATE.name, jobs.c.key == turbine_id)
     if connection.scalar(queued) or count_queued(connection, turbine_id, ALL_TIME):
         return
-    payload = {"basis": occasion.basis, "compared_with": occasion.scope.period.fingerprint}
+    payload = {"basis": occasion.basis, "compared_with": occasion.window.period.fingerprint}
     with service.database.write() as writing:
         enqueue(writing, AUTO_CALIBRATE, turbine_id, payload, _SETTLING_S)
 

@@ -22,9 +22,9 @@ from mudline.service.assessment.calibration.from_records import (
     Source,
     calibrate_records,
 )
-from mudline.service.assessment.calibration.scope import (
-    Scope,
-    find_scope,
+from mudline.service.assessment.calibration.window import (
+    CalibrationWindow,
+    find_window,
     installation_digest,
     spread_starts,
 )
@@ -50,7 +50,7 @@ _ACTOR = "automatic calibration"
 class _Task:
     """All that is read from the database, so that no transaction is open during the work."""
 
-    scope: Scope
+    window: CalibrationWindow
     records: list[StoredRecord]
     basis: str | None
 
@@ -64,7 +64,7 @@ def _run_requested(service: Service, job: Job) -> None:
     with open_snapshot(service.database, row.turbine_id) as snapshot:
         # It reads at least what an automatic one would, and so stands in for that.
         occasion = find_occasion(snapshot) if asked == ALL_TIME else None
-        task = _task(snapshot, find_scope(snapshot, asked), occasion.basis if occasion else None)
+        task = _task(snapshot, find_window(snapshot, asked), occasion.basis if occasion else None)
     columns = _calibrate(service, task, job.key)
     with service.database.write() as connection:
         _save(connection, row.turbine_id, job.key, columns)
@@ -75,7 +75,7 @@ def _run_automatic(service: Service, job: Job) -> None:
     turbine_id, calibration_id, task = job.key, new_calibration_id(), None
     with open_snapshot(service.database, turbine_id) as snapshot:
         if (occasion := find_occasion(snapshot)) and is_due(snapshot, occasion):
-            task = _task(snapshot, occasion.scope, occasion.basis)
+            task = _task(snapshot, occasion.window, occasion.basis)
     if task is None:
         with service.database.write() as connection:
             finish(connection, job)
@@ -96,30 +96,30 @@ def _run_automatic(service: Service, job: Job) -> None:
     service.wake(ANALYSIS_QUEUE)
 
 
-def _task(snapshot: Snapshot, scope: Scope, basis: str | None) -> _Task:
+def _task(snapshot: Snapshot, window: CalibrationWindow, basis: str | None) -> _Task:
     connection, turbine_id = snapshot.connection, snapshot.history.id
-    starts = islice(spread_starts(connection, turbine_id, scope.reads), MOST_TRIED)
-    return _Task(scope, [find_record(connection, turbine_id, start) for start in starts], basis)
+    starts = islice(spread_starts(connection, turbine_id, window.reads), MOST_TRIED)
+    return _Task(window, [find_record(connection, turbine_id, start) for start in starts], basis)
 
 
 def _calibrate(service: Service, task: _Task, calibration_id: str) -> dict[str, Any]:
     """The columns of the finished row."""
-    scope, period = task.scope, task.scope.period
+    window, period = task.window, task.window.period
     columns = {"basis": task.basis, "compared_with": period.fingerprint}
     sources = (Source(r.id, r.start, partial(_read, service, r, period)) for r in task.records)
     try:
         outcome = calibrate_records(period.setup, sources, calibration_id)
     except InvalidInputError as error:
         return columns | _failure(str(error))
-    if scope.foundation_changed:
+    if window.foundation_changed:
         outcome.result.cannot_tell.append(
-            f"The foundation changed on {iso(scope.foundation_changed)}, so later records were not "
+            f"The foundation changed on {iso(window.foundation_changed)}, so later records were not "
             "read. Adopt that change at /foundation/adopt, and the time after it is calibrated."
         )
     return columns | {
         "status": "done",
-        "valid_from": outcome.holds_from or scope.holds.start,
-        "valid_to": scope.holds.end,
+        "valid_from": outcome.holds_from or window.holds.start,
+        "valid_to": window.holds.end,
         "installation": installation_digest(period.setup),
         "result": outcome.result.model_dump_json(),
         "corrections": outcome.to_adopt.model_dump_json(),

@@ -10,7 +10,7 @@ _CHECKED = (0, 3)
 
 
 def inference_blocks(damage: Damage) -> list[Block]:
-    worst = max([*damage.sections, *damage.welds], key=lambda spot: spot.damage)
+    worst = max([*damage.sections, *damage.welds], key=lambda location: location.damage)
     if damage.inference is None or worst.damage_interval is None:
         return []
     low, high = map(say.number, worst.damage_interval)

@@ -25,7 +25,7 @@ _SPLIT_AT = 0.47
 
 
 @dataclass(frozen=True)
-class Scope:
+class CalibrationWindow:
     """It `holds` for one installation, and `reads` no record from after the foundation changed."""
 
     holds: Span
@@ -40,7 +40,7 @@ def installation_digest(setup: Setup) -> str:
     return hashlib.sha256((sensors + dump(setup.declared_model)).encode()).hexdigest()[:16]
 
 
-def find_scope(snapshot: Snapshot, asked: Span = ALL_TIME) -> Scope:
+def find_window(snapshot: Snapshot, asked: Span = ALL_TIME) -> CalibrationWindow:
     """The time around the newest record in `asked` that has one set of sensors and one model.
 
     Unless a time is asked for, it also stops where an earlier adoption began or ended.
@@ -63,8 +63,8 @@ def find_scope(snapshot: Snapshot, asked: Span = ALL_TIME) -> Scope:
     *_, last = takewhile(is_alike, history.periods[at:])
     holds = Span(first.span.start, last.span.end).within(asked)
     if asked == ALL_TIME and holds.start < (changed := steady_span(snapshot).end) < holds.end:
-        return Scope(holds, Span(holds.start, changed), period, changed)
-    return Scope(holds, holds, period)
+        return CalibrationWindow(holds, Span(holds.start, changed), period, changed)
+    return CalibrationWindow(holds, holds, period)
 
 
 def edge_record(
