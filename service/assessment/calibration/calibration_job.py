@@ -113,8 +113,8 @@ def _calibrate(service: Service, task: _Task, calibration_id: str) -> dict[str, 
         return columns | _failure(str(error))
     if window.foundation_changed:
         outcome.result.cannot_tell.append(
-            f"The foundation changed on {iso(window.foundation_changed)}, so later records were not "
-            "read. Adopt that change at /foundation/adopt, and the time after it is calibrated."
+            f"The foundation changed on {iso(window.foundation_changed)}, so later records were "
+            "not read. Adopt that change at /foundation/adopt, and the time after it is calibrated."
         )
     return columns | {
         "status": "done",
