@@ -79,6 +79,7 @@ HANDLERS: dict[str, Handler] = {
 
 # Every worker calls these every few seconds, so they must be safe to run at once.
 TICKS: tuple[Callable[[Service], object], ...] = (
+    lambda service: service.database.free_abandoned_locks(),
     fire_due_schedules,
     queue_deliveries,
     queue_pruning,

@@ -16,6 +16,7 @@ from mudline.models.errors import InvalidInputError
 from mudline.service.runtime.errors import NotFoundError, TurbineLockedError, UnavailableError
 from mudline.service.runtime.postgresql_engine import (
     Timeouts,
+    end_abandoned_batches,
     is_pooled,
     postgresql_engine,
     set_timeouts,
@@ -99,6 +100,11 @@ class Database:
         """For one statement, which commits by itself and so saves a transaction's round trips."""
         with self._sqlite_writing(self._writer) if self._writer else self.autocommit() as one:
             yield one
+
+    def free_abandoned_locks(self) -> None:
+        if not self.is_sqlite and self.timeouts.idle_s:
+            with self.autocommit() as connection:
+                end_abandoned_batches(connection, self.timeouts.idle_s)
 
     def close(self) -> None:
         self.engine.dispose()

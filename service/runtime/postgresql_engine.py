@@ -23,6 +23,19 @@ _SET_TIMEOUTS = (
     "set_config('statement_timeout', %(statement)s, %(local)s), "
     "set_config('idle_in_transaction_session_timeout', %(idle)s, %(local)s)"
 )
+# Or the server would keep a vanished node's connections for two hours.
+_WATCH_FOR_A_VANISHED_NODE = (
+    "SELECT set_config('tcp_keepalives_idle', '30', false), "
+    "set_config('tcp_keepalives_interval', '10', false), "
+    "set_config('tcp_keepalives_count', '3', false)"
+)
+_END_ABANDONED = (
+    "SELECT pg_terminate_backend(pid) FROM pg_stat_activity "
+    "WHERE datname = current_database() AND usename = current_user "
+    "AND application_name = current_setting('application_name') "
+    "AND state = 'active' AND wait_event = 'ClientRead' "
+    "AND state_change < now() - make_interval(secs => %(idle_s)s)"
+)
 
 
 @dataclass(frozen=True)
@@ -65,7 +78,8 @@ class _WatchedConnection(psycopg.Connection[Any]):
 
 
 def postgresql_engine(url: URL, usual: Timeouts) -> Engine:
-    options = {name: value for name, value in _SOCKET_OPTIONS.items() if name not in url.query}
+    defaults = _SOCKET_OPTIONS | {"application_name": "mudline"}
+    options = {name: value for name, value in defaults.items() if name not in url.query}
     engine = create_engine(
         url,
         pool_size=10,
@@ -86,6 +100,7 @@ def postgresql_engine(url: URL, usual: Timeouts) -> Engine:
             connection.prepare_threshold = None
         else:
             connection.execute(_SET_TIMEOUTS, usual.parameters(local=False))
+            connection.execute(_WATCH_FOR_A_VANISHED_NODE)
         connection.autocommit = False
         return connection
 
@@ -117,3 +132,11 @@ def set_timeouts(connection: Connection, timeouts: Timeouts) -> None:
     connection.exec_driver_sql(_SET_TIMEOUTS, timeouts.parameters(local=True))
     watched: Any = connection.connection.driver_connection
     watched.patience_s = timeouts.answer_s
+
+
+def end_abandoned_batches(connection: Connection, idle_s: float) -> None:
+    """End our own sessions whose node vanished or froze amid a batch of statements.
+
+    The server takes such a session for neither idle nor running, so no timeout frees its locks.
+    """
+    connection.exec_driver_sql(_END_ABANDONED, {"idle_s": idle_s})

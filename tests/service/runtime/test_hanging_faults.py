@@ -4,6 +4,7 @@ import fcntl
 import shutil
 import socket
 import sqlite3
+import uuid
 from contextlib import closing, contextmanager, nullcontext
 from datetime import timedelta
 
@@ -25,6 +26,7 @@ from tests.support.go_betweens import FreezingProxy, pgbouncer
 from tests.support.harness import Harness
 from tests.support.problems import refusal
 from tests.support.records import record_file
+from tests.support.running import wait_until
 from tests.support.servers import local_bucket, scratch_database
 
 pytestmark = pytest.mark.usefixtures("no_forecasts")
@@ -95,6 +97,28 @@ def test_slow_statements_and_idle_transactions_are_ended_but_snapshots_may_idle(
                 other.execute("SET lock_timeout = '30s'")
                 other.execute("SELECT pg_advisory_xact_lock(%s::bigint)", [backend])
             assert snapshot.scalar(text("SELECT 1")) == 1
+
+
+def test_a_node_that_stops_amid_a_batch_loses_its_locks():
+    with scratch_database() as url, psycopg.connect(url, autocommit=True) as other:
+        # A name of its own keeps this test away from the sessions of others.
+        named = f"{url}&application_name={uuid.uuid4().hex}"
+        with closing(Database(named, Timeouts(1, 30, 0.2))) as database:
+            stopped = psycopg.connect(named)
+            backend = stopped.info.backend_pid
+            raw = stopped.pgconn
+            raw.enter_pipeline_mode()
+            raw.send_query_params(b"SELECT pg_advisory_xact_lock(%d)" % backend, None)
+            raw.send_flush_request()
+            raw.flush()
+
+            def is_free():
+                query = "SELECT pg_try_advisory_xact_lock(%s::bigint)"
+                return other.execute(query, [backend]).fetchone()[0]
+
+            wait_until(lambda: not is_free(), "the lock to be taken")
+            wait_until(lambda: database.free_abandoned_locks() or is_free(), "the lock", 30)
+            stopped.close()
 
 
 def test_a_server_that_falls_silent_is_given_up_and_found_again(monkeypatch):
