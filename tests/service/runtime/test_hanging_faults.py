@@ -108,12 +108,12 @@ def test_a_node_that_stops_amid_a_batch_loses_its_locks():
             backend = stopped.info.backend_pid
             raw = stopped.pgconn
             raw.enter_pipeline_mode()
-            raw.send_query_params(b"SELECT pg_advisory_xact_lock(%d)" % backend, None)
+            raw.send_query_params(b"SELECT pg_advisory_xact_lock(pg_backend_pid())", None)
             raw.send_flush_request()
             raw.flush()
 
             def is_free():
-                query = "SELECT pg_try_advisory_xact_lock(%s::bigint)"
+                query = "SELECT count(*) = 0 FROM pg_locks WHERE pid = %s AND locktype = 'advisory'"
                 return other.execute(query, [backend]).fetchone()[0]
 
             wait_until(lambda: not is_free(), "the lock to be taken")
