@@ -32,15 +32,18 @@ def _feed(service: Service, job: Job) -> None:
         finish(connection, job)
         keys = {analysis_key(turbine_id, start): start for start in starts}
         running = select(jobs.c.key).where(jobs.c.kind == ANALYSE.name, jobs.c.key.in_(keys))
-        for key in sorted(keys.keys() - set(connection.scalars(running))):
-            queue_analysis(connection, turbine_id, keys[key], HISTORY_PRIORITY)
+        new = [keys[key] for key in sorted(keys.keys() - set(connection.scalars(running)))]
+        for start in new[: _BATCH // 2]:
+            queue_analysis(connection, turbine_id, start, HISTORY_PRIORITY)
         if starts:
-            # Queued behind its own batch, so the job table stays small.
+            # Amid its own batch, so the job table stays small and no worker runs out of records.
             payload = {"resume_at": iso(starts[-1] + datetime.resolution)}
             enqueue(connection, REPROCESS, turbine_id, payload)
         elif resume_at != BEGINNING:
             # The job ends only after a pass from the beginning that finds nothing.
             enqueue(connection, REPROCESS, turbine_id, {}, _LAST_CHECK_DELAY_S)
+        for start in new[_BATCH // 2 :]:
+            queue_analysis(connection, turbine_id, start, HISTORY_PRIORITY)
     if starts:
         service.wake(ANALYSIS_QUEUE)
 

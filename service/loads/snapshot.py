@@ -28,6 +28,8 @@ ModelT = TypeVar("ModelT", bound=BaseModel)
 
 # A snapshot saves through a second connection, so snapshots must never hold the whole pool.
 _open_snapshots = threading.BoundedSemaphore(10)
+# A burst of records spreads over a few days, and every roll-up reads each of them.
+_KEPT_READS = 3
 _ANY_RECORD = (
     select(records.c.start)
     .where(records.c.turbine_id == bindparam("turbine_id"))
@@ -100,12 +102,14 @@ class Snapshot:
             snapshot.cache.save()
 
     def records(self, span: Span, with_tally: bool = False) -> Sequence[AnalysedRecord]:
-        """The records of any status, in time order. The last read is kept for the next caller."""
+        """The records of any status, in time order. The last reads serve the next callers."""
         for key in ((span, True), (span, with_tally)):
             if key in self._last_read:
                 return self._last_read[key]
+        if len(self._last_read) >= _KEPT_READS:
+            del self._last_read[next(iter(self._last_read))]
         found = records_in(self.connection, self.history.id, span, with_tally)
-        self._last_read = {(span, with_tally): found}
+        self._last_read[span, with_tally] = found
         return found
 
     def loads(self, span: Span) -> list[PeriodLoads]:

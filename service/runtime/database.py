@@ -96,9 +96,10 @@ class Database:
                 yield connection
 
     @contextmanager
-    def write_once(self) -> Iterator[Connection]:
-        """For one statement, which commits by itself and so saves a transaction's round trips."""
-        with self._sqlite_writing(self._writer) if self._writer else self.autocommit() as one:
+    def write_unflushed(self) -> Iterator[Connection]:
+        """For one statement that a power cut may undo without harm. It commits by itself."""
+        writer = self._writer
+        with self._sqlite_writing(writer, flush=False) if writer else self.autocommit() as one:
             yield one
 
     def free_abandoned_locks(self) -> None:
@@ -111,13 +112,15 @@ class Database:
 
     @contextmanager
     def _sqlite_writing(
-        self, lock: WriterLock, timeouts: Timeouts | None = None
+        self, lock: WriterLock, timeouts: Timeouts | None = None, flush: bool = True
     ) -> Iterator[Connection]:
         patience_s = (timeouts and timeouts.lock_s) or WRITER_PATIENCE_S
         with _outages_named(), lock.held(patience_s) as left_s, self.engine.begin() as connection:
             # Another program, which knows nothing of our lock, may hold SQLite's.
             driver: Any = connection.connection.driver_connection
             driver.execute(f"PRAGMA busy_timeout={max(round(left_s), 1) * 1000}")
+            # Every other writer would wait for the disk too.
+            driver.execute(f"PRAGMA synchronous={'FULL' if flush else 'NORMAL'}")
             yield connection
 
 

@@ -86,7 +86,7 @@ def claim(database: Database, worker: str, queues: Sequence[str], lease_s: float
     """Lease the most urgent due job. The attempt counts now, in case it kills the worker."""
     lease = f"{worker}/{uuid.uuid4().hex}"
     times = {"moment": now(), "run_after": now() + timedelta(seconds=lease_s)}
-    with database.write_once() as connection:
+    with database.write_unflushed() as connection:
         row = connection.execute(_claim(tuple(queues)), {"lease": lease, **times}).one_or_none()
     if row is None:
         return None

@@ -2,6 +2,8 @@ from contextlib import closing
 
 from sqlalchemy import update
 
+from mudline.service.loads import reprocessing_job
+from mudline.service.runtime.job_kinds import ANALYSE, REPROCESS
 from mudline.service.runtime.tables import records, turbines
 from mudline.service.runtime.version import METHOD_VERSION
 from mudline.service.wiring import open_service
@@ -47,3 +49,20 @@ def test_reprocessing_on_request_analyses_every_record_again(embedded):
     assert embedded.get(DAMAGE) == before
     assert before["source"] == "measured"
     assert embedded.client.post("/turbines/B02/reprocessing").status_code == 404
+
+
+def test_other_workers_have_records_while_the_next_batch_is_found(mudline, monkeypatch):
+    monkeypatch.setattr(reprocessing_job, "_BATCH", 2)
+    mudline.define()
+    for step in range(3):
+        mudline.send(step, seed=step)
+    mudline.work()
+    before = mudline.get(DAMAGE)
+    mudline.client.post(REPROCESSING)
+    mudline.run(mudline.claim())
+    claimed = [mudline.claim() for _ in range(3)]
+    assert [job.kind for job in claimed] == [ANALYSE.name, REPROCESS.name, ANALYSE.name]
+    for job in claimed:
+        mudline.run(job)
+    mudline.work()
+    assert mudline.get(DAMAGE) == before

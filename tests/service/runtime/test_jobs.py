@@ -29,6 +29,16 @@ def test_workers_claiming_at_once_get_different_jobs(mudline):
     assert sorted(int(job.key) for job in claimed) == list(range(40))
 
 
+def test_a_write_is_flushed_to_disk_though_the_claim_before_it_was_not(embedded):
+    normal, full = 1, 2
+    database = embedded.service.database
+    database.close()
+    with database.write_unflushed() as connection:
+        assert connection.exec_driver_sql("PRAGMA synchronous").scalar() == normal
+    with database.write() as connection:
+        assert connection.exec_driver_sql("PRAGMA synchronous").scalar() == full
+
+
 def test_a_worker_that_lost_its_lease_commits_nothing(mudline):
     mudline.define()
     address = mudline.send(0)
